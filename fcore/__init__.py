@@ -1,0 +1,39 @@
+"""Pick the best set of edges in a graph under degree limits, with a proof.
+
+The names in ``__all__`` are the public interface. Every submodule is private.
+"""
+
+from importlib.util import find_spec as _find_spec
+
+if _find_spec("fcore.structures.monitor") is None:
+    raise ImportError(
+        f"fcore was imported from {__path__[0]}, a source tree whose extensions are not built. "
+        "Build them with `pip install -e .` in the checkout, or start Python in another folder "
+        "to use an installed copy."
+    )
+
+from fcore.model.errors import (
+    CertificateError,
+    FcoreError,
+    InfeasibleError,
+    InputError,
+    LimitError,
+    NegativeCycleError,
+    TimeLimitError,
+    UnboundedError,
+)
+from fcore.model.progress import Progress
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "CertificateError",
+    "FcoreError",
+    "InfeasibleError",
+    "InputError",
+    "LimitError",
+    "NegativeCycleError",
+    "Progress",
+    "TimeLimitError",
+    "UnboundedError",
+]

@@ -1,0 +1,1 @@
+"""Gabow and Sankowski's engine: determinants, lifting and blossom shrinking."""

@@ -1,0 +1,1 @@
+"""Checkers for every kind of answer. They share no code with the engines."""

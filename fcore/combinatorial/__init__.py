@@ -1,0 +1,1 @@
+"""The engine for large graphs: flows, blossom search and pricing."""

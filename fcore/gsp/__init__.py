@@ -1,0 +1,1 @@
+"""The generalized shortest-path tree, built from distances."""

@@ -1,0 +1,1 @@
+"""Graphs, networks, the standard form, results and errors."""

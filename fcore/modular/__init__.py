@@ -1,0 +1,1 @@
+"""Arithmetic modulo a word-size prime. Knows no graphs."""

@@ -1,0 +1,1 @@
+"""From the caller's problem to the standard form, and answers back."""

@@ -1,0 +1,1 @@
+"""The public solver classes and named problems."""

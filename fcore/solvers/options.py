@@ -1,0 +1,57 @@
+"""The options that every ``solve`` takes, validated in one place."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from numbers import Real
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+
+from fcore.model.errors import InputError
+from fcore.model.progress import Progress
+from fcore.structures.monitor import Monitor
+
+Method: TypeAlias = Literal["auto", "algebraic", "combinatorial"]
+Seed: TypeAlias = "int | np.random.Generator | np.random.SeedSequence | None"
+Reporter: TypeAlias = Callable[[Progress], object] | bool | None
+
+
+def engine_for(method: str) -> Literal["algebraic", "combinatorial"]:
+    """The engine that ``method`` names. "auto" is the one measured faster: see docs/."""
+    if method == "algebraic":
+        return "algebraic"
+    if method in ("auto", "combinatorial"):
+        return "combinatorial"
+    raise InputError(f"method must be 'auto', 'algebraic' or 'combinatorial', not {method!r}")
+
+
+def generator(rng: Seed) -> np.random.Generator:
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"rng must be a seed or a NumPy Generator, not {rng!r}") from error
+
+
+@contextmanager
+def monitored(time_limit: float | None = None, progress: Reporter = None) -> Iterator[Monitor]:
+    """A monitor for one solve. ``progress=True`` draws a bar on standard error."""
+    if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
+        raise InputError(f"time_limit must be 0 or more seconds, or None, not {time_limit!r}")
+    if progress is True:
+        from tqdm import tqdm
+
+        with tqdm(unit="") as bar:
+            yield Monitor(time_limit, lambda report: _redraw(bar, report))
+    elif progress is None or progress is False:
+        yield Monitor(time_limit)
+    elif callable(progress):
+        yield Monitor(time_limit, progress)
+    else:
+        raise InputError(f"progress must be True, None or a function, not {progress!r}")
+
+
+def _redraw(bar: Any, report: Progress) -> None:
+    bar.total, bar.n = report.total or None, report.done
+    bar.set_description(report.stage)

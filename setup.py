@@ -1,0 +1,63 @@
+"""Builds every .pyx under fcore/ as an extension.
+
+FCORE_CHECKED=1 turns on bounds checks, AddressSanitizer and UndefinedBehaviorSanitizer.
+"""
+
+import os
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+
+CHECKED = os.environ.get("FCORE_CHECKED") == "1"
+WORKERS = os.cpu_count() or 1
+
+# Cython's memoryview support, compiled once for all extensions.
+RUNTIME = "fcore.structures._cython_runtime"
+GENERATED = Path("build", "checked" if CHECKED else "release")
+
+DIRECTIVES = {
+    "language_level": 3,
+    "boundscheck": CHECKED,
+    "initializedcheck": CHECKED,
+    "wraparound": False,
+    "cdivision": True,
+    "auto_pickle": False,
+}
+
+SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=undefined"]
+# Python's own flags include -fwrapv, which would hide signed overflow from the sanitizer.
+CHECKED_FLAGS = ["-O1", "-g1", "-fno-omit-frame-pointer", "-fno-wrapv", *SANITIZERS]
+# Without contraction a distance rounds the same way on every CPU.
+COMPILE_FLAGS = ["-ffp-contract=off", "-fno-math-errno"]
+COMPILE_FLAGS += CHECKED_FLAGS if CHECKED else ["-O3", "-g0"]
+
+
+def extension(name: str, source: Path) -> Extension:
+    return Extension(
+        name,
+        [source.as_posix()],
+        include_dirs=["."],
+        depends=[header.as_posix() for header in sorted(source.parent.glob("*.h"))],
+        extra_compile_args=COMPILE_FLAGS,
+        extra_link_args=SANITIZERS if CHECKED else [],
+    )
+
+
+if __name__ == "__main__":
+    GENERATED.mkdir(parents=True, exist_ok=True)
+    modules = [
+        extension(".".join(source.with_suffix("").parts), source)
+        for source in sorted(Path("fcore").rglob("*.pyx"))
+    ]
+    modules.append(extension(RUNTIME, GENERATED / "_cython_runtime.c"))
+    setup(
+        ext_modules=cythonize(
+            modules,
+            build_dir=str(GENERATED),
+            compiler_directives=DIRECTIVES,
+            shared_utility_qualified_name=RUNTIME,
+            nthreads=WORKERS,
+        ),
+        options={"build_ext": {"parallel": WORKERS}},
+    )
