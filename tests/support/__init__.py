@@ -1,0 +1,1 @@
+"""Oracles and instance generators shared by the tests."""
