@@ -1,0 +1,193 @@
+"""The undirected multigraph that users give to the solvers."""
+
+from __future__ import annotations
+
+import math
+import sys
+from collections.abc import Hashable, Iterable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from fcore.model.arrays import Floats, Int32s, Int64s
+from fcore.model.errors import InputError
+from fcore.model.labels import Labels, joined, number_ends, number_sides
+from fcore.model.matrices import matrix_entries, symmetric_entries
+from fcore.model.values import frozen, packed, real_numbers, unpacked, whole_numbers
+
+
+class Graph:
+    """An immutable undirected multigraph. Edge ``i`` is the ``i``-th given.
+
+    Parameters
+    ----------
+    edges
+        Pairs of hashable labels, or an integer array of shape (m, 2). Loops and parallel edges
+        are ordinary edges.
+    weights
+        One finite number per edge; 1 if left out.
+    capacity
+        How often an edge may be chosen: a number or one per edge, ``math.inf`` for no limit.
+    vertices
+        ``n`` for ``range(n)``, or the labels in order. Left out, it is the labels that occur:
+        sorted if all are integers, else in order of first appearance.
+    bipartite
+        Makes first and second ends separate label sets. ``vertices`` is then given as a pair
+        ``(left, right)``, and ``graph.vertices`` lists the left side first.
+    """
+
+    # All arrays are read-only. `_weights` and `_capacity` may be one repeated number.
+    _ends: Int32s  # (m, 2) vertex numbers
+    _weights: NDArray[Any]  # int64 or finite float64
+    _capacity: Int64s | None = None  # values.UNLIMITED for no limit; None if not given
+    _labels: Labels
+    _sides: tuple[Labels, Labels] | None = None  # left vertices are numbered first
+    _coordinates: Floats | None = None  # (n, 2), where to draw the vertices
+
+    def __init__(
+        self,
+        edges: Iterable[Any] | ArrayLike,
+        weights: ArrayLike | Iterable[float] | None = None,
+        *,
+        capacity: ArrayLike | Iterable[float] | None = None,
+        vertices: int | Iterable[Any] | None = None,
+        bipartite: bool = False,
+    ) -> None:
+        if bipartite:
+            ends, left, right = number_sides(edges, vertices)
+            self._sides, self._labels = (left, right), joined(left, right)
+        else:
+            ends, self._labels = number_ends(edges, vertices)
+        self._ends = frozen(ends)
+        weights = 1 if weights is None else weights
+        self._weights = real_numbers(weights, len(ends), "weights", self._edge_name)
+        if capacity is not None:
+            self._capacity = whole_numbers(
+                capacity, len(ends), "capacity", self._edge_name, unlimited=True
+            )
+
+    @staticmethod
+    def from_networkx(G: Any, weight: Hashable = "weight", capacity: Hashable = None) -> Graph:
+        """The graph of a networkx Graph or MultiGraph, with edges in the order of ``G.edges``.
+
+        ``weight`` and ``capacity`` name edge attributes. An edge without the attribute weighs 1
+        and has no limit, as in networkx.
+        """
+        if not is_networkx(G):
+            raise InputError(f"expected a networkx graph, not {type(G).__name__}")
+        if G.is_directed():
+            raise InputError("the networkx graph is directed; convert it with to_undirected()")
+        edges = list(G.edges(data=True))
+
+        def column(name: Hashable, default: float) -> list[Any] | None:
+            if name is None:
+                return None
+            if edges and name != "weight" and not any(name in data for _, _, data in edges):
+                raise InputError(f"no edge of the networkx graph has the attribute {name!r}")
+            return [data.get(name, default) for _, _, data in edges]
+
+        pairs = [edge[:2] for edge in edges]
+        return Graph(pairs, column(weight, 1), capacity=column(capacity, math.inf), vertices=G)
+
+    @staticmethod
+    def from_matrix(A: Any, *, loops: bool = False) -> Graph:
+        """The graph of a symmetric matrix, with edges in row-major order of its upper triangle.
+
+        In a dense matrix each finite entry is an edge, zero included; an infinite or masked one
+        is none. In a sparse matrix each stored entry is an edge, and one triangle is enough.
+        The diagonal is read only with ``loops=True``.
+        """
+        shape, ends, weights = symmetric_entries(A, loops)
+        return Graph._of(ends, weights, Labels(range(shape[0])))
+
+    @staticmethod
+    def from_biadjacency(A: Any) -> Graph:
+        """The bipartite graph of rows against columns, with the conventions of `from_matrix`."""
+        (rows, columns), ends, weights = matrix_entries(A)
+        ends[:, 1] += rows
+        return Graph._of(ends, weights, (Labels(range(rows)), Labels(range(columns))))
+
+    @staticmethod
+    def _of(
+        ends: Int32s,
+        weights: NDArray[Any],
+        labels: Labels | tuple[Labels, Labels],
+        capacity: Int64s | None = None,
+    ) -> Graph:
+        """A graph that takes over arrays which are already valid. Two label sets are two sides."""
+        graph = Graph.__new__(Graph)
+        graph._ends, graph._weights, graph._capacity = frozen(ends), frozen(weights), capacity
+        if isinstance(labels, tuple):
+            graph._sides, labels = labels, joined(*labels)
+        graph._labels = labels
+        return graph
+
+    @property
+    def vertices(self) -> Labels:
+        """The labels in the order that per-vertex arrays follow, as a read-only sequence."""
+        return self._labels
+
+    @cached_property
+    def edges(self) -> tuple[tuple[Any, Any], ...]:
+        """The two labels of each edge."""
+        return tuple(self._pairs(np.arange(self.edge_count)))
+
+    @property
+    def weights(self) -> NDArray[Any]:
+        """The weight of each edge, as a read-only int64 or float64 array."""
+        return self._weights
+
+    @property
+    def vertex_count(self) -> int:
+        return len(self._labels)
+
+    @property
+    def edge_count(self) -> int:
+        return len(self._ends)
+
+    @property
+    def bipartite(self) -> bool:
+        """Whether the graph was given with two sides."""
+        return self._sides is not None
+
+    def _ends_of(self, edge_ids: NDArray[Any]) -> Int32s:
+        return self._ends[edge_ids]
+
+    def _weights_of(self, edge_ids: NDArray[Any]) -> NDArray[Any]:
+        return self._weights[edge_ids]
+
+    def _pairs(self, edge_ids: NDArray[Any]) -> list[tuple[Any, Any]]:
+        labels = self._labels._take(self._ends_of(edge_ids).ravel())
+        return list(zip(labels[::2], labels[1::2], strict=True))
+
+    def _edge_name(self, edge: int) -> str:
+        return f"edge {edge} {self._pairs(np.array([edge]))[0]!r}"
+
+    def __repr__(self) -> str:
+        count = " + ".join(str(len(side)) for side in self._sides or [self._labels])
+        return f"<Graph of {count} vertices and {self.edge_count} edges>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return packed({name: value for name, value in vars(self).items() if name != "edges"})
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(unpacked(state))
+
+
+def is_networkx(graph: Any) -> bool:
+    networkx = sys.modules.get("networkx")
+    return networkx is not None and isinstance(graph, networkx.Graph)
+
+
+def as_graph(graph: Any) -> Graph:
+    """The Graph that a solver's first argument stands for."""
+    if isinstance(graph, Graph):
+        return graph
+    if is_networkx(graph):
+        return Graph.from_networkx(graph)
+    raise InputError(
+        f"graph must be a Graph or a networkx graph, not {type(graph).__name__}; "
+        "use Graph(edges, weights) or Graph.from_matrix(A)"
+    )

@@ -1,0 +1,209 @@
+"""Reads the numbers that a caller gives into arrays of our own, or says which one is wrong.
+
+In each function ``name`` is the argument's name, and ``place(i)`` words entry i, as in "edge 3".
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Mapping, MappingView
+from decimal import Decimal
+from numbers import Integral, Real
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fcore.model.arrays import Int64s
+from fcore.model.errors import InputError, LimitError
+from fcore.model.standard import MAX_TOTAL_DEGREE
+
+# Stands for an infinite capacity or degree in an int64 array.
+UNLIMITED = 2**63 - 1
+
+Place: TypeAlias = Callable[[int], str]
+
+
+def repeated(value: NDArray[Any], count: int) -> NDArray[Any]:
+    """A read-only array of ``count`` entries that all share the memory of one 0-d array."""
+    array = np.ndarray((count,), value.dtype, value, 0, (0,))
+    array.flags.writeable = False
+    return array
+
+
+def is_repeated(values: NDArray[Any]) -> bool:
+    return values.strides == (0,) and len(values) > 0
+
+
+def frozen(values: NDArray[Any]) -> NDArray[Any]:
+    values.flags.writeable = False
+    return values
+
+
+class _Repeated(tuple[NDArray[Any], int]):
+    """The value and length of a repeated array, which NumPy would pickle in full."""
+
+
+def packed(state: dict[str, Any]) -> dict[str, Any]:
+    """An object's attributes, ready to be pickled compactly."""
+    return {
+        name: _Repeated((np.array(value[0]), len(value)))
+        if isinstance(value, np.ndarray) and is_repeated(value)
+        else value
+        for name, value in state.items()
+    }
+
+
+def unpacked(state: dict[str, Any]) -> dict[str, Any]:
+    """The inverse of `packed`, with all arrays read-only."""
+    for name, value in state.items():
+        if isinstance(value, _Repeated):
+            state[name] = repeated(*value)
+        elif isinstance(value, np.ndarray):
+            frozen(value)
+    return state
+
+
+def real_numbers(values: Any, count: int, name: str, place: Place) -> NDArray[Any]:
+    """``count`` finite numbers as a new read-only int64 or float64 array; one number repeats."""
+    array = _shaped(values, count, name, place)
+    where = _locator(array, name, place)
+    numbers = as_int64_or_float64(array, where)
+    if numbers.dtype.kind == "f" and not np.isfinite(numbers).all():
+        position = int(np.argmin(np.isfinite(numbers)))
+        value = numbers.flat[position]
+        advice = "" if math.isnan(value) else "; leave out what must not be chosen"
+        raise InputError(f"{where(position)} is {_shown(value)}, not a finite number{advice}")
+    return repeated(numbers, count) if numbers.ndim == 0 else frozen(numbers)
+
+
+def whole_numbers(
+    values: Any,
+    count: int,
+    name: str,
+    place: Place,
+    *,
+    unlimited: bool = False,
+    signed: bool = False,
+) -> Int64s:
+    """``count`` whole numbers as a new read-only array; one number repeats.
+
+    With ``unlimited``, infinity and anything above MAX_TOTAL_DEGREE become UNLIMITED. Negative
+    numbers need ``signed``.
+    """
+    if type(values) is int and 0 <= values <= MAX_TOTAL_DEGREE:
+        return repeated(np.array(values, np.int64), count)
+    array = _shaped(values, count, name, place)
+    where = _locator(array, name, place)
+    flat = array.reshape(-1)
+
+    def refuse(wrong: NDArray[Any], reason: str, error: type[Exception] = InputError) -> None:
+        if wrong.any():
+            position = int(np.argmax(wrong))
+            raise error(f"{where(position)} is {_shown(flat[position])}, {reason}")
+
+    if flat.dtype.kind == "f":
+        flat = flat.astype(np.promote_types(flat.dtype, np.float64))
+        refuse(flat != np.floor(flat), "not a whole number")
+    elif flat.dtype == object:
+        refuse(np.array([not _is_whole(value) for value in flat]), "not a whole number")
+    elif flat.dtype.itemsize < 8:
+        flat = flat.astype(np.int64)
+    if not signed:
+        refuse(flat < 0, "but must not be negative")
+    huge = flat > MAX_TOTAL_DEGREE
+    beyond = flat < -MAX_TOTAL_DEGREE if signed else np.zeros(len(flat), bool)
+    if not unlimited:
+        beyond |= huge
+    if beyond.any():
+        refuse(beyond & (abs(flat) == math.inf), "but must be finite")
+        refuse(beyond, "beyond the limit of 2**61", LimitError)
+    if huge.any():
+        numbers = np.where(huge, 0, flat).astype(np.int64)
+        numbers[huge] = UNLIMITED
+    else:
+        numbers = flat.astype(np.int64)
+    return repeated(numbers.reshape(()), count) if array.ndim == 0 else frozen(numbers)
+
+
+def numeric_array(values: Any, name: str) -> NDArray[Any]:
+    """The values as an array, of dtype object if NumPy's own choice would round an integer."""
+    if isinstance(values, Iterator | MappingView) and not isinstance(values, np.ndarray):
+        values = list(values)  # type: ignore[call-overload]
+    if isinstance(values, Mapping | set | frozenset):
+        raise InputError(f"{name} must be a number or a sequence, not a {type(values).__name__}")
+    try:
+        array = np.asarray(values)
+    except (ValueError, TypeError) as error:
+        raise InputError(f"{name} is not a regular array of numbers: {error}") from None
+    kind = array.dtype.kind
+    if isinstance(values, list | tuple) and (
+        kind in "US" or (kind == "f" and (np.abs(array) >= np.float64(2**53)).any())
+    ):
+        return np.array(values, dtype=object)
+    if kind in "US":
+        return array.astype(object)
+    if kind not in "biufO":
+        raise InputError(f"{name} must hold real numbers, not {array.dtype}")
+    return array
+
+
+def as_int64_or_float64(array: NDArray[Any], where: Place) -> NDArray[Any]:
+    """A C-ordered copy that holds every integer exactly. ``where`` takes a flat position."""
+    if array.dtype == object:
+        return _from_objects(array, where)
+    if array.dtype.kind == "u" and array.size and int(array.max()) >= 2**63:
+        position = int(array.argmax())
+        raise _outside_int64(where(position), array.flat[position])
+    return np.array(array, np.float64 if array.dtype.kind == "f" else np.int64, order="C")
+
+
+def _from_objects(array: NDArray[Any], where: Place) -> NDArray[Any]:
+    values = array.ravel().tolist()
+    for position, value in enumerate(values):
+        if not isinstance(value, Real | Decimal | np.bool_):
+            raise InputError(f"{where(position)} is {value!r}, not a number")
+    integral = all(isinstance(value, Integral | np.bool_) for value in values)
+    for position, value in enumerate(values):
+        if isinstance(value, Integral):
+            number = int(value)
+            if integral and not -(2**63) <= number < 2**63:
+                raise _outside_int64(where(position), number)
+            if not integral and (abs(number) >= 2**1023 or float(number) != number):
+                raise InputError(
+                    f"{where(position)} is the integer {number}, which would be rounded because "
+                    "other entries are floats; give all as integers or all as floats"
+                )
+    return np.array(values, np.int64 if integral else np.float64).reshape(array.shape)
+
+
+def _shaped(values: Any, count: int, name: str, place: Place) -> NDArray[Any]:
+    array = numeric_array(values, name)
+    if array.ndim and array.shape != (count,):
+        found = f"has {len(array)}" if array.ndim == 1 else f"has shape {array.shape}"
+        raise InputError(f"{name} must be one number or {count} numbers, but {found}")
+    if isinstance(values, np.ndarray) and type(values) is not np.ndarray:
+        masked = np.flatnonzero(np.ma.getmaskarray(values))
+        if len(masked):
+            raise InputError(f"{_locator(array, name, place)(int(masked[0]))} is masked")
+    return array.astype(np.int64) if array.size == 0 else array
+
+
+def _locator(array: NDArray[Any], name: str, place: Place) -> Place:
+    return lambda position: f"{name} at {place(position)}" if array.ndim else name
+
+
+def _is_whole(value: Any) -> bool:
+    if not isinstance(value, Real | Decimal | np.bool_) or value != value:
+        return False
+    return value in (math.inf, -math.inf) or value == int(value)  # type: ignore[arg-type]
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, float | np.floating) and math.isnan(value):
+        return "NaN"
+    return str(value) if isinstance(value, Real) else repr(value)
+
+
+def _outside_int64(where: str, value: Any) -> InputError:
+    return InputError(f"{where} is {value}, outside the int64 range; give such numbers as floats")
