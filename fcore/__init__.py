@@ -22,6 +22,7 @@ from fcore.model.errors import (
     TimeLimitError,
     UnboundedError,
 )
+from fcore.model.graph import Graph
 from fcore.model.progress import Progress
 
 __version__ = "0.1.0"
@@ -29,6 +30,7 @@ __version__ = "0.1.0"
 __all__ = [
     "CertificateError",
     "FcoreError",
+    "Graph",
     "InfeasibleError",
     "InputError",
     "LimitError",
