@@ -1,0 +1,62 @@
+"""Bipartite standard forms, which are flows from one side to the other."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fcore.combinatorial.flow import ViolatedCut, min_cost_flow
+from fcore.model.arrays import Bools, Int64s
+from fcore.model.standard import Duals, Obstruction, Optimum, StandardForm
+from fcore.structures.monitor import Monitor
+
+
+def solve_bipartite(form: StandardForm, monitor: Monitor) -> Optimum | Obstruction:
+    """Solves a form that has ``side``. Its duals need no blossoms."""
+    side = form.side
+    if side is None:
+        raise ValueError("the form has no sides")
+    first, second = form.ends.T
+    turned = side.take(first)
+    answer = min_cost_flow(
+        np.where(turned, second, first),
+        np.where(turned, first, second),
+        usable_capacity(form),
+        -form.weights,
+        np.where(side, -form.degree, form.degree),
+        monitor,
+    )
+    if isinstance(answer, ViolatedCut):
+        return _blocking_set(answer, side)
+    flows, potentials = answer
+    edge_ids = np.flatnonzero(flows != 0)
+    duals = Duals(
+        y=np.where(side, -potentials, potentials),
+        parent=np.full(form.vertex_count, -1, np.int32),
+        z=np.zeros(0, np.int64),
+        flagged_ends=np.zeros(0, np.int64),
+    )
+    return Optimum(edge_ids, flows[edge_ids], duals)
+
+
+def usable_capacity(form: StandardForm) -> Int64s:
+    """The capacities, cut to one more than the degrees allow.
+
+    No choice fills an edge that was cut, so duals and violated cuts hold for the true capacities.
+    """
+    capacity = np.broadcast_to(form.capacity, form.edge_count)
+    if capacity.max(initial=0) <= 1:
+        return capacity
+    first, second = form.ends.T
+    return np.minimum(capacity, np.minimum(form.degree.take(first), form.degree.take(second)) + 1)
+
+
+def _blocking_set(cut: ViolatedCut, side: Bools) -> Obstruction:
+    """The smaller of the cut's two sets."""
+    choices = [(cut.inside, ~side), (cut.needy, side)]
+    members, starving = min(
+        (choice for choice in choices if choice[0].any()), key=lambda choice: choice[0].sum()
+    )
+    return Obstruction(
+        saturated=np.flatnonzero(members & ~starving).astype(np.int32),
+        starved=np.flatnonzero(members & starving).astype(np.int32),
+    )
