@@ -6,7 +6,7 @@ In each function ``name`` is the argument's name, and ``place(i)`` words entry i
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Mapping, MappingView
+from collections.abc import Callable, Iterator, Mapping, ValuesView
 from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any, TypeAlias
@@ -128,8 +128,8 @@ def whole_numbers(
 
 def numeric_array(values: Any, name: str) -> NDArray[Any]:
     """The values as an array, of dtype object if NumPy's own choice would round an integer."""
-    if isinstance(values, Iterator | MappingView) and not isinstance(values, np.ndarray):
-        values = list(values)  # type: ignore[call-overload]
+    if isinstance(values, Iterator | ValuesView):
+        values = list(values)
     if isinstance(values, Mapping | set | frozenset):
         raise InputError(f"{name} must be a number or a sequence, not a {type(values).__name__}")
     try:
