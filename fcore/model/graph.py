@@ -110,6 +110,18 @@ class Graph:
         return Graph._of(ends, weights, (Labels(range(rows)), Labels(range(columns))))
 
     @staticmethod
+    def from_points(X: ArrayLike, metric: str = "euclidean") -> Graph:
+        """The complete graph on the rows of ``X``, whose edges are never all stored.
+
+        Edge ids and weights follow ``scipy.spatial.distance.pdist``. ``metric`` is "euclidean",
+        "sqeuclidean", "cityblock", "chebyshev", "hamming", "cosine", "correlation", "seuclidean"
+        or "mahalanobis".
+        """
+        from fcore.model.points import PointGraph
+
+        return PointGraph(X, metric)
+
+    @staticmethod
     def _of(
         ends: Int32s,
         weights: NDArray[Any],

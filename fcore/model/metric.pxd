@@ -1,0 +1,108 @@
+"""The distance between two points: the one definition that solvers and checkers both use.
+
+Unless the fold is GLOBE, a distance depends only on the sizes of the coordinate differences and
+never falls when one grows. That holds after rounding too, as every step rounds monotonically, so
+the distance to the nearest or farthest corner of a box is an exact bound for the points in it.
+"""
+
+from libc.math cimport acos, cos, fabs, sqrt
+from libc.stdint cimport int64_t
+
+
+cpdef enum Fold:  # how the coordinate differences become one number
+    SQUARES
+    SUM
+    LARGEST
+    NONZERO_SHARE
+    GLOBE  # TSPLIB's kilometres between (latitude, longitude) in radians
+
+cpdef enum Finish:  # what is then done to that number
+    PLAIN
+    HALF
+    ROOT
+    NEAREST
+    ROOT_NEAREST
+    ROOT_UP
+    TENTH_ROOT_UP
+
+cdef struct Metric:
+    Fold fold
+    Finish finish
+    Py_ssize_t dimension
+    double factor  # turns a distance into a weight: 0, or plus or minus a power of two
+
+
+cdef inline Metric metric_of(points, double factor) except *:
+    return Metric(points.fold, points.finish, points.coordinates.shape[1], factor)
+
+
+cdef inline double _squares(const double* a, const double* b, Py_ssize_t count) noexcept nogil:
+    cdef double lanes[4]
+    cdef double total = 0
+    cdef Py_ssize_t i = 0, lane
+    if count == 2:
+        return (a[0] - b[0]) * (a[0] - b[0]) + (a[1] - b[1]) * (a[1] - b[1])
+    if count >= 8:
+        lanes[0] = lanes[1] = lanes[2] = lanes[3] = 0
+        while i + 4 <= count:
+            for lane in range(4):
+                lanes[lane] += (a[i + lane] - b[i + lane]) * (a[i + lane] - b[i + lane])
+            i += 4
+        total = (lanes[0] + lanes[2]) + (lanes[1] + lanes[3])
+    while i < count:
+        total += (a[i] - b[i]) * (a[i] - b[i])
+        i += 1
+    return total
+
+
+cdef inline double _kilometres(const double* a, const double* b) noexcept nogil:
+    cdef double across = cos(fabs(a[1] - b[1]))
+    cdef double cosine = 0.5 * (
+        (1 + across) * cos(fabs(a[0] - b[0])) - (1 - across) * cos(a[0] + b[0])
+    )
+    return <int64_t>(6378.388 * acos(max(-1.0, min(cosine, 1.0))) + 1)
+
+
+cdef inline double distance(const Metric* metric, const double* a, const double* b) noexcept nogil:
+    cdef double total = 0, whole
+    cdef Py_ssize_t i
+    if metric.fold == SQUARES:
+        total = _squares(a, b, metric.dimension)
+    elif metric.fold == SUM:
+        for i in range(metric.dimension):
+            total += fabs(a[i] - b[i])
+    elif metric.fold == LARGEST:
+        for i in range(metric.dimension):
+            total = max(total, fabs(a[i] - b[i]))
+    elif metric.fold == NONZERO_SHARE:
+        for i in range(metric.dimension):
+            total += a[i] != b[i]
+        total /= metric.dimension
+    else:
+        return _kilometres(a, b)
+
+    if metric.finish == ROOT:
+        return sqrt(total)
+    if metric.finish == PLAIN:
+        return total
+    if metric.finish == HALF:
+        return 0.5 * total
+    if metric.finish == NEAREST:
+        return <int64_t>(total + 0.5)
+    if metric.finish == ROOT_NEAREST:
+        return <int64_t>(sqrt(total) + 0.5)
+    total = sqrt(total if metric.finish == ROOT_UP else total / 10)
+    whole = <int64_t>total
+    return whole + (whole < total)
+
+
+cdef inline int64_t weight(const Metric* metric, const double* a, const double* b) noexcept nogil:
+    """The integer that stands for the distance in the standard form, rounded towards 0."""
+    return <int64_t>(distance(metric, a, b) * metric.factor)
+
+
+cdef inline int64_t pair_id(int64_t count, int64_t first, int64_t second) noexcept nogil:
+    """The position of two different points among all pairs of `count`, as in SciPy's pdist."""
+    if first > second:
+        first, second = second, first
+    return first * (2 * count - first - 3) // 2 + second - 1
