@@ -12,6 +12,7 @@ if _find_spec("fcore.structures.monitor") is None:
         "to use an installed copy."
     )
 
+from fcore.model.costs import convex
 from fcore.model.errors import (
     CertificateError,
     FcoreError,
@@ -22,20 +23,26 @@ from fcore.model.errors import (
     TimeLimitError,
     UnboundedError,
 )
+from fcore.model.flow import Cut, Flow
 from fcore.model.graph import Graph
+from fcore.model.network import Network
 from fcore.model.progress import Progress
 
 __version__ = "0.1.0"
 
 __all__ = [
     "CertificateError",
+    "Cut",
     "FcoreError",
+    "Flow",
     "Graph",
     "InfeasibleError",
     "InputError",
     "LimitError",
     "NegativeCycleError",
+    "Network",
     "Progress",
     "TimeLimitError",
     "UnboundedError",
+    "convex",
 ]

@@ -1,0 +1,289 @@
+"""The directed or bidirected network that users give to FlowSolver, and the question put to it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from fcore.model.arrays import Int32s, Int64s
+from fcore.model.costs import ConvexCost, read_costs
+from fcore.model.errors import InputError, LimitError
+from fcore.model.labels import Labels, check_counts, number_ends
+from fcore.model.values import (
+    UNLIMITED,
+    Place,
+    frozen,
+    numeric_array,
+    packed,
+    repeated,
+    unpacked,
+    whole_numbers,
+)
+
+PerArc: TypeAlias = "ArrayLike | Iterable[float]"
+PerVertex: TypeAlias = "ArrayLike | Iterable[float] | Mapping[Any, float]"
+
+OUT, IN = 1, -1
+
+
+class Pieces(NamedTuple):
+    """Each linear piece of a cost covers the flow on its arc from ``start`` to ``stop``."""
+
+    arcs: Int32s | slice  # indexes a per-arc array
+    start: Int64s
+    stop: Int64s  # at most the arc's capacity, and so may be UNLIMITED
+
+
+class Network:
+    """An immutable directed multigraph with bounds and costs. Arc ``i`` is the ``i``-th given.
+
+    Parameters
+    ----------
+    arcs
+        (tail, head) pairs of hashable labels, or an integer array of shape (m, 2).
+    capacity, lower
+        Bounds on the flow of an arc: one whole number, or one per arc. ``math.inf`` is no limit.
+    cost
+        The cost of a unit of flow: a number or a `convex` cost, or one of those per arc.
+    vertex_capacity, vertex_lower
+        Bounds on all that enters a vertex, its own supply included: a number, one per vertex, or
+        a mapping from some labels to numbers. They do not apply to a source or a sink.
+    vertices
+        ``n`` for ``range(n)``, or the labels in order. Left out, it is the labels that occur:
+        sorted if all are integers, else in order of first appearance.
+    signs
+        Makes the network bidirected: for both ends of each arc, +1 if flow leaves the vertex
+        there and -1 if it enters. An ordinary arc has (+1, -1).
+    source, sink, supply
+        The question that a `FlowSolver` answers if it is given none of its own.
+    """
+
+    # All arrays are read-only, and any bound may be one repeated number.
+    _ends: Int32s  # (m, 2) vertex numbers
+    _labels: Labels
+    _signs: NDArray[np.int8] | None  # (m, 2)
+    _capacity: Int64s  # UNLIMITED for no limit; never more than the pieces cover
+    _lower: Int64s
+    _vertex_capacity: Int64s
+    _vertex_lower: Int64s
+    _cost: NDArray[Any]  # int64 or finite float64, one per piece
+    _piece_arcs: Int32s | None  # None if each arc is one piece
+    _piece_stops: Int64s | None
+    _source: int | None
+    _sink: int | None
+    _supply: Int64s | None
+
+    def __init__(
+        self,
+        arcs: Iterable[Any] | ArrayLike,
+        *,
+        capacity: PerArc = math.inf,
+        cost: ArrayLike | ConvexCost | Iterable[float | ConvexCost] = 0,
+        lower: PerArc = 0,
+        vertex_capacity: PerVertex = math.inf,
+        vertex_lower: PerVertex = 0,
+        vertices: int | Iterable[Any] | None = None,
+        signs: ArrayLike | None = None,
+        source: Hashable = None,
+        sink: Hashable = None,
+        supply: PerVertex | None = None,
+    ) -> None:
+        ends, self._labels = number_ends(arcs, vertices, noun="arc")
+        self._ends, count = frozen(ends), len(ends)
+        self._signs = None if signs is None else self._read_signs(signs)
+        self._capacity = _units(capacity, count, "capacity", self._arc_name, unlimited=True)
+        self._lower = _units(lower, count, "lower", self._arc_name)
+        self._cost, self._piece_arcs, self._piece_stops = read_costs(cost, count, self._arc_name)
+        if self._piece_arcs is not None and self._piece_stops is not None:
+            last = np.cumsum(np.bincount(self._piece_arcs, minlength=count)) - 1
+            self._capacity = frozen(np.minimum(self._capacity, self._piece_stops[last]))
+        self._vertex_capacity = self._per_vertex(
+            vertex_capacity, "vertex_capacity", math.inf, unlimited=True
+        )
+        self._vertex_lower = self._per_vertex(vertex_lower, "vertex_lower", 0)
+        _check_order(self._lower, self._capacity, self._arc_name)
+        _check_order(self._vertex_lower, self._vertex_capacity, self._vertex_name)
+        check_counts(2 * self.vertex_count, len(self._cost) + self.vertex_count)
+        self._source, self._sink, self._supply = self._read_question(source, sink, supply)
+
+    @property
+    def vertices(self) -> Labels:
+        """The labels in the order that per-vertex arrays follow, as a read-only sequence."""
+        return self._labels
+
+    @cached_property
+    def arcs(self) -> tuple[tuple[Any, Any], ...]:
+        """The two labels of each arc."""
+        labels = self._labels._take(self._ends.ravel())
+        return tuple(zip(labels[::2], labels[1::2], strict=True))
+
+    @property
+    def vertex_count(self) -> int:
+        return len(self._labels)
+
+    @property
+    def arc_count(self) -> int:
+        return len(self._ends)
+
+    @property
+    def source(self) -> Any:
+        """The label of the network's own source, or None."""
+        return None if self._source is None else self._labels[self._source]
+
+    @property
+    def sink(self) -> Any:
+        """The label of the network's own sink, or None."""
+        return None if self._sink is None else self._labels[self._sink]
+
+    @property
+    def supply(self) -> Int64s | None:
+        """The network's own supply at each vertex, or None."""
+        return self._supply
+
+    def _pieces(self) -> Pieces:
+        arcs, stops = self._piece_arcs, self._piece_stops
+        if arcs is None or stops is None:
+            return Pieces(slice(None), _zeros(self.arc_count), self._capacity)
+        stop = np.minimum(stops, self._capacity[arcs])
+        start = np.zeros_like(stop)
+        start[1:] = np.where(arcs[1:] == arcs[:-1], stop[:-1], 0)
+        return Pieces(arcs, start, stop)
+
+    def _arc_name(self, arc: int) -> str:
+        return f"arc {arc} {tuple(self._labels._take(self._ends[arc]))!r}"
+
+    def _vertex_name(self, vertex: int) -> str:
+        return f"vertex {self._labels[vertex]!r}"
+
+    def _read_signs(self, signs: ArrayLike) -> NDArray[np.int8]:
+        array = numeric_array(signs, "signs")
+        if array.shape != self._ends.shape and (array.size or self.arc_count):
+            raise InputError(f"signs must have shape {self._ends.shape}, not {array.shape}")
+        array = array.reshape(-1, 2)
+        wrong = ((array != OUT) & (array != IN)).any(axis=1)
+        if wrong.any():
+            arc = int(np.argmax(wrong))
+            raise InputError(
+                f"signs at {self._arc_name(arc)} are {tuple(array[arc].tolist())}, "
+                "but each must be +1 (out) or -1 (in)"
+            )
+        return frozen(np.array(array, np.int8, order="C"))
+
+    def _per_vertex(self, values: Any, name: str, default: float, **kinds: bool) -> Int64s:
+        # A pandas Series is read by position, like any other array.
+        if isinstance(values, Mapping):
+            entries = [default] * self.vertex_count
+            for label, value in values.items():
+                entries[self._vertex(label, name)] = value
+            values = entries
+        return _units(values, self.vertex_count, name, self._vertex_name, **kinds)
+
+    def _vertex(self, label: Any, name: str) -> int:
+        vertex = self._labels._find(label)
+        if vertex is None:
+            raise InputError(f"{name} names {label!r}, which is not a vertex of the network")
+        return vertex
+
+    def _read_question(
+        self, source: Hashable, sink: Hashable, supply: PerVertex | None
+    ) -> tuple[int | None, int | None, Int64s | None]:
+        if source is None and sink is None:
+            if supply is None:
+                return None, None, None
+            return None, None, self._per_vertex(supply, "supply", 0, signed=True)
+        if supply is not None:
+            raise InputError("give either source and sink, or supply, but not both")
+        if source is None or sink is None:
+            raise InputError(f"{'source' if source is None else 'sink'} is missing: give both")
+        first, last = self._vertex(source, "source"), self._vertex(sink, "sink")
+        if first == last:
+            raise InputError(f"source and sink must differ, but both are {source!r}")
+        return first, last, None
+
+    def __repr__(self) -> str:
+        kind = "Network" if self._signs is None else "bidirected Network"
+        return f"<{kind} of {self.vertex_count} vertices and {self.arc_count} arcs>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return packed({name: value for name, value in vars(self).items() if name != "arcs"})
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(unpacked(state))
+
+
+@dataclass(frozen=True, eq=False)
+class FlowProblem:
+    """A network with either a source and a sink, or supplies."""
+
+    network: Network
+    source: int | None
+    sink: int | None
+    given_supply: Int64s | None
+
+    @staticmethod
+    def posed(
+        network: Network, source: Hashable, sink: Hashable, supply: PerVertex | None
+    ) -> FlowProblem:
+        if source is None and sink is None and supply is None:
+            return FlowProblem(network, network._source, network._sink, network._supply)
+        return FlowProblem(network, *network._read_question(source, sink, supply))
+
+    @property
+    def supply(self) -> Int64s:
+        given = self.given_supply
+        return _zeros(self.network.vertex_count) if given is None else given
+
+    @property
+    def terminals(self) -> list[int]:
+        """The source and the sink, or nothing."""
+        return [] if self.source is None or self.sink is None else [self.source, self.sink]
+
+    def vertex_bounds(self) -> tuple[Int64s, Int64s]:
+        """The lower and upper bound of each vertex; the terminals have none."""
+        lower, upper = self.network._vertex_lower.copy(), self.network._vertex_capacity.copy()
+        lower[self.terminals], upper[self.terminals] = 0, UNLIMITED
+        return lower, upper
+
+
+def _zeros(count: int) -> Int64s:
+    return repeated(np.zeros((), np.int64), count)
+
+
+def _units(values: Any, count: int, name: str, place: Place, **kinds: bool) -> Int64s:
+    """Amounts of flow. Only infinity itself stands for no limit."""
+    if type(values) is float and values == math.inf and kinds.get("unlimited"):
+        return repeated(np.array(UNLIMITED, np.int64), count)
+    given = values if isinstance(values, np.ndarray | int) else numeric_array(values, name)
+    try:
+        numbers = whole_numbers(given, count, name, place, **kinds)
+    except InputError as error:
+        if not str(error).endswith("not a whole number"):
+            raise
+        raise InputError(
+            f"{error}; flows are counted in whole units, so scale all capacities, lower bounds "
+            "and supplies by one factor, such as 1000, and divide the flows by it"
+        ) from None
+    endless = numbers == UNLIMITED
+    if endless.any():
+        huge = endless & (np.asarray(given) != math.inf)
+        if huge.any():
+            raise LimitError(
+                f"{name} at {place(int(np.argmax(huge)))} is beyond the limit of 2**61; "
+                "use math.inf for no limit"
+            )
+    return numbers
+
+
+def _check_order(lower: Int64s, upper: Int64s, place: Place) -> None:
+    crossed = lower > upper
+    if crossed.any():
+        at = int(np.argmax(crossed))
+        raise InputError(
+            f"{place(at)} has the lower bound {lower[at]}, above its capacity {upper[at]}"
+        )
