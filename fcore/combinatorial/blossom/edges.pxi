@@ -1,0 +1,108 @@
+# Moves, and the adjacency lists that stay sorted by how much of each edge is used.
+
+cdef inline int sign_of(move_t move) noexcept nogil:
+    return 1 - 2 * <int>(move & 1)
+
+
+cdef inline bint is_real(move_t move) noexcept nogil:
+    return move < VIRTUAL
+
+
+cdef inline int32_t tail_of(Search s, move_t move) noexcept nogil:
+    return s.ends[move >> 1]
+
+
+cdef inline int32_t head_of(Search s, move_t move) noexcept nogil:
+    return s.ends[(move >> 1) ^ 1]
+
+
+cdef inline int64_t capacity_of(Search s, int32_t edge) noexcept nogil:
+    return s.capacity[edge * s.capacity_step]
+
+
+cdef inline int64_t room_for(Search s, move_t move) noexcept nogil:
+    """How many times the move can be made."""
+    cdef int32_t edge = move >> 2
+    return s.count[edge] if move & 1 else capacity_of(s, edge) - s.count[edge]
+
+
+cdef inline int32_t swap_arcs(Search s, int32_t source, int32_t target) noexcept nogil:
+    cdef Arc arc = s.arcs[source]
+    if source != target:
+        s.arcs[source] = s.arcs[target]
+        s.position[s.arcs[source].move >> 1] = source
+        s.arcs[target] = arc
+        s.position[arc.move >> 1] = target
+    return target
+
+
+cdef void set_count(Search s, int32_t edge, int64_t count) noexcept nogil:
+    cdef bint full = count == capacity_of(s, edge)
+    cdef Vertex* vertex
+    cdef int32_t end, at
+    s.count[edge] = count
+    for end in range(2 * edge, 2 * edge + 2):
+        vertex, at = &s.vertices[s.ends[end]], s.position[end]
+        if at >= vertex.used_end and count > 0:
+            at = swap_arcs(s, at, vertex.used_end)
+            vertex.used_end += 1
+        if at >= vertex.full_end and full:
+            swap_arcs(s, at, vertex.full_end)
+            vertex.full_end += 1
+        elif at < vertex.full_end and not full:
+            vertex.full_end -= 1
+            at = swap_arcs(s, at, vertex.full_end)
+        if at < vertex.used_end and count == 0:
+            vertex.used_end -= 1
+            swap_arcs(s, at, vertex.used_end)
+
+
+cdef inline void make_move(Search s, move_t move) noexcept nogil:
+    set_count(s, move >> 2, s.count[move >> 2] + sign_of(move))
+
+
+cdef inline uint8_t accepted_moves(int64_t need) noexcept nogil:
+    return (need > 0) | (need < 0) << 1
+
+
+cdef inline void add_need(Search s, int32_t v, int64_t change) noexcept nogil:
+    s.need[v] += change
+    if v != s.hub:
+        s.vertices[v].accepts = accepted_moves(s.need[v])
+
+
+cdef void link_arcs(Search s) noexcept nogil:
+    """Lays out the lists. Late edges come first, so that a scan meets the hub early."""
+    cdef Vertex* vertices = s.vertices
+    cdef int32_t* cursor = s.stack
+    cdef int32_t v, edge, end, total = 0
+    for v in range(s.n):
+        cursor[v] = 0
+    for edge in range(s.m):
+        if capacity_of(s, edge):
+            cursor[s.ends[2 * edge]] += 1
+            cursor[s.ends[2 * edge + 1]] += 1
+    for v in range(s.n):
+        vertices[v].first = total
+        total += cursor[v]
+        vertices[v].end = cursor[v] = total
+    for edge in range(s.m):
+        if capacity_of(s, edge):
+            for end in range(2 * edge, 2 * edge + 2):
+                cursor[s.ends[end]] -= 1
+                s.position[end] = cursor[s.ends[end]]
+
+
+cdef int fill_arcs(Search s, const weight_t* weights) except -1 nogil:
+    """Writes every arc at its position, with all counts 0."""
+    cdef int32_t edge, end
+    cdef Arc* arc
+    for edge in range(s.m):
+        s.count[edge] = 0
+        if capacity_of(s, edge):
+            for end in range(2 * edge, 2 * edge + 2):
+                arc = &s.arcs[s.position[end]]
+                arc.weight, arc.head, arc.move = SCALE * weights[edge], s.ends[end ^ 1], 2u * end
+        if edge & 0xFFFF == 0xFFFF:
+            poll(s.monitor, 1 << 18)
+    return 0

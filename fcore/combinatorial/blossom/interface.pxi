@@ -1,0 +1,192 @@
+# The search as Python sees it.
+
+cimport cython
+from libc.stdlib cimport qsort
+from libc.string cimport memcpy
+
+from fcore.structures.monitor cimport poll
+
+import numpy as np
+
+from fcore.model.arrays import narrowed
+from fcore.model.standard import Duals, Obstruction, Optimum
+
+include "../../structures/radix_heap.pxi"
+include "edges.pxi"
+include "nesting.pxi"
+include "scanning.pxi"
+include "trees.pxi"
+include "schedule.pxi"
+include "start.pxi"
+include "answer.pxi"
+
+MAX_WEIGHT = never() >> 6
+
+
+cdef object copied(const void* source, Py_ssize_t count, dtype):
+    array = np.empty(count, dtype)
+    cdef uint8_t[::1] target = array.view(np.uint8)
+    if count:
+        memcpy(&target[0], source, target.shape[0])
+    return array
+
+
+cdef object exported(const weight_t* values, Py_ssize_t count):
+    cdef Py_ssize_t i
+    if sizeof(weight_t) == 8:
+        return copied(values, count, np.int64)
+    return narrowed(np.array([values[i] for i in range(count)], object))
+
+
+cdef const void* address(Search s, array, dtype) except NULL:
+    """The data of `array` as that dtype, valid for as long as the search is."""
+    array = np.ascontiguousarray(array, dtype).reshape(-1) if len(array) else np.zeros(1, dtype)
+    cdef const uint8_t[::1] data = array.view(np.uint8)
+    s.inputs.append(array)
+    return &data[0]
+
+
+cdef const weight_t* imported(Search s, values) except NULL:
+    if sizeof(weight_t) == 8:
+        return <const weight_t*>address(s, values, np.int64)
+    cdef weight_t* converted = <weight_t*>s.arena.take(len(values), sizeof(weight_t))
+    cdef Py_ssize_t i
+    for i, value in enumerate(values.tolist()):
+        converted[i] = value
+    return converted
+
+
+cdef int solve_cold(Search s, const weight_t* weights) except -1 nogil:
+    """Solves for new weights and returns whether the answer's arrays hold an optimum."""
+    load(s, weights)
+    start_cold(s)
+    if optimise(s) == BLOCKED:
+        return False
+    write_answer(s)
+    return True
+
+
+cdef object current_optimum(Search s):
+    duals = Duals(
+        exported(s.y, s.n),
+        copied(s.parent, s.n + s.blossom_count, np.int32),
+        exported(s.z, s.blossom_count),
+        copied(s.flagged_ends, s.flagged_count, np.int64),
+        SCALE,
+    )
+    return Optimum(
+        copied(s.edge_ids, s.chosen_count, np.int64),
+        copied(s.counts, s.chosen_count, np.int64),
+        duals,
+    )
+
+
+@cython.final
+cdef class Search:
+    """The search on one standard form, which has one hub at most and an even total degree.
+
+    Raises OverflowError if the duals outgrow this module's integers.
+    """
+
+    def __init__(self, form, Monitor monitor not None):
+        self.arena, self.monitor, self.inputs = Arena(), monitor, []
+        cdef int32_t n = form.vertex_count, m = form.edge_count
+        cdef int32_t hub = n - 1 if form.hubs else NONE
+        cdef bint free_size = form.free_size
+        cdef Py_ssize_t step = form.capacity.strides[0] != 0
+        cdef const void* ends = address(self, form.ends, np.int32)
+        cdef const void* degree = address(self, form.degree, np.int64)
+        cdef const void* capacity = address(self, form.capacity[:None if step else 1], np.int64)
+        with nogil:
+            prepare(
+                self, n, m, <const int32_t*>ends, <const int64_t*>degree,
+                <const int64_t*>capacity, step, hub, free_size,
+            )
+
+    def start_cold(self, weights):
+        """Starts from nothing, and estimates the work left in passes over the graph."""
+        cdef const weight_t* values = imported(self, weights)
+        with nogil:
+            load(self, values)
+            start_cold(self)
+        return cold_effort(self)
+
+    def start_warm(self, weights, twice_counts, twice_y):
+        """Starts from an optimum of the fractional relaxation."""
+        cdef const weight_t* values = imported(self, weights)
+        cdef const weight_t* duals = imported(self, twice_y)
+        cdef const void* counts = address(self, twice_counts, np.int64)
+        with nogil:
+            load(self, values)
+            start_warm(self, <const int64_t*>counts, duals)
+
+    def run(self):
+        """Returns whether every degree was met."""
+        cdef int outcome
+        with nogil:
+            outcome = optimise(self)
+        return outcome == SOLVED
+
+    def resume(self, Search other not None, Monitor monitor not None):
+        """Takes on the state that a successful run left in a search of the same form."""
+        cdef size_t n = self.n, m = self.m, blossoms = other.blossoms_used
+        if other.n != self.n or other.m != self.m:
+            raise ValueError("the searches are of different graphs")
+        self.monitor = monitor
+        if other is self:
+            return
+        with nogil:
+            memcpy(self.vertices, other.vertices, n * sizeof(Vertex))
+            memcpy(self.arcs, other.arcs, 2 * m * sizeof(Arc))
+            memcpy(self.position, other.position, 2 * m * sizeof(int32_t))
+            memcpy(self.count, other.count, m * sizeof(int64_t))
+            memcpy(self.need, other.need, n * sizeof(int64_t))
+            memcpy(self.after, other.after, n * sizeof(int32_t))
+            memcpy(self.blossoms, other.blossoms, blossoms * sizeof(Blossom))
+            memcpy(self.rings, other.rings, (n + blossoms) * sizeof(Ring))
+            self.blossoms_used, self.free_blossom = other.blossoms_used, other.free_blossom
+            forget_trees(self)
+
+    def optimum(self):
+        """The answer of a successful run. Ends the search."""
+        with nogil:
+            write_answer(self)
+        return current_optimum(self)
+
+    def obstruction(self):
+        """The answer of a failed run."""
+        slopes = np.zeros(self.n, np.int8)
+        cdef int8_t[::1] view = slopes
+        cdef int32_t v
+        for v in range(self.n):
+            if self.vertices[v].blossom == ATOM:
+                view[v] = self.vertices[v].slope
+        return Obstruction(
+            np.flatnonzero(slopes < 0).astype(np.int32), np.flatnonzero(slopes > 0).astype(np.int32)
+        )
+
+    def explore(self, int32_t source):
+        """After a successful run, finds what it costs to lower `source` and any other degree.
+
+        Returns those losses of weight, and which vertices an outer blossom reached. For these,
+        the search's duals are then optimal whether their degree goes down or up.
+        """
+        reached = np.zeros(self.n, np.bool_)
+        cdef uint8_t[::1] view = reached.view(np.uint8)
+        cdef weight_t* losses = <weight_t*>self.arena.zeros(self.n, sizeof(weight_t))
+        cdef weight_t start
+        cdef Vertex* node
+        cdef int32_t v
+        with nogil:
+            start = self.vertices[source].price - radius_of(self, source)
+            explore(self, source)
+            for v in range(self.n):
+                node = &self.vertices[self.vertices[v].leader]
+                if node.slope > 0 and node.blossom != ATOM:
+                    view[v] = True
+                    losses[v] = start + self.now + self.vertices[v].price - radius_of(self, v)
+                    losses[v] //= SCALE
+            stop_trees(self)
+        result = exported(losses, self.n)
+        self.arena.release(losses)
+        return result, reached

@@ -1,0 +1,3 @@
+"""The blossom search with 64-bit duals."""
+
+include "interface.pxi"

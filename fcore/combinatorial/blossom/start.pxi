@@ -1,0 +1,188 @@
+# Allocating a search, and giving it counts and duals that satisfy complementary slackness.
+
+cdef int prepare(
+    Search s, int32_t n, int32_t m, const int32_t* ends, const int64_t* degree,
+    const int64_t* capacity, Py_ssize_t capacity_step, int32_t hub, bint free_size,
+) except -1 nogil:
+    """Allocates for one graph, whose arrays must outlive the search. Any weights may follow."""
+    s.n, s.m, s.hub, s.free_size = n, m - free_size, hub, free_size
+    s.ends, s.degree, s.capacity, s.capacity_step = ends, degree, capacity, capacity_step
+    cdef size_t vertices = n, edges = m
+    s.vertices = <Vertex*>s.arena.take(vertices, sizeof(Vertex))
+    s.arcs = <Arc*>s.arena.take(2 * edges, sizeof(Arc))
+    s.position = <int32_t*>s.arena.take(2 * edges, sizeof(int32_t))
+    s.count = <int64_t*>s.arena.take(edges, sizeof(int64_t))
+    s.need = <int64_t*>s.arena.take(vertices, sizeof(int64_t))
+    s.pinned = <uint8_t*>s.arena.take(vertices, 1)
+    # A blossom has two children or more, or is a loop at one atom.
+    s.blossoms = <Blossom*>s.arena.take(2 * vertices, sizeof(Blossom))
+    s.rings = <Ring*>s.arena.take(3 * vertices, sizeof(Ring))
+    s.after = <int32_t*>s.arena.take(vertices, sizeof(int32_t))
+    s.tree_start = <int32_t*>s.arena.take(vertices, sizeof(int32_t))
+    s.listings_room = n + 1
+    s.listings = <Listing*>s.arena.take(s.listings_room, sizeof(Listing))
+    s.path = <int32_t*>s.arena.take(vertices + 1, sizeof(int32_t))
+    s.stack = <int32_t*>s.arena.take(vertices + 1, sizeof(int32_t))
+    s.pending = <int32_t*>s.arena.take(vertices + 1, sizeof(int32_t))
+    s.formers = <Former*>s.arena.take(vertices + 1, sizeof(Former))
+    link_arcs(s)
+    return 0
+
+
+cdef void forget_trees(Search s) noexcept nogil:
+    cdef int32_t v
+    for v in range(s.n):
+        s.tree_start[v] = NONE
+    heap_clear(&s.heap)
+    s.now, s.finish.key = 0, never()
+    s.listings_used, s.free_listing = 0, NONE
+    s.roots = s.work = 0
+
+
+cdef int load(Search s, const weight_t* weights) except -1 nogil:
+    """Starts afresh with no edge used. The weights must be within never() / 64."""
+    cdef int32_t v
+    cdef Vertex* vertex
+    fill_arcs(s, weights)
+    for v in range(s.n):
+        vertex = &s.vertices[v]
+        vertex.price, vertex.radius, vertex.due = 0, 0, never()
+        vertex.leader, vertex.blossom, vertex.gate, vertex.tree = v, ATOM, NO_GATE, NONE
+        vertex.full_end = vertex.used_end = vertex.first
+        vertex.slope, vertex.marked = 0, False
+        s.need[v] = s.degree[v]
+        vertex.accepts = 3 if v == s.hub else accepted_moves(s.need[v])
+        s.after[v] = NONE
+    s.blossoms_used, s.free_blossom = 0, NONE
+    forget_trees(s)
+    return 0
+
+
+cdef inline void add_count(Search s, int32_t edge, int64_t change) noexcept nogil:
+    if change:
+        set_count(s, edge, s.count[edge] + change)
+        add_need(s, s.ends[2 * edge], -change)
+        add_need(s, s.ends[2 * edge + 1], -change)
+
+
+cdef int32_t ample_loop(Search s, int32_t v) noexcept nogil:
+    """The arc of a loop that can make up v's degree, parity aside, whatever its other edges do."""
+    cdef int32_t at, loop = NONE
+    cdef int64_t spare = s.degree[v]
+    for at in range(s.vertices[v].first, s.vertices[v].end):
+        if s.arcs[at].head == v and (loop == NONE or s.arcs[at].move ^ 2 == s.arcs[loop].move):
+            loop = at
+        else:
+            spare -= capacity_of(s, s.arcs[at].move >> 2)
+            if spare < 0:
+                return NONE
+    if loop == NONE or capacity_of(s, s.arcs[loop].move >> 2) < s.degree[v] // 2:
+        return NONE
+    return loop
+
+
+cdef int start_cold(Search s) except -1 nogil:
+    """Prices every vertex so high that only edges between pinned vertices are worth using."""
+    cdef int32_t v, at
+    cdef Vertex* vertex
+    cdef Arc* arc
+    cdef weight_t price
+    for v in range(s.n):
+        at = NONE if v == s.hub else ample_loop(s, v)
+        s.pinned[v] = v == s.hub or at != NONE
+        s.path[v] = NONE if at == NONE else s.arcs[at].move >> 2
+        if at != NONE:
+            s.vertices[v].price = s.arcs[at].weight >> 1
+    for v in range(s.n):
+        vertex = &s.vertices[v]
+        poll(s.monitor, vertex.end - vertex.first + 1)
+        if not s.pinned[v] and vertex.first < vertex.end:
+            price = -never()
+            for at in range(vertex.first, vertex.end):
+                arc = &s.arcs[at]
+                price = max(
+                    price,
+                    arc.weight - s.vertices[arc.head].price if s.pinned[arc.head]
+                    else arc.weight >> 1,
+                )
+            vertex.price = price
+        elif s.path[v] != NONE:
+            # Filling an edge moves its arc to the part of the list already passed.
+            for at in range(vertex.full_end, vertex.end):
+                arc = &s.arcs[at]
+                if arc.weight > vertex.price + s.vertices[arc.head].price and s.pinned[arc.head]:
+                    add_count(s, arc.move >> 2, room_for(s, arc.move))
+            add_count(s, s.path[v], s.need[v] // 2)
+    for v in range(s.n):
+        if not s.pinned[v]:
+            lower_price(s, v)
+    return 0
+
+
+cdef void lower_price(Search s, int32_t v) noexcept nogil:
+    """Makes v's best move tight, and makes it if both ends are in need."""
+    cdef Vertex* vertex = &s.vertices[v]
+    cdef weight_t best = -never(), offered
+    cdef int32_t at, chosen = NONE
+    cdef Arc* arc
+    if s.need[v] <= 0:
+        return
+    for at in range(vertex.full_end, vertex.end):
+        arc = &s.arcs[at]
+        offered = arc.weight >> 1 if arc.head == v else arc.weight - s.vertices[arc.head].price
+        if offered >= best:
+            if offered > best:
+                best, chosen = offered, NONE
+            if chosen == NONE and arc.head != v and s.vertices[arc.head].accepts & 1:
+                chosen = at
+    if best != -never():
+        vertex.price = best
+    if chosen != NONE:
+        add_count(s, s.arcs[chosen].move >> 2, 1)
+
+
+cdef double cold_effort(Search s) noexcept nogil:
+    """The arcs that augmenting one unit at a time would scan at the roots alone, per arc."""
+    cdef double effort = 0
+    cdef int32_t v
+    for v in range(s.n):
+        if v != s.hub:
+            effort += abs(<double>s.need[v]) * (s.vertices[v].end - s.vertices[v].first + 1)
+    return effort / (2.0 * s.m + s.n + 1)
+
+
+cdef int32_t half_edge_at(Search s, const int64_t* twice_counts, int32_t v) noexcept nogil:
+    """The end at v of a half-integral edge not yet rounded, or NONE. `path` is the cursor."""
+    cdef int32_t end
+    while s.path[v] < s.vertices[v].end:
+        end = s.arcs[s.path[v]].move >> 1
+        if twice_counts[end >> 1] & 1 and s.count[end >> 1] < 0:
+            return end
+        s.path[v] += 1
+    return NONE
+
+
+cdef int start_warm(Search s, const int64_t* twice_counts, const weight_t* twice_y) except -1 nogil:
+    """Rounds an optimal fractional solution up and down in turn along its trails of halves.
+
+    Only a trail of odd length leaves its first vertex in need, by one.
+    """
+    cdef int32_t v, edge, end
+    cdef int64_t count
+    cdef bint upward
+    for v in range(s.n):
+        s.vertices[v].price = 0 if v == s.hub and s.free_size else SCALE // 2 * twice_y[v]
+        s.path[v] = s.vertices[v].first
+    for edge in range(s.m):
+        s.count[edge] = -1 if twice_counts[edge] & 1 else twice_counts[edge] >> 1
+    for v in range(s.n):
+        end, upward = half_edge_at(s, twice_counts, v), False
+        while end != NONE:
+            s.count[end >> 1] = (twice_counts[end >> 1] >> 1) + upward
+            end, upward = half_edge_at(s, twice_counts, s.ends[end ^ 1]), not upward
+            poll(s.monitor, 16)
+    for edge in range(s.m):
+        count, s.count[edge] = s.count[edge], 0
+        add_count(s, edge, count)
+        poll(s.monitor, 8)
+    return 0

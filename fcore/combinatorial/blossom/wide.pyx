@@ -1,0 +1,3 @@
+"""The blossom search with 128-bit duals."""
+
+include "interface.pxi"

@@ -1,0 +1,75 @@
+"""Shortest simple paths with negative edges: one blossom search gives all targets.
+
+With no negative cycle, a shortest path is a lightest edge set in which only its two ends have odd
+degree. A loop of weight 0 at each vertex turns those parities into exact degrees.
+"""
+
+from __future__ import annotations
+
+import copy
+from functools import cached_property
+
+import numpy as np
+
+from fcore.combinatorial.blossom.narrow import Search
+from fcore.combinatorial.blossom.widths import in_fitting_width
+from fcore.model.arrays import Bools, Int32s, Int64s, Integers, magnitude, with_room
+from fcore.model.standard import StandardForm
+from fcore.structures.monitor import Monitor
+
+
+class SignedDistances:
+    """A graph prepared for searches from any source, by one thread at a time."""
+
+    def __init__(self, n: int, ends: Int32s, weights: Integers, monitor: Monitor) -> None:
+        self._largest = magnitude(weights)
+        self._form = _even_subgraph_form(n, ends, with_room(weights, self._largest))
+        self._edge_count = len(ends)
+        self._prepared: dict[type[Search], Search] = {}
+        self._working: dict[type[Search], Search] = {}
+        self._kind = in_fitting_width(self._largest, lambda kind: self._prepare(kind, monitor))
+
+    @cached_property
+    def even_subgraph(self) -> Int64s:
+        """A lightest edge set with all degrees even: negative cycles, if there are any."""
+        chosen = self._fresh(self._kind, Monitor()).optimum().edge_ids
+        return chosen[chosen < self._edge_count]
+
+    def search(self, source: int, monitor: Monitor) -> tuple[Integers, Bools]:
+        """Distances and reachability, if the source's component has no negative cycle."""
+        return in_fitting_width(
+            self._largest, lambda kind: self._fresh(kind, monitor).explore(source)
+        )
+
+    def copy(self) -> SignedDistances:
+        """Shares the preparation with a searcher for another thread."""
+        twin = copy.copy(self)
+        twin._prepared, twin._working = dict(self._prepared), {}
+        return twin
+
+    def _prepare(self, kind: type[Search], monitor: Monitor) -> type[Search]:
+        if kind not in self._prepared:
+            search = kind(self._form, monitor)
+            search.start_cold(self._form.weights)
+            search.run()
+            self._prepared[kind] = search
+        return kind
+
+    def _fresh(self, kind: type[Search], monitor: Monitor) -> Search:
+        self._prepare(kind, monitor)
+        if kind not in self._working:
+            self._working[kind] = kind(self._form, monitor)
+        self._working[kind].resume(self._prepared[kind], monitor)
+        return self._working[kind]
+
+
+def _even_subgraph_form(n: int, ends: Int32s, weights: Integers) -> StandardForm:
+    """Each loop stays partly used, so every vertex can gain or lose two edges for nothing."""
+    half_degree = np.bincount(ends.reshape(-1), minlength=n) // 2 + 2
+    loops = np.arange(n, dtype=np.int32).repeat(2).reshape(-1, 2)
+    return StandardForm(
+        np.concatenate([ends, loops]),
+        np.concatenate([-weights, np.zeros(n, weights.dtype)]),
+        np.concatenate([np.ones(len(ends), np.int64), half_degree + 2]),
+        2 * half_degree,
+    )

@@ -1,0 +1,83 @@
+"""The combinatorial engine: picks the route for a standard form."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+
+from fcore.combinatorial.bipartite import solve_bipartite
+from fcore.combinatorial.blossom.narrow import Search
+from fcore.combinatorial.blossom.widths import in_fitting_width
+from fcore.combinatorial.relaxation import relax
+from fcore.model.arrays import magnitude
+from fcore.model.standard import Obstruction, Optimum, StandardForm
+from fcore.structures.monitor import Monitor
+
+Answer = TypeVar("Answer")
+
+# The search augments one unit at a time. Past this many passes over the graph, solving the
+# relaxation as a flow first is quicker, and keeps the time independent of the degrees.
+MOST_COLD_EFFORT = 24
+
+
+def solve(form: StandardForm, monitor: Monitor) -> Optimum | Obstruction:
+    """An optimum with its duals, or a Tutte obstruction. The caller checks either."""
+    return solve_sparse(form, monitor)
+
+
+def solve_sparse(form: StandardForm, monitor: Monitor) -> Optimum | Obstruction:
+    """The same, working on every edge."""
+    if form.side is not None:
+        return solve_bipartite(form, monitor)
+    return _after_search(form, monitor, lambda search: search.optimum())
+
+
+def solve_critical(form: StandardForm, monitor: Monitor) -> Optimum | None:
+    """The optimum with vertex 0's degree one less, under duals that suit every perturbation.
+
+    None if some vertex's degree cannot be lowered or raised by one.
+    """
+
+    def explored(search: Search) -> Optimum | None:
+        return search.optimum() if search.explore(0)[1].all() else None
+
+    if form.vertex_count == 0 or form.degree.min() == 0:
+        return None
+    degree = form.degree.copy()
+    degree[0] -= 1
+    answer = _after_search(replace(form, degree=degree, side=None), monitor, explored)
+    return None if isinstance(answer, Obstruction) else answer
+
+
+def _after_search(
+    form: StandardForm, monitor: Monitor, finish: Callable[[Search], Answer]
+) -> Answer | Obstruction:
+    """Runs the blossom search, and hands it to ``finish`` if it meets every degree."""
+
+    def complete(search: Search) -> Answer | Obstruction:
+        return finish(search) if search.run() else search.obstruction()
+
+    def cold(kind: type[Search]) -> Answer | Obstruction:
+        search = kind(form, monitor)
+        if search.start_cold(form.weights) <= MOST_COLD_EFFORT:
+            return complete(search)
+        del search
+        relaxed = relax(form, monitor)
+        if isinstance(relaxed, Obstruction):
+            return relaxed
+
+        def warm(kind: type[Search]) -> Answer | Obstruction:
+            search = kind(form, monitor)
+            search.start_warm(form.weights, relaxed.twice_counts, relaxed.twice_y)
+            return complete(search)
+
+        return in_fitting_width(max(largest, magnitude(relaxed.twice_y)), warm)
+
+    if form.degree.sum() % 2:
+        nobody = np.empty(0, np.int32)
+        return Obstruction(nobody, nobody)
+    largest = magnitude(form.weights)
+    return in_fitting_width(largest, cold)

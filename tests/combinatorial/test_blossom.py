@@ -1,0 +1,127 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from support.forms import form_of, random_form, weight_of
+from support.oracles import brute_force
+from support.soak import cases
+
+from fcore.certify.factor import check_obstruction, check_optimum
+from fcore.combinatorial import engine
+from fcore.combinatorial.distances import SignedDistances
+from fcore.model.standard import Obstruction
+from fcore.structures.monitor import Monitor
+
+
+@pytest.fixture(params=["cold", "relaxed"])
+def start(request, monkeypatch):
+    monkeypatch.setattr(engine, "MOST_COLD_EFFORT", np.inf if request.param == "cold" else -1)
+
+
+def proven_weight(form):
+    answer = engine.solve_sparse(form, Monitor())
+    if isinstance(answer, Obstruction):
+        assert check_obstruction(form, answer) > 0
+        return None
+    check_optimum(form, answer)
+    return weight_of(form, answer)
+
+
+def with_hub(form, seed):
+    """Widens the degrees to intervals, with a free size for odd seeds and an exact one for even."""
+    rng, n = np.random.default_rng(seed), form.vertex_count
+    low = np.maximum(0, form.degree - rng.integers(0, 3, n))
+    high = form.degree + rng.integers(0, 2, n)
+    ends = [*form.ends.tolist(), *([v, n] for v in range(n))]
+    weights, capacity = [*form.weights.tolist(), *[0] * n], [*form.capacity, *(high - low)]
+    if seed % 2 == 0:
+        size = rng.integers(low.sum() // 2, high.sum() // 2 + 1)
+        return form_of(ends, weights, [*high, high.sum() - 2 * size], capacity, hubs=1)
+    slack = (high - low).sum() + low.sum() % 2
+    ends, weights, capacity = [*ends, [n, n]], [*weights, 0], [*capacity, slack // 2 + 1]
+    return form_of(ends, weights, [*high, slack], capacity, hubs=1, free_size=True)
+
+
+def test_small_forms_agree_with_exhaustive_search(start):
+    for seed in cases(300):
+        form = random_form(seed, 5, most=2)
+        form = with_hub(form, seed) if seed % 3 == 0 else form
+        assert proven_weight(form) == brute_force(form), seed
+
+
+@pytest.mark.parametrize("vertices", [12, 40, 200])
+def test_larger_forms_come_with_a_proof(start, vertices):
+    feasible = 0
+    for seed in cases(150):
+        form = random_form(seed, vertices, most=3 if seed % 7 else 40)
+        feasible += proven_weight(with_hub(form, seed) if seed % 3 == 0 else form) is not None
+    assert feasible > len(cases(150)) // 2
+
+
+@pytest.mark.parametrize("factor", [2**49, 2**56, 2**80])
+def test_scaling_the_weights_scales_the_optimum(start, factor):
+    for seed in cases(60):
+        form = random_form(seed, 30, feasible=True)
+        scaled = replace(form, weights=form.weights.astype(object) * factor)
+        assert proven_weight(scaled) == factor * proven_weight(form), seed
+
+
+def test_duals_that_outgrow_64_bits_on_a_chain():
+    n, heavy = 4000, 2**55
+    chain = form_of(
+        [(v, v + 1) for v in range(n - 1)], [v % 2 * heavy for v in range(n - 1)], [1] * n
+    )
+    assert proven_weight(chain) == 0
+
+
+def test_huge_degrees():
+    big = 2**40
+    triangles = [(0, 1), (1, 2), (2, 0), (3, 4), (4, 5), (5, 3), (0, 3)]
+    form = form_of(triangles, [1] * 6 + [-9], [big + 1] * 6, capacity=2 * big)
+    assert proven_weight(form) == 3 * big + 2 - 9
+
+
+def test_critical_duals_give_every_perturbation():
+    critical = 0
+    for seed in cases(500):
+        form = random_form(seed, 4, feasible=True, most=2)
+        form = replace(form, degree=form.degree + np.eye(form.vertex_count, dtype=int)[0])
+        steps = np.eye(form.vertex_count, dtype=int)
+        lower = [brute_force(replace(form, degree=form.degree - step)) for step in steps]
+        upper = [brute_force(replace(form, degree=form.degree + step)) for step in steps]
+        answer = engine.solve_critical(form, Monitor())
+        assert (answer is None) == (None in lower + upper), seed
+        if answer is not None:
+            critical += 1
+            y, scale = answer.duals.y, answer.duals.scale
+            assert lower == [weight_of(form, answer) + (y[0] - dual) // scale for dual in y], seed
+    assert critical > len(cases(500)) // 20
+
+
+def shortest_simple_paths(n, ends, weights, source):
+    best, stack = {}, [(source, 0, {source})]
+    while stack:
+        v, length, seen = stack.pop()
+        best[v] = min(best.get(v, length), length)
+        for (a, b), weight in zip(ends.tolist(), weights.tolist(), strict=True):
+            stack += [
+                (y, length + weight, seen | {y})
+                for x, y in ((a, b), (b, a))
+                if x == v and y not in seen
+            ]
+    return [best.get(v) for v in range(n)]
+
+
+def test_signed_distances_agree_with_enumeration():
+    for seed in cases(300):
+        rng = np.random.default_rng(seed)
+        n = int(rng.integers(1, 8))
+        ends = rng.integers(0, n, (rng.integers(0, 2 * n + 1), 2)).astype(np.int32)
+        weights = rng.integers(-6, 7, len(ends))
+        # Negating a lightest even subgraph leaves no negative cycle.
+        weights[SignedDistances(n, ends, weights, Monitor()).even_subgraph] *= -1
+        graph = SignedDistances(n, ends, weights, Monitor())
+        for source in range(n):
+            distances, reached = graph.search(source, Monitor())
+            found = [d if ok else None for d, ok in zip(distances, reached, strict=True)]
+            assert found == shortest_simple_paths(n, ends, weights, source), seed
