@@ -1,0 +1,29 @@
+from collections.abc import Sequence
+from typing import final
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fcore.model.arrays import Floats
+from fcore.modular.thresholds import Thresholds
+
+LARGEST_PRIME: int
+DEFAULT_PRIME: int
+
+@final
+class Field:
+    @property
+    def prime(self) -> int: ...
+    @property
+    def depth(self) -> int: ...
+    @property
+    def thresholds(self) -> Thresholds: ...
+    def __init__(
+        self, prime: int = ..., *, portable: bool = False, thresholds: Thresholds = ...
+    ) -> None: ...
+    def random(
+        self, rng: np.random.Generator, shape: int | Sequence[int], nonzero: bool = False
+    ) -> Floats: ...
+    def reduce(self, values: ArrayLike) -> Floats: ...
+    def invert(self, x: float) -> float: ...
+    def powers(self, x: float, count: int) -> Floats: ...

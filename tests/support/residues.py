@@ -1,0 +1,35 @@
+"""Fields that reach every path of the modular code, and plain integer references for it."""
+
+import numpy as np
+
+from fcore.modular.field import DEFAULT_PRIME, LARGEST_PRIME, Field
+from fcore.modular.thresholds import MEASURED, Thresholds
+
+PRIMES = [3, 5, 101, 65537, DEFAULT_PRIME, LARGEST_PRIME]
+TINY_THRESHOLDS = Thresholds(winograd_order=4, blas_call_work=200, pivot_columns=3, panel_columns=7)
+
+
+def random_field(rng, primes=PRIMES):
+    thresholds = TINY_THRESHOLDS if rng.random() < 0.7 else MEASURED
+    return Field(rng.choice(primes), portable=rng.random() < 0.5, thresholds=thresholds)
+
+
+def balanced(values, prime):
+    return (np.asarray(values).astype(np.int64) + prime // 2) % prime - prime // 2
+
+
+def plain_product(a, b, prime):
+    return balanced(a.astype(np.int64) @ b.astype(np.int64), prime)
+
+
+def plain_elimination(a, prime):
+    """The pivot row of each column (-1 if none), and the product of the pivots."""
+    a, pivots, product = a.astype(np.int64) % prime, [], 1
+    for column in range(a.shape[1]):
+        rows = list(np.flatnonzero(a[:, column]))
+        pivots.append(rows[0] if rows else -1)
+        if rows:
+            pivot = int(a[rows[0], column])
+            product = product * pivot % prime
+            a = (a - np.outer(a[:, column], a[rows[0]] * pow(pivot, -1, prime) % prime)) % prime
+    return pivots, product
