@@ -1,0 +1,143 @@
+"""Sorts the edges by level, d(u) + d(v) + |w|: the only step of the build that reads weights."""
+
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.string cimport memcpy, memset
+
+from fcore.structures.arena cimport Arena
+from fcore.structures.exact cimport exact_t, narrow_values, wide_values
+from fcore.structures.integers cimport int128_t
+from fcore.structures.monitor cimport Monitor, poll
+
+import numpy as np
+
+from fcore.model.arrays import magnitude
+
+cdef enum:
+    DIGIT_BITS = 11
+
+
+def sorted_events(graph, distances, reachable, int32_t source, Monitor monitor):
+    """The events of the source's component by ascending level, and the exits known beforehand."""
+    cdef const int32_t[::1] ends = graph.ends.ravel()
+    cdef const uint8_t[::1] reached = reachable.view(np.uint8)
+    events = np.empty(len(graph.ends) + 1, np.uint64)
+    exits = np.where(reachable, np.int32(UNDECIDED), np.int32(NO_EXIT))
+    cdef uint64_t[::1] event_view = events
+    cdef int32_t[::1] exit_view = exits
+    cdef Arena arena = Arena()
+
+    heaviest, low, high = magnitude(graph.weights), int(distances.min()), int(distances.max())
+    cdef int bits = (2 * (high - low) + heaviest).bit_length()
+    if max(heaviest, high, -low) < 2**60:
+        weights = np.ascontiguousarray(graph.weights, np.int64)
+        distances = np.ascontiguousarray(distances, np.int64)
+        count = list_events[int64_t](
+            ends, narrow_values(weights), narrow_values(distances), reached, 2 * low, bits,
+            &event_view[0], exit_view, arena, monitor,
+        )
+    else:
+        count = list_events[int128_t](
+            ends, wide_values(graph.weights, arena), wide_values(distances, arena), reached,
+            2 * low, bits, &event_view[0], exit_view, arena, monitor,
+        )
+    exits[source] = NO_EXIT
+    return events[:count], exits
+
+
+cdef inline exact_t level_of(
+    const int32_t[::1] ends, const exact_t* weights, const exact_t* distances, int32_t edge
+) noexcept nogil:
+    cdef exact_t size = -weights[edge] if weights[edge] < 0 else weights[edge]
+    return distances[ends[2 * edge]] + distances[ends[2 * edge + 1]] + size
+
+
+cdef Py_ssize_t list_events(
+    const int32_t[::1] ends,
+    const exact_t* weights,
+    const exact_t* distances,
+    const uint8_t[::1] reachable,
+    exact_t lowest,
+    int bits,
+    uint64_t* events,
+    int32_t[::1] exits,
+    Arena arena,
+    Monitor monitor,
+) except -1:
+    """Levels exceed `lowest` by less than 2**bits, and are sorted 32 bits at a time."""
+    cdef uint64_t* spare = <uint64_t*>arena.take(ends.shape[0] // 2, sizeof(uint64_t))
+    cdef Py_ssize_t i, count = 0
+    cdef int32_t edge, first, second
+    cdef exact_t weight, rise, level, previous = 0
+    cdef uint64_t kind, rank = 0
+    cdef int shift = 32
+    with nogil:
+        for edge in range(ends.shape[0] // 2):
+            poll(monitor, 1)
+            first, second = ends[2 * edge], ends[2 * edge + 1]
+            if first == second or not (reachable[first] and reachable[second]):
+                continue
+            weight, rise = weights[edge], distances[second] - distances[first]
+            if weight > 0:
+                kind = OTHER - (OTHER - LEADS_TO_SECOND) * (rise == weight)
+                kind -= (OTHER - LEADS_TO_FIRST) * (rise == -weight)
+            elif weight == 0:
+                kind = WEIGHTLESS
+            else:
+                # A vertex leaves by its negative edge, unless its neighbour's path runs through it.
+                kind = OTHER
+                if rise != weight:
+                    exits[first] = 2 * edge
+                if rise != -weight:
+                    exits[second] = 2 * edge + 1
+            level = level_of(ends, weights, distances, edge) - lowest
+            events[count] = <uint64_t>level << 32 | <uint64_t>edge << 2 | kind
+            count += 1
+        sort_by_upper_half(events, spare, count, min(bits, 32), monitor)
+
+        while shift < bits:
+            for i in range(count):
+                poll(monitor, 2)
+                level = level_of(ends, weights, distances, event_edge(events[i])) - lowest
+                events[i] = <uint64_t>(level >> shift) << 32 | <uint32_t>events[i]
+            sort_by_upper_half(events, spare, count, min(bits - shift, 32), monitor)
+            shift += 32
+        if bits > 32:
+            for i in range(count):
+                poll(monitor, 2)
+                level = level_of(ends, weights, distances, event_edge(events[i]))
+                rank += level != previous
+                previous = level
+                events[i] = rank << 32 | <uint32_t>events[i]
+    return count
+
+
+cdef int sort_by_upper_half(
+    uint64_t* items, uint64_t* spare, Py_ssize_t count, int bits, Monitor monitor
+) except -1 nogil:
+    """A stable radix sort on the lowest `bits` bits of the upper half."""
+    if bits == 0:
+        return 0
+    cdef uint32_t[1 << DIGIT_BITS] places
+    cdef int passes = (bits + DIGIT_BITS - 1) // DIGIT_BITS
+    cdef int width = (bits + passes - 1) // passes
+    cdef uint64_t digit, mask = (1 << width) - 1
+    cdef uint32_t total
+    cdef Py_ssize_t i
+    cdef int step, shift
+    for step in range(passes):
+        poll(monitor, count)
+        shift = 32 + step * width
+        memset(places, 0, sizeof(uint32_t) << width)
+        for i in range(count):
+            places[items[i] >> shift & mask] += 1
+        total = 0
+        for digit in range(mask + 1):
+            places[digit], total = total, total + places[digit]
+        for i in range(count):
+            digit = items[i] >> shift & mask
+            spare[places[digit]] = items[i]
+            places[digit] += 1
+        items, spare = spare, items
+    if passes % 2:
+        memcpy(spare, items, count * sizeof(uint64_t))
+    return 0

@@ -1,0 +1,81 @@
+"""Builds the gsp-structure from the distances alone, in one sweep over the levels.
+
+The blossoms of a level are the 2-edge-connected components of the edges up to that level. The
+edges that a level puts on cycles are scanned into cycle nodes, and the bridges that it leaves
+decide exits.
+"""
+
+from libc.stdint cimport int32_t, uint64_t
+
+from fcore.gsp.bridges cimport BridgeForest
+from fcore.gsp.events cimport OTHER, WEIGHTLESS, event_edge, event_kind, same_level
+from fcore.gsp.scan cimport Scanner
+from fcore.structures.monitor cimport Monitor, poll
+
+import numpy as np
+
+from fcore.gsp.events import sorted_events
+from fcore.model.arrays import magnitude, narrowed, with_room
+from fcore.model.gsp import GspStructure
+
+
+def build_structure(graph, int32_t source, distances, reachable, Monitor monitor):
+    """Takes O(m + n log n) finds.
+
+    Wrong distances raise CertificateError or give a structure that fails its check.
+    """
+    events, exits = sorted_events(graph, distances, reachable, source, monitor)
+    cdef BridgeForest forest = BridgeForest(graph.vertex_count, graph.ends.ravel())
+    cdef Scanner scanner = Scanner(graph.ends.ravel(), exits, monitor)
+    cdef uint64_t[::1] event_view = events
+    with nogil:
+        sweep(event_view, forest, scanner, monitor)
+    starts, children, links, level_edges = scanner.finish(reachable, source)
+
+    largest = 2 * magnitude(distances) + magnitude(graph.weights)
+    ends = graph.ends.take(level_edges, axis=0)
+    levels = abs(with_room(graph.weights.take(level_edges), largest))
+    levels += with_room(distances.take(ends[:, 0]), largest)
+    levels += with_room(distances.take(ends[:, 1]), largest)
+    if len(starts) > len(levels) + 1:  # a tree node has the level of its highest child
+        highest = max([2 * int(distances.max())] + levels[len(levels) - 1 :].tolist())
+        levels = np.append(levels, np.array([highest], levels.dtype))
+    return GspStructure(
+        source, distances, reachable, exits, starts, children, links, narrowed(levels)
+    )
+
+
+cdef int sweep(
+    uint64_t[::1] events, BridgeForest forest, Scanner scanner, Monitor monitor
+) except -1 nogil:
+    """Overwrites the events: those of a level that were bridges move to the level's front."""
+    cdef Py_ssize_t i, first, bridges, at = 0
+    cdef int32_t edge, absorbed
+    cdef uint64_t event, level
+    while at < events.shape[0]:
+        first = bridges = at
+        level = events[at]
+        while at < events.shape[0] and same_level(events[at], level):
+            poll(monitor, 8)
+            event, edge = events[at], event_edge(events[at])
+            at += 1
+            absorbed = forest.add(edge)
+            if absorbed < 0:
+                events[bridges] = event
+                bridges += event_kind(event) != OTHER
+            elif absorbed > 0 or scanner.separates(edge):
+                scanner.offer(edge)
+                for i in range(absorbed):
+                    scanner.offer(forest.absorbed[i])
+
+        for i in range(first, bridges):
+            edge = event_edge(events[i])
+            if scanner.arc_count and not forest.is_bridge(edge):
+                continue
+            if event_kind(events[i]) == WEIGHTLESS:
+                scanner.offer(edge)  # the scan finds out which end it leads to
+            else:
+                scanner.leave_by(2 * edge + event_kind(events[i]))
+        if scanner.arc_count:
+            scanner.scan_level(event_edge(level))
+    return 0
