@@ -18,5 +18,31 @@ class Thresholds:
     # Elimination: columns cleared before the rest is updated, when no inverse is wanted.
     panel_columns: int = 256
 
+    # Polynomial: the costs, in multiply-adds, by which a Toeplitz product or the FFT is chosen.
+    toeplitz_copy_work: int = 24  # per entry of the Toeplitz matrix
+    fourier_call_work: int = 2**21
+    fourier_entry_work: int = 400  # per polynomial and point
+    fourier_product_work: int = 16  # per product of two polynomials and point
+    # Entries of a temporary array, so that memory stays small and interrupts are seen.
+    slab_entries: int = 2**19
+
+    # Lifting: approximant bases up to this order are built one order at a time.
+    short_basis_order: int = 1024
+    # More projections of a single column save terms, and make each dearer to reconstruct.
+    most_projections: int = 4
+    order_per_projection: int = 128
+    block_projections: int = 32
+    # Between attempts to stop, this many vectors are lifted, or this share of those before.
+    chunk_columns: int = 256
+    chunk_growth: float = 0.125
+    # Numerators are first read this much deeper than the degrees of the matrices suggest.
+    window_margin: int = 32
+    # A block is lifted when the work of a step, a stored term counting as `gather_work`, reaches
+    # `block_step_work` (times the penalty if skew) plus `block_degree_work` per order * degree.
+    gather_work: int = 6
+    block_step_work: int = 2**19
+    block_skew_penalty: int = 6
+    block_degree_work: int = 200
+
 
 MEASURED = Thresholds()

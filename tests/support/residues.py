@@ -6,7 +6,20 @@ from fcore.modular.field import DEFAULT_PRIME, LARGEST_PRIME, Field
 from fcore.modular.thresholds import MEASURED, Thresholds
 
 PRIMES = [3, 5, 101, 65537, DEFAULT_PRIME, LARGEST_PRIME]
-TINY_THRESHOLDS = Thresholds(winograd_order=4, blas_call_work=200, pivot_columns=3, panel_columns=7)
+TINY_THRESHOLDS = Thresholds(
+    winograd_order=4,
+    blas_call_work=200,
+    pivot_columns=3,
+    panel_columns=7,
+    fourier_call_work=0,
+    fourier_entry_work=60,
+    slab_entries=500,
+    short_basis_order=6,
+    order_per_projection=3,
+    block_projections=5,
+    chunk_columns=12,
+    window_margin=1,
+)
 
 
 def random_field(rng, primes=PRIMES):
@@ -33,3 +46,12 @@ def plain_elimination(a, prime):
             product = product * pivot % prime
             a = (a - np.outer(a[:, column], a[rows[0]] * pow(pivot, -1, prime) % prime)) % prime
     return pivots, product
+
+
+def plain_polynomial_product(a, b, prime):
+    """Both are indexed by row, power and column."""
+    result = np.zeros((len(a), a.shape[1] + b.shape[1] - 1, b.shape[2]), dtype=np.int64)
+    for power in range(a.shape[1]):
+        part = np.tensordot(a[:, power].astype(np.int64), b.astype(np.int64), 1)
+        result[:, power : power + b.shape[1]] += part % prime
+    return balanced(result, prime)

@@ -1,0 +1,185 @@
+"""Lifting against evaluation and interpolation, and against the equation it solves."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from support.residues import balanced, plain_polynomial_product, plain_product, random_field
+from support.soak import cases
+
+from fcore.model.errors import InputError, TimeLimitError
+from fcore.modular import lifting
+from fcore.modular.elimination import determinant, inverse
+from fcore.modular.field import DEFAULT_PRIME, LARGEST_PRIME, Field
+from fcore.modular.lifting import (
+    NO_DEGREE,
+    generic_degrees,
+    generic_denominator,
+    lifting_cost,
+    solution_degrees,
+    solve_rational,
+)
+from fcore.modular.polynomial import degrees_of
+from fcore.modular.sparse import PolynomialMatrix
+from fcore.structures.monitor import Monitor
+
+LARGE_PRIMES = [DEFAULT_PRIME, LARGEST_PRIME]
+
+
+def sparse(dense):
+    rows, exponents, columns = np.nonzero(dense)
+    return PolynomialMatrix(dense.shape[::2], rows, columns, exponents, dense[dense != 0])
+
+
+def identity(order):
+    return sparse(np.eye(order)[:, None])
+
+
+def random_terms(field, rng, rows, columns):
+    """By row, power and column, from very sparse to dense."""
+    shape = rows, rng.integers(1, 7), columns
+    return field.random(rng, shape) * (rng.random(shape) < rng.choice([0.03, 0.1, 0.3, 1]))
+
+
+def random_system(field, rng):
+    """A matrix with a monomial on each pair of a perfect matching, and whether it is skew."""
+    half, skew = rng.integers(1, 8), rng.random() < 0.5
+    dense = random_terms(field, rng, 2 * half, 2 * half)
+    powers = rng.integers(0, dense.shape[1], 2 * half)
+    dense[np.arange(2 * half), powers, np.arange(2 * half) ^ 1] = field.random(rng, 2 * half, True)
+    return field.reduce(dense - skew * dense.T), skew
+
+
+def interpolated_degrees(field, dense, right, outputs):
+    """Cramer's rule at enough points, and a Vandermonde solve for the coefficients."""
+    count = len(dense) * (dense.shape[1] - 1) + outputs.shape[1]
+    matrix, prime, points, samples = sparse(dense), field.prime, [], []
+    for point in range(1, 2 * count + 2):
+        value = matrix.evaluate(field, point)
+        scale = determinant(field, value, Monitor())
+        if scale and len(points) < count:
+            solution = plain_product(inverse(field, value, Monitor()), right, prime)
+            combined = plain_product(sparse(outputs).evaluate(field, point), solution, prime)
+            points.append(point)
+            samples.append([scale, *balanced(scale * combined.ravel(), prime)])
+    vandermonde = np.array([field.powers(point, count) for point in points])
+    coefficients = plain_product(inverse(field, vandermonde, Monitor()), np.array(samples), prime)
+    degrees = degrees_of(coefficients.T)
+    return np.where(degrees < 0, NO_DEGREE, degrees - degrees[0])[1:].reshape(len(outputs), -1)
+
+
+def always_blocked(field):
+    return Field(
+        field.prime, thresholds=replace(field.thresholds, block_step_work=0, block_degree_work=0)
+    )
+
+
+def test_solutions_satisfy_the_system_or_are_refused_even_for_tiny_primes():
+    solved = {}
+    for seed in cases(150):
+        rng = np.random.default_rng(seed)
+        field = random_field(rng)
+        dense, skew = random_system(field, rng)
+        right = field.random(rng, (len(dense), rng.choice([1, 1, 2, 9, 18])))
+        answer = solve_rational(
+            field, sparse(dense), right, identity(len(dense)), rng, Monitor(), skew=skew
+        )
+        solved.setdefault(field.prime, []).append(answer is not None)
+        if answer is not None:
+            numerators, denominator = answer
+            difference = plain_polynomial_product(dense, numerators.swapaxes(1, 2), field.prime)
+            difference[:, : len(denominator)] -= balanced(
+                right[:, None] * denominator[:, None], field.prime
+            )
+            assert denominator[-1] != 0 and not difference.any(), seed
+    assert all(any(outcomes) for outcomes in solved.values())
+    assert np.mean(solved[DEFAULT_PRIME] + solved[LARGEST_PRIME]) > 0.99
+
+
+def test_degrees_agree_with_interpolation():
+    for seed in cases(50):
+        rng = np.random.default_rng(seed)
+        field = random_field(rng, LARGE_PRIMES)
+        dense, skew = random_system(field, rng)
+        outputs = random_terms(field, rng, 9, len(dense))
+        right = np.c_[field.random(rng, len(dense)), np.eye(len(dense))]
+        expected = interpolated_degrees(field, dense, right, outputs)
+        matrix, combinations = sparse(dense), sparse(outputs)
+        found = solution_degrees(field, matrix, right, combinations, rng, Monitor(), skew=skew)
+        assert np.array_equal(found, expected), seed
+        for tuned in (field, always_blocked(field)):
+            found = generic_degrees(tuned, matrix, combinations, rng, Monitor(), skew=skew)
+            assert np.array_equal(found, expected[:, 0]), seed
+
+
+@pytest.mark.parametrize("portable", [False, True])
+@pytest.mark.parametrize("skew", [False, True])
+def test_a_block_alone_gives_the_degrees_of_a_single_column(monkeypatch, skew, portable):
+    field, rng, order = Field(), np.random.default_rng(1), 120
+    # Heavy and light rows leave the solution with poles at infinity.
+    level = rng.integers(0, 3, order)
+    rows, columns = np.nonzero(rng.random((order, order)) < 0.1)
+    dense = np.zeros((order, 7, order))
+    powers = level[rows] + level[columns] + rng.binomial(2, 0.1, len(rows))
+    dense[rows, powers, columns] = field.random(rng, len(rows))
+    matrix = sparse(field.reduce(dense - skew * dense.T))
+    expected = generic_degrees(field, matrix, identity(order), rng, Monitor(), skew=skew)
+    monkeypatch.delattr(lifting._System, "random_fraction")
+    blocked = Field(portable=portable, thresholds=always_blocked(field).thresholds)
+    found = generic_degrees(blocked, matrix, identity(order), rng, Monitor(), skew=skew)
+    assert len(set(expected)) > 2
+    assert np.array_equal(found, expected)
+
+
+@pytest.mark.parametrize("field", [Field(), always_blocked(Field())])
+def test_degrees_as_far_apart_as_they_can_be(field):
+    order, rng = 60, np.random.default_rng(0)
+    dense = np.zeros((order, 6, order))
+    dense[:, 0], dense[:, 5] = np.eye(order), np.eye(order, k=-1)
+    found = generic_degrees(field, sparse(dense), identity(order), rng, Monitor())
+    assert list(found) == [5 * row for row in range(order)]
+
+
+def test_series_with_long_gaps_are_not_cut_short():
+    # Modulo 3, z**27 is 1 + t**27 at any point: its series looks constant for 27 terms.
+    field, rng = Field(3), np.random.default_rng(0)
+    matrix = PolynomialMatrix((1, 1), [0, 0], [0, 0], [0, 54], [1, 1])
+    field = Field(3, thresholds=replace(field.thresholds, chunk_columns=8))
+    answers = [
+        solution_degrees(field, matrix, np.ones((1, 1)), identity(1), rng, Monitor())
+        for _ in range(12)
+    ]
+    assert {answer.item() for answer in answers if answer is not None} == {-54}
+
+
+def test_the_denominator_of_a_skew_matrix_is_its_pfaffian():
+    field, rng = Field(), np.random.default_rng(0)
+    dense = np.zeros((4, 4, 4))
+    for row, column, power in [(0, 1, 0), (2, 3, 0), (0, 2, 1), (1, 3, 1), (0, 3, 2), (1, 2, 3)]:
+        dense[row, power, column] = 1
+    found = generic_denominator(field, sparse(dense - dense.T), rng, Monitor(), skew=True)
+    assert list(field.reduce(found * field.invert(found[0]))) == [1, 0, -1, 0, 0, 1]
+
+
+def test_singular_and_empty_systems():
+    field, rng = Field(), np.random.default_rng(0)
+    assert generic_degrees(field, sparse(np.ones((3, 2, 3))), identity(3), rng, Monitor()) is None
+    nothing = PolynomialMatrix((2, 0), [], [], [], [])
+    assert list(generic_degrees(field, identity(0), nothing, rng, Monitor())) == [NO_DEGREE] * 2
+
+
+def test_lifting_obeys_the_time_limit():
+    with pytest.raises(TimeLimitError):
+        generic_degrees(Field(), identity(4), identity(4), np.random.default_rng(0), Monitor(0))
+
+
+def test_costs_are_exact_integers_however_large():
+    small, large = lifting_cost(100, 2**70, 10**4, 100, skew=True), lifting_cost(100, 2**71, 0, 0)
+    assert 2**70 < small.bytes < large.bytes and small.work < large.work
+
+
+def test_terms_out_of_range_are_refused():
+    with pytest.raises(InputError, match="columns must lie between 0 and 1"):
+        PolynomialMatrix((2, 2), [0], [2], [0], [1])
+    with pytest.raises(InputError, match="exponents"):
+        PolynomialMatrix((2, 2), [0], [1], [-1], [1])
