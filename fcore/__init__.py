@@ -12,6 +12,8 @@ if _find_spec("fcore.structures.monitor") is None:
         "to use an installed copy."
     )
 
+from fcore.io.graphs import read_graph
+from fcore.io.networks import read_network
 from fcore.model.costs import convex
 from fcore.model.errors import (
     CertificateError,
@@ -45,4 +47,6 @@ __all__ = [
     "TimeLimitError",
     "UnboundedError",
     "convex",
+    "read_graph",
+    "read_network",
 ]

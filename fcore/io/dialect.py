@@ -1,0 +1,170 @@
+"""Splits a table: finds its delimiter, and sets aside its comments, title and empty margin."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from fcore.io import words
+from fcore.io.grid import BLANKS, Grid, shown
+from fcore.io.settings import Settings
+from fcore.io.source import Source
+
+DELIMITERS = "\t;|,"  # one that comes earlier is less likely to be part of a label or number
+MARKS = "#%"
+SAMPLE_BYTES = 2**16
+SAMPLE_ROWS = 60
+SAMPLE_COLUMNS = 200
+MOST_TITLE_ROWS = 20
+
+
+class Sheet(NamedTuple):
+    title: Grid  # the rows of one cell above the rest
+    rows: Grid
+
+
+def split_sheet(source: Source, settings: Settings) -> Sheet:
+    delimiter = settings.delimiter or {"tsv": "\t"}.get(settings.format or "")
+    data = source.data
+    if declared := re.match(rb'"?sep=([\t -~])"?(?=[\r\n])', data, re.IGNORECASE):
+        delimiter, data = delimiter or declared[1].decode(), data[declared.end() :]
+    if b"{'weight': " in data[:SAMPLE_BYTES]:  # networkx.write_edgelist
+        data = re.sub(rb"\{'weight': (?:np\.\w+\()?([^ {}()]+)\)?\}", rb"\1", data)
+    source = replace(source, data=data)
+    grid = Grid.split(source, delimiter or _find_delimiter(source), MARKS, tabular=True)
+    if grid.cells.unclosed_quote:
+        raise source.error("a quote is opened and not closed", grid.cells.unclosed_quote)
+    grid = _without_comments(grid)
+    if not len(grid):
+        raise source.error("there are no rows")
+    head = sample(grid)[: MOST_TITLE_ROWS + 1]
+    top = next((row for row, cells in enumerate(head) if sum(map(bool, cells)) > 1), 0)
+    return Sheet(grid[:top], _without_margin(grid[top:]))
+
+
+def sample(grid: Grid) -> list[list[str]]:
+    """The top left corner of a grid, from which its layout is judged."""
+    corner = grid[:SAMPLE_ROWS]
+    corner = replace(corner, widths=np.minimum(corner.widths, SAMPLE_COLUMNS))
+    return [corner.row(row) for row in range(len(corner))]
+
+
+def numeric_columns(rows: list[list[str]], share: float = 0.5) -> list[int]:
+    """The columns in which at least that share of the entries are numbers, and at least one."""
+    numbers: Counter[int] = Counter()
+    entries: Counter[int] = Counter()
+    for cells in rows:
+        for column, text in enumerate(cells):
+            numbers[column] += words.is_number(text)
+            entries[column] += not words.is_missing(text)
+    return [column for column, count in numbers.items() if count >= max(1, share * entries[column])]
+
+
+def usual_width(widths: np.ndarray) -> int:
+    """The commonest width; of several, the one that comes first."""
+    return int(widths[np.bincount(widths)[widths].argmax()])
+
+
+def _find_delimiter(source: Source) -> str:
+    size = SAMPLE_BYTES
+    while True:
+        head = replace(source, data=source.data[:size])
+        grids = {mark: Grid.split(head, mark, MARKS, tabular=True) for mark in DELIMITERS + BLANKS}
+        if size >= len(source.data) or len(grids[BLANKS]) > 3:
+            break
+        size *= 8
+    grids = {
+        mark: (grid if grid.cells.marked.all() else grid[~grid.cells.marked])[:SAMPLE_ROWS]
+        for mark, grid in grids.items()
+    }
+    # How many rows agree on a width of two or more.
+    votes = {mark: int(np.bincount(grid.widths)[2:].max(initial=0)) for mark, grid in grids.items()}
+    split = {mark: int((grid.widths > 1).sum()) for mark, grid in grids.items()}
+    tabbed = sample(grids["\t"])
+    if 2 * sum(cells[0].endswith((",", ";")) for cells in tabbed) > len(tabbed):
+        split["\t"] = 0  # the tabs only line the columns up
+    most = max(split[mark] for mark in DELIMITERS)
+    if most == 0:
+        return BLANKS
+    best = next(mark for mark in DELIMITERS if 2 * split[mark] > most)
+    if 2 * split[best] <= len(grids[best]) and votes[BLANKS] > votes[best]:
+        # A few rows may have no delimiter because they are a title, but not the last ones.
+        return best if (grids[best].widths[-most:] > 1).all() and best != "\t" else BLANKS
+    if votes[BLANKS] >= votes[best] and _blanks_fit_better(best, tabbed, sample(grids[BLANKS])):
+        return BLANKS
+    return best
+
+
+def _blanks_fit_better(mark: str, tabbed: list[list[str]], spaced: list[list[str]]) -> bool:
+    if mark == ",":  # the commas are those of decimals
+        rows = spaced[len(spaced) // 2 :]
+        return all(
+            len(cells) > 2 and "," not in cells[0] + cells[1] and words.is_number(cells[2])
+            for cells in rows
+        )
+    if mark == "\t":  # tabs are mixed with spaces, or doubled to line columns up
+        rows = tabbed[len(tabbed) // 2 :]
+        spacious = [text for cells in rows for text in cells[:2] if BLANKS in text]
+        if spacious:
+            return all(words.is_number(word) for text in spacious for word in text.split())
+        return len({len(cells) for cells in tabbed}) > 1 and all(
+            BLANKS not in text for cells in tabbed for text in cells
+        )
+    return False
+
+
+def _without_comments(grid: Grid) -> Grid:
+    """Decides on rows such as "#1,bo,3", whose mark may start a comment or a label."""
+    marked = grid.cells.marked
+    if not marked.any():
+        return grid
+    plain, doubtful = grid[~marked], np.flatnonzero(marked)
+    model = plain if len(plain) > 1 else grid
+    width = usual_width(model.widths[::-1])
+    fitting = doubtful[(grid.widths[doubtful] == width) & (width > 1)]
+    numeric = [column for column in numeric_columns(sample(model)) if column > 0]
+    keep = ~marked
+    labelled = False
+    for row, cells in zip(fitting, sample(grid[fitting]), strict=False):
+        if all(words.is_number(cells[column]) for column in numeric if column < len(cells)):
+            if not keep[:row].any() and not numeric and words.end_columns(cells):
+                keep[row] = True
+            else:
+                _require_label(grid, plain, row, bool(numeric))
+                labelled = True
+        elif not keep[:row].any() and (cells[0] == "#" or words.end_columns(cells)):
+            keep[row] = True
+    if labelled:
+        above = np.arange(len(grid)) < fitting[0]
+        keep |= ~above & (grid.widths > 1 if grid.delimiter != BLANKS else grid.widths == width)
+    return grid[keep]
+
+
+def _require_label(grid: Grid, plain: Grid, row: int, weighted: bool) -> None:
+    label = grid.row(row)[0]
+    prose = grid.delimiter == BLANKS and not weighted
+    if (prose or plain.holds(label[1:], 2)) and not _is_end(grid, label):
+        raise grid.row_error(
+            row,
+            f"{shown(label)} may start a comment or be a label; put a space after the "
+            f"{label[0]} of a comment, or quotes around a label",
+        )
+
+
+def _is_end(grid: Grid, label: str) -> bool:
+    wide = grid[grid.widths > 1]
+    return replace(wide, starts=wide.column(1), widths=wide.widths - 1).holds(label, 1)
+
+
+def _without_margin(grid: Grid) -> Grid:
+    """Drops the columns at the left that are empty in every row."""
+    offsets = grid.cells.offsets
+    if offsets[grid.starts[0] + 1] > offsets[grid.starts[0]]:
+        return grid
+    first_filled = np.searchsorted(offsets, offsets[grid.starts], side="right") - 1
+    margin = np.int32((first_filled - grid.starts).min())
+    return replace(grid, starts=grid.starts + margin, widths=grid.widths - margin)

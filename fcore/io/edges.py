@@ -1,0 +1,142 @@
+"""Edges as a file lists them, and what to do when it lists them in both directions."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fcore.io.grid import Grid
+from fcore.io.settings import BIPARTITE, Settings, option
+from fcore.io.source import Source
+from fcore.model.arrays import Bools, Int32s, Int64s, magnitude, narrowed, with_room
+from fcore.model.errors import InputError
+from fcore.model.graph import Graph
+from fcore.model.labels import Labels
+from fcore.model.values import frozen, repeated
+
+# In a plain edge list, fewer reversed rows than this are parallel edges typed either way round.
+MIRRORED_SHARE = 0.1
+DIRECTIONS_ADVICE = (
+    f"{option('directions', 'min')}, max or sum makes one edge of each pair of vertices, "
+    "and keep makes an edge of every entry"
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Edges:
+    ends: Int32s  # (m, 2) vertex numbers
+    weights: NDArray[Any] | None
+    labels: Labels | tuple[Labels, Labels]  # two for a bipartite graph
+    capacity: Int64s | None = None
+
+    def graph(self) -> Graph:
+        capacity = None if self.capacity is None else frozen(self.capacity)
+        return Graph._of(np.ascontiguousarray(self.ends), self._weights(), self.labels, capacity)
+
+    def _weights(self) -> NDArray[Any]:
+        if self.weights is None:
+            return repeated(np.ones((), np.int64), len(self.ends))
+        return self.weights
+
+    def only(self, keep: Any) -> Edges:
+        weights, capacity = (None if a is None else a[keep] for a in (self.weights, self.capacity))
+        return Edges(self.ends[keep], weights, self.labels, capacity)
+
+
+def from_listed(edges: Edges, rows: Grid, settings: Settings, share: float) -> Graph:
+    """The graph of an edge list, unless at least ``share`` of its rows reverse another."""
+    if settings.directions is not None:
+        return combined(edges, rows.source, settings.directions).graph()
+    if isinstance(edges.labels, tuple):
+        return edges.graph()
+    keys = _pair_keys(edges.ends) << 1 | (edges.ends[:, 0] > edges.ends[:, 1])
+    ordered = np.sort(keys)
+    doubled = ordered[:-1][(ordered[:-1] ^ ordered[1:]) == 1]
+    if len(doubled):
+        involved = np.isin(keys & ~1, doubled)
+        first = int(involved.argmax())
+        second = int((keys == keys[first] ^ 1).argmax())
+        tail, head = edges.labels._take(edges.ends[first])
+        lines = [rows.line_of(rows.starts[row]) for row in (first, second)]
+        others = f", as are {len(doubled) - 1} other pairs" if len(doubled) > 1 else ""
+        fact = (
+            f"{rows.source.name}, lines {lines[0]} and {lines[1]}: {tail!r} and {head!r} are "
+            f"listed in both directions{others}"
+        )
+        if involved.sum() >= share * len(keys):
+            raise InputError(f"{fact}; {DIRECTIONS_ADVICE}")
+        rows.source.notes.append(f"{fact}; they count as parallel edges")
+    return edges.graph()
+
+
+def from_arcs(arcs: Edges, source: Source, settings: Settings, *, matrix: bool = False) -> Graph:
+    """The graph of directed input, which is undirected if every arc has an equal reverse."""
+    forward, backward = arcs.ends[:, 0] < arcs.ends[:, 1], arcs.ends[:, 0] > arcs.ends[:, 1]
+    if settings.directions is not None:
+        return combined(arcs, source, settings.directions).graph()
+    if matrix and not (forward.any() and backward.any()):
+        return arcs.graph()
+    if _mirror_images(arcs, forward, backward):
+        return arcs.only(~backward).graph()
+    if matrix:
+        raise source.error(
+            f"the matrix is not symmetric, so it is directed or two-sided; {BIPARTITE} or "
+            f"`fcore assign` sets its rows against its columns, {DIRECTIONS_ADVICE}"
+        )
+    raise source.error(
+        "the graph is directed, and some arcs have no equal reverse; `fcore flow` and "
+        f"read_network take it as it is, {DIRECTIONS_ADVICE}"
+    )
+
+
+def _pair_keys(ends: Int32s) -> Int64s:
+    first, second = ends.T
+    return np.minimum(first, second).astype(np.int64) << 30 | np.maximum(first, second)
+
+
+def _mirror_images(arcs: Edges, forward: Bools, backward: Bools) -> bool:
+    if forward.sum() != backward.sum():
+        return False
+    halves = []
+    for half in (arcs.only(forward), arcs.only(backward)):
+        keys, weights = _pair_keys(half.ends), half._weights()
+        order = np.lexsort((weights, keys))
+        halves.append((keys[order], weights[order]))
+    return all(map(np.array_equal, *halves))
+
+
+def combined(edges: Edges, source: Source, rule: str) -> Edges:
+    """One edge for each pair of vertices, where the pair first occurs."""
+    if rule == "keep" or not len(edges.ends):
+        return edges
+    if edges.capacity is not None:
+        raise source.error("edges with capacities cannot be combined; only 'keep' is possible")
+    keys = _pair_keys(edges.ends)
+    order = np.argsort(keys, kind="stable")
+    starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
+    weights = edges._weights()[order]
+    if rule == "sum":
+        weights = _sums(weights, starts, source)
+    else:
+        weights = (np.minimum if rule == "min" else np.maximum).reduceat(weights, starts)
+    appearance = np.argsort(order[starts])
+    unweighted = edges.weights is None and rule != "sum"
+    firsts = edges.only(order[starts][appearance])
+    return replace(firsts, weights=None if unweighted else weights[appearance])
+
+
+def _sums(weights: NDArray[Any], starts: NDArray[Any], source: Source) -> NDArray[Any]:
+    if weights.dtype.kind == "f":
+        # In decimal, so that 0.1 + 0.2 is still a short decimal and is solved exactly.
+        decimals = np.array([Decimal(repr(weight)) for weight in weights.tolist()], object)
+        sums = np.add.reduceat(decimals, starts).astype(np.float64)
+    else:
+        sums = np.add.reduceat(with_room(weights, magnitude(weights) * len(weights)), starts)
+        sums = narrowed(sums)
+    if sums.dtype == object or not np.isfinite(sums).all():
+        raise source.error(f"a sum of weights is outside the {weights.dtype} range")
+    return sums

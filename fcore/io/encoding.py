@@ -1,0 +1,103 @@
+"""Finds the encoding of a text and turns it into UTF-8."""
+
+from __future__ import annotations
+
+import codecs
+import re
+from itertools import islice
+
+from fcore.io.settings import option
+from fcore.model.errors import InputError
+
+# UTF-32 comes first, as its little-endian mark begins with that of UTF-16.
+MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+# The Windows code pages for scripts other than Latin.
+OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "cp950"]
+SAMPLE_LINES = 2000
+END_OF_FILE = b"\x1a"  # which DOS programs still append
+
+
+def to_utf8(name: str, data: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
+    """The text in UTF-8, and a note if its encoding was a guess."""
+    notes = []
+    marked = next((codec for mark, codec in MARKS if data.startswith(mark)), None)
+    encoding = marked or encoding or _unmarked_utf16(data)
+    if encoding is None and not _is_utf8(data):
+        _refuse_binary(name, data)
+        encoding = _code_page(name, data)
+        notes.append(
+            f"{name} is not UTF-8 and was read as {encoding}; if labels look wrong, "
+            f"give {option('encoding', 'NAME')}"
+        )
+    if encoding is not None:
+        data = _transcode(name, data, encoding)
+    _refuse_binary(name, data)
+    return data.removeprefix(codecs.BOM_UTF8).removesuffix(END_OF_FILE), notes
+
+
+def _line_at(data: bytes, position: int) -> int:
+    return max(data.count(b"\n", 0, position), data.count(b"\r", 0, position)) + 1
+
+
+def _refuse_binary(name: str, data: bytes) -> None:
+    if (position := data.find(b"\0")) >= 0:
+        raise InputError(f"{name}, line {_line_at(data, position)}: a null byte; this is not text")
+
+
+def _is_utf8(data: bytes) -> bool:
+    try:
+        return data.isascii() or bool(data.decode())
+    except UnicodeDecodeError:
+        return False
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    """Digits and delimiters have a zero high byte, and text has no other zero bytes to speak of."""
+    even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
+    if 8 * max(even, odd) < min(len(data), 4096) or 4 * min(even, odd) >= max(even, odd):
+        return None
+    return "utf-16-le" if odd > even else "utf-16-be"
+
+
+def _transcode(name: str, data: bytes, encoding: str) -> bytes:
+    try:
+        return data.decode(encoding).encode()
+    except UnicodeDecodeError as error:
+        raise InputError(
+            f"{name}, line {_line_at(data, error.start)}: not valid {encoding}; save the file as "
+            f"UTF-8 or give {option('encoding', 'NAME')}"
+        ) from None
+    except (LookupError, ValueError, TypeError):
+        raise InputError(f"cannot read {name} with the encoding {encoding!r}") from None
+
+
+def _code_page(name: str, data: bytes) -> str:
+    """A guess. One that is wrong misspells labels, but keeps different labels apart."""
+    lines = list(
+        islice(
+            re.finditer(rb"(?<![^\r\n])[^\r\n\x80-\xff]*[\x80-\xff][^\r\n]*", data), SAMPLE_LINES
+        )
+    )
+    sample = b"\n".join(line[0][:200] for line in lines)
+    runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample)]
+    valid = [line for line in lines if _is_utf8(line[0])]
+    # Latin text has an accent here and there; other scripts have whole words of high bytes.
+    latin = 2 * sum(run for run in runs if run > 2) <= sum(runs)
+    if valid and (latin or 2 * len(valid) >= len(lines)):
+        raise InputError(
+            f"{name}, line {_line_at(data, valid[0].start())} is UTF-8 but other lines are not, so "
+            f"one label could be read as two; save it as UTF-8 or give {option('encoding', 'NAME')}"
+        )
+    if not latin:
+        from charset_normalizer import from_bytes
+
+        if best := from_bytes(sample, cp_isolation=OTHER_SCRIPTS).best():
+            return best.encoding
+    # Windows-1252 leaves five bytes undefined, four of which are Central European letters.
+    return "cp1250" if re.search(rb"[\x8d\x8f\x9d]", data) else "cp1252"

@@ -1,0 +1,62 @@
+"""The options that settle what a file leaves open."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from fcore.model.errors import InputError
+
+# A column's name, its position counted from 1, None to find it, or False for no such column.
+ColumnChoice: TypeAlias = str | int | Literal[False] | None
+
+FORMATS = ("csv", "tsv", "edges", "matrix", "dimacs", "mtx", "tsplib", "npy")
+DIRECTIONS = ("keep", "sum", "min", "max")
+DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
+
+
+@dataclass(frozen=True)
+class Settings:
+    """See ``read_graph`` and ``read_network``."""
+
+    format: str | None = None
+    weight: ColumnChoice = None
+    capacity: ColumnChoice = None
+    lower: ColumnChoice = None
+    bipartite: bool = False
+    loops: bool = False
+    directions: str | None = None
+    header: bool | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        for name, allowed in (
+            ("format", FORMATS),
+            ("directions", DIRECTIONS),
+            ("decimal", (".", ",")),
+            ("header", (True, False)),
+        ):
+            value = getattr(self, name)
+            if value is not None and value not in allowed:
+                choices = ", ".join(map(repr, allowed))
+                raise InputError(f"{name} must be one of {choices}, not {value!r}")
+        for name in ("weight", "capacity", "lower"):
+            value = getattr(self, name)
+            if value is True or not isinstance(value, str | int | None):
+                raise InputError(f"{name} must be a column's name or position, not {value!r}")
+        if self.delimiter is not None:
+            mark = DELIMITER_NAMES.get(str(self.delimiter), str(self.delimiter))
+            if len(mark) != 1 or not mark.isascii() or mark in '"\r\n\0':
+                raise InputError(f"delimiter must be one ASCII character, not {self.delimiter!r}")
+            object.__setattr__(self, "delimiter", mark)
+
+
+def option(name: str, value: str) -> str:
+    """An option as both the command line and Python spell it, for messages."""
+    return f"--{name} {value} ({name}={value!r} in Python)"
+
+
+BIPARTITE = "--bipartite (bipartite=True in Python)"
+UNWEIGHTED = "--unweighted (weight=False in Python)"
