@@ -30,10 +30,11 @@ cdef struct Metric:
     Finish finish
     Py_ssize_t dimension
     double factor  # turns a distance into a weight: 0, or plus or minus a power of two
+    int64_t offset  # is added to every weight
 
 
-cdef inline Metric metric_of(points, double factor) except *:
-    return Metric(points.fold, points.finish, points.coordinates.shape[1], factor)
+cdef inline Metric metric_of(points, double factor, int64_t offset) except *:
+    return Metric(points.fold, points.finish, points.coordinates.shape[1], factor, offset)
 
 
 cdef inline double _squares(const double* a, const double* b, Py_ssize_t count) noexcept nogil:
@@ -98,7 +99,7 @@ cdef inline double distance(const Metric* metric, const double* a, const double*
 
 cdef inline int64_t weight(const Metric* metric, const double* a, const double* b) noexcept nogil:
     """The integer that stands for the distance in the standard form, rounded towards 0."""
-    return <int64_t>(distance(metric, a, b) * metric.factor)
+    return metric.offset + <int64_t>(distance(metric, a, b) * metric.factor)
 
 
 cdef inline int64_t pair_id(int64_t count, int64_t first, int64_t second) noexcept nogil:

@@ -28,7 +28,7 @@ def pair_ends(int64_t count, const int64_t[::1] ids):
 
 def pair_distances(points, const int32_t[:, ::1] ends, Monitor monitor not None):
     """The distance between the two points of each row of `ends`."""
-    cdef Metric metric = metric_of(points, 1)
+    cdef Metric metric = metric_of(points, 1, 0)
     cdef const double[:, ::1] at = points.coordinates
     result = np.empty(ends.shape[0])
     cdef double[::1] distances = result

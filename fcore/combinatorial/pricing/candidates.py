@@ -1,0 +1,96 @@
+"""Guesses which edges an optimum needs. A poor guess costs time and never the answer."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fcore.combinatorial.pricing.pools import NO_IDS, Picks, Pool, distinct, plain_duals
+from fcore.model.arrays import Bools, Floats, Int64s, Integers, magnitude, with_room
+from fcore.model.implicit import ImplicitForm
+from fcore.structures.monitor import Monitor
+
+SAMPLE = 256  # edges that stand for all in the estimate of weights and capacities
+SPARE_SHARE, SPARE_EDGES = 0.3, 7  # what a vertex lists beyond the edges it needs
+BALANCED = 0.4  # the share of the possible mutual picks at which a guess is good enough
+BALANCING_PASSES = 8
+
+
+def edges_needed(form: ImplicitForm, monitor: Monitor) -> Floats:
+    """About how many different pairs an optimum uses at each vertex that is not a hub."""
+    frame, count = form.frame, form.pairs.count
+    real = frame.vertex_count - frame.hubs
+    sample = np.linspace(0, count - 1, min(count, SAMPLE)).astype(np.int64).clip(0, count - 1)
+    _, weights, capacity = form.pairs.take(sample, monitor)
+    degree = frame.degree[:real].astype(np.float64)
+    if frame.hubs:
+        inner, hub = frame.ends.min(axis=1), frame.ends.max(axis=1)
+        to_hub = inner < real
+        inner, hub, slack = inner[to_hub], hub[to_hub], frame.capacity[to_hub].astype(np.float64)
+        offered = np.bincount(hub, slack, frame.vertex_count)
+        if frame.free_size:
+            unused = np.full(frame.vertex_count, float(weights.max(initial=0) <= 0))
+        else:
+            unused = np.minimum(frame.degree / np.maximum(offered, 1), 1)
+        degree = np.maximum(degree - np.bincount(inner, slack * unused[hub], real), 0)
+        if frame.side is not None and frame.free_size:  # the smaller side limits the other
+            side = frame.side[:real].astype(np.intp)
+            totals = np.bincount(side, degree, 2)
+            degree *= (totals.min() / np.maximum(totals, 1))[side]
+    typical = max(float(np.median(capacity)), 1) if count else 1
+    return np.maximum(degree / typical, np.minimum(degree, 1))
+
+
+def first_quota(need: Floats, most: int) -> Int64s:
+    """How many edges each vertex lists at first; at least one, and at most ``most``."""
+    wanted = need * (1 + SPARE_SHARE) + SPARE_EDGES * np.minimum(need, 1)
+    return np.rint(wanted).clip(1, max(most, 1)).astype(np.int64)
+
+
+def first_candidates(
+    form: ImplicitForm, pool: Pool, need: Floats, quota: Int64s
+) -> tuple[Int64s, Integers]:
+    """Each vertex's best edges by weight minus a guess of the duals, and that guess.
+
+    With a good guess, an edge that one end picks is mostly picked by the other too. With a poor
+    one, as when weights are a[u] + a[v] + noise and the guess is 0, all pick the same few
+    vertices. The guess is then fitted to the weights, and moved until the picks are mutual.
+    """
+    idle = form.frame.degree[: len(quota)] == 0
+    quota = np.where(idle, 0, quota)
+    side = form.frame.side
+    guess = np.zeros(len(quota))
+    best = None
+    for attempt in range(BALANCING_PASSES):
+        y = _whole(guess, idle, pool)
+        picks = pool.best(plain_duals(y), quota, None, NO_IDS)
+        ids = distinct(picks.ids)
+        on_one_side = len(picks.ids) // 2 if side is None else int(side[picks.vertices].sum())
+        possible = min(on_one_side, len(picks.ids) - on_one_side)
+        balance = (len(picks.ids) - len(ids)) / possible if possible else 1
+        if best is None or balance > best[0]:
+            best = balance, ids, y
+        if balance >= BALANCED:
+            break
+        guess = pool.additive_fit() if attempt == 0 else guess + _least_gains(picks, quota) / 2
+    assert best is not None
+    return distinct(best[1], pool.backbone(need)), best[2]
+
+
+def _whole(guess: Floats, idle: Bools, pool: Pool) -> Integers:
+    y = np.rint(guess.clip(-(2.0**62), 2.0**62)).astype(np.int64)
+    return with_idle_covered(y, idle, pool.magnitude) if idle.any() else y
+
+
+def _least_gains(picks: Picks, quota: Int64s) -> Floats:
+    starts = np.flatnonzero(np.diff(picks.vertices, prepend=-1))
+    least = np.zeros(len(quota))
+    least[picks.vertices[starts]] = np.minimum.reduceat(picks.gains, starts)
+    return least
+
+
+def with_idle_covered(y: Integers, idle: Bools, heaviest: int) -> Integers:
+    """Raises y at vertices of degree 0, which is free, until it covers their edges by far."""
+    enough = 2 * heaviest + 3 * magnitude(y) + 1
+    y = with_room(y, enough).copy()
+    y[: len(idle)][idle] = enough
+    return y

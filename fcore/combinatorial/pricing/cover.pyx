@@ -1,0 +1,72 @@
+"""Duals in the shape that pricing reads them."""
+
+cimport cython
+
+from fcore.structures.union_find cimport find, unite
+
+import numpy as np
+
+
+cdef int widen(values, int128_t* wide) except -1:
+    cdef const int64_t[::1] narrow
+    cdef Py_ssize_t i
+    if values.dtype == object:
+        for i in range(len(values)):
+            wide[i] = values[i]
+    else:
+        narrow = np.ascontiguousarray(values, np.int64)
+        for i in range(narrow.shape[0]):
+            wide[i] = narrow[i]
+    return 0
+
+
+@cython.final
+cdef class Cover:
+    """Gives the cover of any edge with no flagged end: two y and the z of the shared blossoms.
+
+    Every cover must be below 2**100 in size.
+    """
+
+    def __init__(self, duals):
+        cdef const int32_t[::1] parent = np.ascontiguousarray(duals.parent, np.int32)
+        cdef int32_t node, above, root = parent.shape[0]
+        cdef Arena arena = Arena()
+        cdef int32_t* size = <int32_t*>arena.zeros(root + 1, sizeof(int32_t))
+        cdef int32_t* heavy = <int32_t*>arena.zeros(root + 1, sizeof(int32_t))  # child + 1
+        self.arena, self.scale, self.root = arena, duals.scale, root
+        self.y = <int128_t*>arena.take(len(duals.y), sizeof(int128_t))
+        self.z_above = <int128_t*>arena.zeros(root + 1, sizeof(int128_t))
+        self.chains = <Chain*>arena.take(root + 1, sizeof(Chain))
+        widen(duals.y, self.y)
+        widen(duals.z, self.z_above + <Py_ssize_t>len(duals.y))
+        with nogil:
+            for node in range(root):
+                above = root if parent[node] < 0 else parent[node]
+                size[node] += 1
+                size[above] += size[node]
+                if heavy[above] == 0 or size[node] > size[heavy[above] - 1]:
+                    heavy[above] = node + 1
+            self.chains[root].head = self.chains[root].above = root
+            for node in range(root - 1, -1, -1):
+                above = root if parent[node] < 0 else parent[node]
+                self.z_above[node] += self.z_above[above]
+                if heavy[above] == node + 1:
+                    self.chains[node] = self.chains[above]
+                else:
+                    self.chains[node].head, self.chains[node].above = node, above
+        arena.release(size)
+        arena.release(heavy)
+
+
+def component_roots(int32_t count, const int32_t[:, ::1] ends):
+    """For each vertex, one vertex that stands for its connected component."""
+    result = np.empty(count, np.int32)
+    cdef int32_t[::1] roots = result
+    cdef int32_t[::1] sets = np.full(count + 1, -1, np.int32)
+    cdef Py_ssize_t i
+    with nogil:
+        for i in range(ends.shape[0]):
+            unite(&sets[0], ends[i, 0], ends[i, 1])
+        for i in range(count):
+            roots[i] = find(&sets[0], i)
+    return result

@@ -1,0 +1,53 @@
+"""Decides how a dense or implicit form is solved."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from dataclasses import replace
+
+import numpy as np
+
+from fcore.combinatorial.pricing.candidates import edges_needed, first_quota
+from fcore.combinatorial.pricing.loop import Solve, price
+from fcore.model.implicit import ImplicitForm, ListedPairs
+from fcore.model.standard import Obstruction, Optimum, StandardForm
+from fcore.structures.monitor import Monitor
+
+# Pricing solves two to four times. It pays on graphs with at least so many edges, and so many
+# for each first candidate (the Dense benchmarks).
+FEWEST_EDGES = 3000
+EDGES_PER_CANDIDATE = 4
+
+
+def solve_priced(form: StandardForm, solve: Solve, monitor: Monitor) -> Optimum | Obstruction:
+    """Solves the form with ``solve``, on a few of its edges at a time if that is likely faster."""
+    if form.edge_count >= max(FEWEST_EDGES, 8 * form.vertex_count) and form.weights.dtype != object:
+        implicit = without_list(form)
+        if pays(implicit, monitor):
+            return price(implicit, solve, monitor)
+    return solve(form, monitor)
+
+
+def solve_implicit(form: ImplicitForm, solve: Solve, monitor: Monitor) -> Optimum | Obstruction:
+    """Solves a form on points or on a matrix."""
+    if pays(form, monitor):
+        return price(form, solve, monitor)
+    return solve(form.restricted(np.arange(form.pairs.count), monitor), monitor)
+
+
+def pays(form: ImplicitForm, monitor: Monitor) -> bool:
+    if form.pairs.count < FEWEST_EDGES:
+        return False
+    quota = first_quota(edges_needed(form, monitor), form.frame.vertex_count)
+    return form.pairs.count >= EDGES_PER_CANDIDATE * int(quota.sum()) // 2
+
+
+def without_list(form: StandardForm) -> ImplicitForm:
+    """The same form, with the edges that are not at a hub set apart."""
+    real = form.vertex_count - form.hubs
+    count = form.edge_count
+    if form.hubs:
+        count = bisect_left(form.ends, True, key=lambda pair: pair.max() >= real)
+    ends, weights, capacity = form.ends, form.weights, form.capacity
+    frame = replace(form, ends=ends[count:], weights=weights[count:], capacity=capacity[count:])
+    return ImplicitForm(ListedPairs(ends[:count], weights[:count], capacity[:count]), frame)

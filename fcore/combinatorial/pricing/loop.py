@@ -1,0 +1,75 @@
+"""Solves on a few candidate edges, and adds those that spoil the proof until none does."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TypeAlias
+
+import numpy as np
+
+from fcore.combinatorial.pricing.candidates import (
+    edges_needed,
+    first_candidates,
+    first_quota,
+    with_idle_covered,
+)
+from fcore.combinatorial.pricing.cover import component_roots
+from fcore.combinatorial.pricing.pools import NO_IDS, Pool, distinct, pool_of
+from fcore.model.arrays import Integers, magnitude, narrowed, with_room
+from fcore.model.implicit import ImplicitForm
+from fcore.model.standard import Duals, Obstruction, Optimum, StandardForm
+from fcore.structures.monitor import Monitor
+
+Solve: TypeAlias = Callable[[StandardForm, Monitor], Optimum | Obstruction]
+
+
+def price(form: ImplicitForm, solve: Solve, monitor: Monitor) -> Optimum | Obstruction:
+    monitor.begin("choosing candidate edges")
+    pool = pool_of(form, monitor)
+    need = edges_needed(form, monitor)
+    quota = first_quota(need, pool.vertex_count)
+    held, guess = first_candidates(form, pool, need, quota)
+    idle = form.frame.degree[: len(quota)] == 0
+    while True:
+        restricted = form.restricted(held, monitor)
+        answer = solve(restricted, monitor)
+        monitor.begin("pricing the other edges")
+        if isinstance(answer, Obstruction):
+            duals = _as_duals(answer, restricted, guess, pool)
+        else:
+            duals = answer.duals
+            if idle.any():
+                y = with_idle_covered(duals.y, idle, duals.scale * pool.magnitude)
+                duals = replace(duals, y=narrowed(y))
+            answer = replace(answer, duals=duals)
+        picks = pool.best(duals, quota, 1, held)
+        if os.environ.get("TRACE"): print("  ", type(answer).__name__, len(held), len(picks.ids), len(np.unique(picks.vertices)), int(restricted.weights[answer.edge_ids].sum()) if isinstance(answer, Optimum) else (len(answer.saturated), len(answer.starved)))
+        if not len(picks.ids):
+            return answer if isinstance(answer, Obstruction) else form.lifted(held, answer)
+        full = np.bincount(picks.vertices, minlength=len(quota)) == quota
+        quota = np.where(full, np.minimum(2 * quota, len(quota)), quota)
+        held = distinct(held, picks.ids)
+        pool.require_room(len(held))
+
+
+def _as_duals(obstruction: Obstruction, form: StandardForm, guess: Integers, pool: Pool) -> Duals:
+    """Duals under which an edge gains exactly if it could weaken the obstruction.
+
+    Such an edge has no saturated end, and does not lie within one component of the vertices in
+    neither set. So each component becomes a blossom. Among those edges, gains follow the guess.
+    """
+    count = form.vertex_count
+    outside = np.ones(count, bool)
+    outside[obstruction.saturated] = outside[obstruction.starved] = False
+    joining = outside[form.ends[:, 0]] & outside[form.ends[:, 1]] & (form.capacity != 0)
+    roots = component_roots(count, form.ends[joining])
+    reach = pool.magnitude + 2 * magnitude(guess) + 1  # exceeds the size of any reduced weight
+    y = with_room(np.zeros(count, np.int64), 4 * reach)
+    y[: len(guess)] = guess
+    y -= reach
+    y[obstruction.saturated] += 3 * reach
+    parent = np.full(2 * count, -1, np.int32)
+    parent[:count][outside] = count + roots[outside]
+    return Duals(y, parent, np.full(count, 3 * reach, y.dtype), NO_IDS)

@@ -1,0 +1,109 @@
+"""Streaming passes over stored weights: an edge list or a dense matrix."""
+
+from libc.stdint cimport int32_t, int64_t
+
+from fcore.combinatorial.pricing.cover cimport Cover, shared_z
+from fcore.combinatorial.pricing.shortlists cimport Shortlist, Shortlists, offer
+from fcore.structures.integers cimport int128_t
+from fcore.structures.monitor cimport Monitor, poll
+
+import numpy as np
+
+from fcore.model.implicit import NO_EDGE
+
+cdef enum:
+    BLOCK = 4096  # edges between polls
+
+
+cdef inline bint is_held(const int64_t[::1] held, Py_ssize_t* at, int64_t edge) noexcept nogil:
+    """Looks up ascending edges in the ascending `held`; `at` remembers the place."""
+    while at[0] < held.shape[0] and held[at[0]] < edge:
+        at[0] += 1
+    return at[0] < held.shape[0] and held[at[0]] == edge
+
+
+cdef inline void offer_to_ends(
+    Cover cover, Shortlist* lists, int32_t u, int32_t v, int64_t edge, int128_t gain
+) noexcept nogil:
+    gain -= shared_z(cover, u, v)
+    if gain >= lists[u].bar:
+        offer(lists + u, edge, gain)
+    if gain >= lists[v].bar and u != v:
+        offer(lists + v, edge, gain)
+
+
+def scan_edges(
+    const int32_t[:, ::1] ends,
+    const int64_t[::1] weights,
+    const int64_t[:] capacity,
+    const int64_t[::1] held,
+    Cover cover not None,
+    Shortlists shortlists not None,
+    Monitor monitor not None,
+):
+    """Offers each usable edge that is not `held` to the shortlists of its ends."""
+    cdef Shortlist* lists = shortlists.of
+    cdef const int128_t* y = cover.y
+    cdef int64_t scale = cover.scale
+    cdef Py_ssize_t block, edge, place = 0, count = ends.shape[0]
+    cdef int32_t u, v
+    cdef int128_t gain
+    with nogil:
+        for block in range(count // BLOCK + 1):
+            for edge in range(block * BLOCK, min((block + 1) * BLOCK, count)):
+                u, v = ends[edge, 0], ends[edge, 1]
+                gain = <int128_t>weights[edge] * scale - y[u] - y[v]
+                if gain >= lists[u].bar or gain >= lists[v].bar:
+                    if capacity[edge] and not is_held(held, &place, edge):
+                        offer_to_ends(cover, lists, u, v, edge, gain)
+            poll(monitor, BLOCK)
+
+
+def scan_matrix(
+    const int64_t[:, ::1] weights,
+    const int64_t[::1] held,
+    Cover cover not None,
+    Shortlists shortlists not None,
+    Monitor monitor not None,
+):
+    """The same for a matrix: rows are the first vertices, and edges are flat positions."""
+    cdef Shortlist* lists = shortlists.of
+    cdef const int128_t* y = cover.y
+    cdef int64_t scale = cover.scale
+    cdef Py_ssize_t row, column, place = 0, rows = weights.shape[0], columns = weights.shape[1]
+    cdef int128_t gain, row_y
+    cdef int64_t no_edge = NO_EDGE
+    with nogil:
+        for row in range(rows):
+            row_y = y[row]
+            for column in range(columns):
+                gain = <int128_t>weights[row, column] * scale - row_y - y[rows + column]
+                if gain >= lists[row].bar or gain >= lists[rows + column].bar:
+                    if weights[row, column] == no_edge:
+                        continue
+                    if not is_held(held, &place, row * columns + column):
+                        offer_to_ends(
+                            cover, lists, row, rows + column, row * columns + column, gain
+                        )
+            poll(monitor, columns)
+
+
+def residual_sums(
+    const int32_t[:, ::1] ends,
+    const int64_t[::1] weights,
+    const double[::1] y,
+    Monitor monitor not None,
+):
+    """Per vertex: the sum over its edges of weight minus the y of both ends, and their number."""
+    result = np.zeros((y.shape[0], 2))
+    cdef double[:, ::1] sums = result
+    cdef Py_ssize_t edge, side
+    cdef double residual
+    with nogil:
+        for edge in range(ends.shape[0]):
+            residual = weights[edge] - y[ends[edge, 0]] - y[ends[edge, 1]]
+            for side in range(2):
+                sums[ends[edge, side], 0] += residual
+                sums[ends[edge, side], 1] += 1
+            poll(monitor, 2)
+    return result[:, 0], result[:, 1]

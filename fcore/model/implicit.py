@@ -1,0 +1,124 @@
+"""Standard forms whose edges are too many to list, and are handed out a few at a time."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import TypeAlias
+
+import numpy as np
+
+from fcore.model.arrays import Int32s, Int64s
+from fcore.model.metric import pair_distances, pair_ends
+from fcore.model.points import Points
+from fcore.model.standard import Optimum, StandardForm
+from fcore.structures.monitor import Monitor
+
+# Marks a forbidden entry of a matrix, whose other entries are at most MAX_ENTRY in size.
+NO_EDGE = -(2**62)
+MAX_ENTRY = 2**59
+
+EdgeArrays: TypeAlias = tuple[Int32s, Int64s, Int64s]  # ends, weights, capacity
+
+
+@dataclass(frozen=True, eq=False)
+class ListedPairs:
+    """The edges of an ordinary standard form, without those at its hubs."""
+
+    ends: Int32s
+    weights: Int64s
+    capacity: Int64s
+
+    @property
+    def count(self) -> int:
+        return len(self.ends)
+
+    def take(self, ids: Int64s, monitor: Monitor) -> EdgeArrays:
+        return self.ends.take(ids, axis=0), self.weights[ids], self.capacity[ids]
+
+
+@dataclass(frozen=True, eq=False)
+class PointPairs:
+    """All pairs of points. A weight is ``offset + int(distance * factor)``; see metric.pxd."""
+
+    points: Points
+    factor: float
+    offset: int
+    capacity: int
+
+    @property
+    def count(self) -> int:
+        size = len(self.points.coordinates)
+        return size * (size - 1) // 2
+
+    def take(self, ids: Int64s, monitor: Monitor) -> EdgeArrays:
+        ends = pair_ends(len(self.points.coordinates), ids)
+        return ends, self.weights_between(ends, monitor), np.full(len(ids), self.capacity, np.int64)
+
+    def weights_between(self, ends: Int32s, monitor: Monitor) -> Int64s:
+        distances = pair_distances(self.points, ends, monitor)
+        return (distances * self.factor).astype(np.int64) + self.offset
+
+
+@dataclass(frozen=True, eq=False)
+class MatrixPairs:
+    """The entries of a matrix that are not NO_EDGE, row by row. Rows are the first vertices."""
+
+    weights: Int64s  # (rows, columns), C-contiguous
+    positions: Int64s | None  # of the edges in the flat matrix; None if every entry is one
+    magnitude: int  # no weight is larger in size
+    capacity: int = 1
+
+    @property
+    def count(self) -> int:
+        return self.weights.size if self.positions is None else len(self.positions)
+
+    def positions_of(self, ids: Int64s) -> Int64s:
+        return ids if self.positions is None else self.positions[ids]
+
+    def ids_at(self, positions: Int64s) -> Int64s:
+        return positions if self.positions is None else self.positions.searchsorted(positions)
+
+    def take(self, ids: Int64s, monitor: Monitor) -> EdgeArrays:
+        positions = self.positions_of(ids)
+        ends = entry_ends(self.weights.shape, positions)
+        return ends, self.weights.take(positions), np.full(len(ids), self.capacity, np.int64)
+
+
+def entry_ends(shape: tuple[int, ...], positions: Int64s) -> Int32s:
+    """The two vertices of each position in a flat matrix."""
+    ends = np.empty((len(positions), 2), np.int32)
+    ends[:, 0], ends[:, 1] = np.divmod(positions, shape[1])
+    ends[:, 1] += shape[0]
+    return ends
+
+
+@dataclass(frozen=True, eq=False)
+class ImplicitForm:
+    """The standard form whose edges are ``pairs``, followed by those of ``frame``.
+
+    ``frame`` has all the vertices and degrees, but only the edges at the hubs. Answers are those
+    of the whole form, so their edge ids can pass 32 bits.
+    """
+
+    pairs: ListedPairs | PointPairs | MatrixPairs
+    frame: StandardForm
+
+    def restricted(self, ids: Int64s, monitor: Monitor) -> StandardForm:
+        """The form with only these pairs, which ascend, and the edges at the hubs."""
+        ends, weights, capacity = self.pairs.take(ids, monitor)
+        frame = self.frame
+        if frame.edge_count:
+            ends = np.concatenate([ends, frame.ends])
+            weights = np.concatenate([weights, frame.weights])
+            capacity = np.concatenate([capacity, frame.capacity])
+        return replace(frame, ends=ends, weights=weights, capacity=capacity)
+
+    def edge_ids(self, ids: Int64s) -> Int64s:
+        """The id in the whole form of each edge of ``restricted(ids)``."""
+        return np.concatenate([ids, self.pairs.count + np.arange(self.frame.edge_count)])
+
+    def lifted(self, ids: Int64s, optimum: Optimum) -> Optimum:
+        """An optimum of ``restricted(ids)``, with the edges numbered as in the whole form."""
+        whole, flagged = self.edge_ids(ids), optimum.duals.flagged_ends
+        duals = replace(optimum.duals, flagged_ends=2 * whole[flagged >> 1] + (flagged & 1))
+        return Optimum(whole[optimum.edge_ids], optimum.counts, duals)
