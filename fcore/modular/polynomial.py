@@ -7,7 +7,7 @@ limbs small enough to make rounding exact, so the prime needs no roots of unity.
 
 from __future__ import annotations
 
-from math import ceil, log2
+from math import ceil, isqrt, log2
 from typing import Any
 
 import numpy as np
@@ -103,13 +103,17 @@ def _by_toeplitz(
         (length, inner, count * columns),
         (-power_step, row_step, entry_step),
     )
-    powers = max(1, field.thresholds.slab_entries // (inner * max(rows, count * columns)))
+    # It is copied a slab at a time, as deep as BLAS needs and otherwise as wide as fits.
+    slab, flat = field.thresholds.slab_entries, out.reshape(rows, -1)
+    powers = min(length, max(1, slab // (inner * max(rows, min(count * columns, isqrt(slab))))))
+    width = max(1, slab // (inner * powers))
     for first in range(0, length, powers):
-        left = a[:, first : first + powers].reshape(rows, -1)
-        right = toeplitz[first : first + powers].reshape(-1, count * columns)
-        out += multiply(field, left, right, monitor).reshape(out.shape)
-    if powers < length:
-        out[:] = field.reduce(out)
+        left = np.ascontiguousarray(a[:, first : first + powers], np.float64).reshape(rows, -1)
+        for column in range(0, count * columns, width):
+            right = toeplitz[first : first + powers, :, column : column + width]
+            part = multiply(field, left, right.reshape(left.shape[1], -1), monitor)
+            flat[:, column : column + width] += part
+    out[:] = (field.reduce(flat) if powers < length else flat).reshape(out.shape)
 
 
 def _by_fourier(

@@ -27,11 +27,11 @@ class Thresholds:
     slab_entries: int = 2**19
 
     # Lifting: approximant bases up to this order are built one order at a time.
-    short_basis_order: int = 1024
+    short_basis_order: int = 512
     # More projections of a single column save terms, and make each dearer to reconstruct.
-    most_projections: int = 4
+    most_projections: int = 8
     order_per_projection: int = 128
-    block_projections: int = 32
+    block_projections: int = 24
     # Between attempts to stop, this many vectors are lifted, or this share of those before.
     chunk_columns: int = 256
     chunk_growth: float = 0.125
@@ -40,8 +40,8 @@ class Thresholds:
     # A block is lifted when the work of a step, a stored term counting as `gather_work`, reaches
     # `block_step_work` (times the penalty if skew) plus `block_degree_work` per order * degree.
     gather_work: int = 6
-    block_step_work: int = 2**19
-    block_skew_penalty: int = 6
+    block_step_work: int = 2**22
+    block_skew_penalty: int = 2
     block_degree_work: int = 200
 
 
