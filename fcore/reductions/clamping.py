@@ -1,0 +1,122 @@
+"""The weight reduction that makes real weights practical for the algebraic engine.
+
+Subtracting the duals of the fractional relaxation changes every factor's weight by one constant,
+and leaves most edges far from 0: surely full or surely unused. Those beyond a threshold are fixed
+and the engine solves for the rest. Its duals then prove the fixed edges right, or the threshold
+grows. Only the relaxation's duals are used, never its edges.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from fcore.algebraic import engine
+from fcore.algebraic.draws import Draw, new_draw
+from fcore.algebraic.errors import UnluckyDraw
+from fcore.algebraic.face import blossoms_of
+from fcore.algebraic.limits import elimination_cost, require, weighted_cost
+from fcore.algebraic.pieces import live_part, settled
+from fcore.algebraic.tightening import component_labels
+from fcore.algebraic.unweighted import find_factor, find_obstruction
+from fcore.combinatorial.relaxation import relax
+from fcore.model.arrays import Bools, Int64s, Integers, magnitude, with_room
+from fcore.model.standard import Duals, Obstruction, Optimum, StandardForm
+from fcore.structures.monitor import Monitor
+
+# Up to this many multiply-adds the engine is quick enough without help.
+DIRECT_WORK = 2 * 10**7
+
+
+def solve_clamped(
+    form: StandardForm, *, rng: np.random.Generator, monitor: Monitor
+) -> Optimum | Obstruction:
+    """One attempt of the algebraic engine, with the same answers and errors as its `solve`."""
+    _refuse_if_hopeless(form)
+    span = int(form.weights.max()) - int(form.weights.min()) if form.edge_count else 0
+    if span == 0 or weighted_cost(form, span, by_side=form.side is not None).work <= DIRECT_WORK:
+        return engine.solve(form, rng=rng, monitor=monitor)
+    return solve_reduced(form, new_draw(rng, monitor))
+
+
+def solve_reduced(form: StandardForm, draw: Draw) -> Optimum | Obstruction:
+    relaxation = relax(form, draw.monitor)
+    if isinstance(relaxation, Obstruction):
+        return _witness(form, draw)
+    y, scale = relaxation.twice_y, 2
+    if form.side is not None:  # rounding the two sides apart keeps bipartite duals optimal
+        y, scale = (y >> 1) + (y & 1) * form.side, 1
+    room = 2 * (magnitude(y) + magnitude(form.weights))
+    y = with_room(y, room)
+    gain = scale * with_room(form.weights, room) - y[form.ends[:, 0]] - y[form.ends[:, 1]]
+    reduced = replace(form, weights=np.where(form.capacity > 0, gain, 0))
+    size = np.abs(reduced.weights)
+
+    draw.monitor.begin("finding a factor")
+    threshold = 0
+    while (factor := _factor_within(reduced, size <= threshold, draw)) is None:
+        if form.side is not None:
+            raise UnluckyDraw("the tight edges of a bipartite form have no factor")
+        if threshold >= magnitude(size):
+            return _witness(form, draw)
+        threshold = 2 * int(size[size > threshold].min())
+    if threshold == 0:
+        return engine.optimum_of(factor, engine.plain_duals(y, scale))
+    counts, duals = _optimise_near(reduced, factor, threshold, draw)
+    room = 4 * (magnitude(y) + magnitude(duals.y))
+    total = duals.scale * with_room(y, room) + with_room(duals.y, room)
+    return engine.optimum_of(counts, replace(duals, y=total, scale=scale * duals.scale))
+
+
+def _refuse_if_hopeless(form: StandardForm) -> None:
+    """Refuses, before any solving, a component too large for even one row for each vertex."""
+    live = live_part(form).form
+    labels = component_labels(live.ends, live.vertex_count)
+    order = int(np.bincount(labels).max(initial=0)) // (1 if form.side is None else 2)
+    require(elimination_cost(order), order)
+
+
+def _witness(form: StandardForm, draw: Draw) -> Obstruction:
+    draw.monitor.begin("finding a witness")
+    return find_obstruction(form, draw)
+
+
+def _factor_within(form: StandardForm, free: Bools, draw: Draw) -> Int64s | None:
+    """A factor that fills the other edges if they weigh more than 0, and else leaves them out."""
+    draw.monitor.check()
+    fixed, rest = settled(form, ~free & (form.weights > 0), free)
+    counts = find_factor(rest, draw)
+    return None if counts is None else fixed + counts
+
+
+def _optimise_near(
+    form: StandardForm, factor: Int64s, threshold: int, draw: Draw
+) -> tuple[Int64s, Duals]:
+    """The optimum, starting with the edges within a ``threshold`` that allows this ``factor``."""
+    size = np.abs(form.weights)
+    while True:
+        free = size <= threshold
+        full = ~free & (form.weights > 0)
+        counts, rest = settled(form, full, free)
+        optimum = engine.optimise(rest, factor - counts, draw)
+        counts[optimum.edge_ids] += optimum.counts
+        # A full edge belongs to I of every blossom that it leaves.
+        flagged_ends = np.union1d(optimum.duals.flagged_ends, np.flatnonzero(np.repeat(full, 2)))
+        y = _eased(form, optimum.duals, rest.degree == 0, ~full)
+        duals = replace(optimum.duals, y=y, flagged_ends=flagged_ends)
+        slack = blossoms_of(form, duals, draw.monitor).slack
+        wrong = ~free & np.where(full, slack < 0, slack > 0)
+        if not wrong.any():
+            return counts, duals
+        threshold = max(2 * threshold, int(size[wrong].max()))
+
+
+def _eased(form: StandardForm, duals: Duals, filled: Bools, open_edges: Bools) -> Integers:
+    """y, lowered at the vertices ``filled`` by full edges to what their other edges need."""
+    room = 2 * (magnitude(duals.y) + duals.scale * magnitude(form.weights))
+    y = np.where(filled, 0, with_room(duals.y, room))
+    edges, sides = np.nonzero(filled[form.ends] & (open_edges & (form.capacity > 0))[:, None])
+    needed = duals.scale * with_room(form.weights[edges], room) - y[form.ends[edges, 1 - sides]]
+    np.maximum.at(y, form.ends[edges, sides], needed)
+    return y
