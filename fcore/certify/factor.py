@@ -18,6 +18,11 @@ _INT32, _INT64 = np.dtype(np.int32), np.dtype(np.int64)
 
 def check_optimum(form: StandardForm, optimum: Optimum, monitor: Monitor | None = None) -> None:
     """Raises CertificateError unless the choice is feasible and attains the bound of its duals."""
+    accepting_checker(form, optimum, monitor)
+
+
+def accepting_checker(form: StandardForm, optimum: Optimum, monitor: Monitor | None) -> Checker:
+    """`check_optimum`, returning the checker, which then holds the forest of the blossoms."""
     if not (isinstance(optimum, Optimum) and isinstance(optimum.duals, Duals)):
         raise CertificateError("an optimum must be a choice of edges with duals")
     duals = optimum.duals
@@ -31,7 +36,8 @@ def check_optimum(form: StandardForm, optimum: Optimum, monitor: Monitor | None 
         raise CertificateError("a vertex has a parent, but there are no blossoms")
     if not isinstance(duals.scale, int | np.integer) or duals.scale not in (1, 2, 4):
         raise CertificateError(f"the scale of the duals is {duals.scale!r}, not 1, 2 or 4")
-    failure = Checker(monitor).failure(
+    checker = Checker(monitor)
+    failure = checker.failure(
         ends,
         integer_vector(form.weights, "weights", len(ends), wide=True),
         capacity,
@@ -46,16 +52,26 @@ def check_optimum(form: StandardForm, optimum: Optimum, monitor: Monitor | None 
     )
     if failure is not None:
         raise CertificateError(failure)
+    return checker
 
 
 def check_obstruction(
     form: StandardForm, obstruction: Obstruction, monitor: Monitor | None = None
 ) -> int:
     """The positive shortfall that proves the form infeasible; else raises CertificateError."""
+    ends, capacity, degree = _structure(form)
+    role = roles(obstruction, len(degree))
+    found = shortfall(ends, capacity, degree, role, monitor or Monitor())
+    if found <= 0:
+        raise CertificateError(f"the shortfall of the vertex sets is {found}, which proves nothing")
+    return found
+
+
+def roles(obstruction: Obstruction, vertex_count: int) -> NDArray[np.int8]:
+    """Per vertex: -1 if saturated, 1 if starved, else 0."""
     if not isinstance(obstruction, Obstruction):
         raise CertificateError("a proof of infeasibility must be a pair of vertex sets")
-    ends, capacity, degree = _structure(form)
-    role = np.zeros(len(degree), np.int8)
+    role = np.zeros(vertex_count, np.int8)
     for name, sign in (("saturated", -1), ("starved", 1)):
         members = integer_vector(getattr(obstruction, name), name)
         if len(members) and (
@@ -65,10 +81,7 @@ def check_obstruction(
         if role[members].any():
             raise CertificateError("a vertex is both saturated and starved")
         role[members] = sign
-    found = shortfall(ends, capacity, degree, role, monitor or Monitor())
-    if found <= 0:
-        raise CertificateError(f"the shortfall of the vertex sets is {found}, which proves nothing")
-    return found
+    return role
 
 
 def integer_vector(

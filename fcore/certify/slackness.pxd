@@ -69,6 +69,9 @@ cdef class Checker:
     cdef int fail(self, Fault fault, int64_t where) noexcept nogil
 
 
+cdef const int128_t* widened(values, Arena arena, Monitor monitor) except NULL
+
+
 cdef inline int32_t common_blossom(
     const Blossom* blossoms, int32_t first, int32_t second
 ) noexcept nogil:

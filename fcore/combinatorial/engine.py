@@ -11,6 +11,7 @@ import numpy as np
 from fcore.combinatorial.bipartite import solve_bipartite
 from fcore.combinatorial.blossom.narrow import Search
 from fcore.combinatorial.blossom.widths import in_fitting_width
+from fcore.combinatorial.pricing import solve_priced
 from fcore.combinatorial.relaxation import relax
 from fcore.model.arrays import magnitude
 from fcore.model.standard import Obstruction, Optimum, StandardForm
@@ -25,7 +26,7 @@ MOST_COLD_EFFORT = 24
 
 def solve(form: StandardForm, monitor: Monitor) -> Optimum | Obstruction:
     """An optimum with its duals, or a Tutte obstruction. The caller checks either."""
-    return solve_sparse(form, monitor)
+    return solve_priced(form, solve_sparse, monitor)
 
 
 def solve_sparse(form: StandardForm, monitor: Monitor) -> Optimum | Obstruction:

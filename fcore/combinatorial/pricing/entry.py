@@ -7,9 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from fcore.combinatorial.pricing.assignment import solve_assignment
 from fcore.combinatorial.pricing.candidates import edges_needed, first_quota
 from fcore.combinatorial.pricing.loop import Solve, price
-from fcore.model.implicit import ImplicitForm, ListedPairs
+from fcore.model.implicit import ImplicitForm, ListedPairs, MatrixPairs
 from fcore.model.standard import Obstruction, Optimum, StandardForm
 from fcore.structures.monitor import Monitor
 
@@ -30,6 +31,10 @@ def solve_priced(form: StandardForm, solve: Solve, monitor: Monitor) -> Optimum 
 
 def solve_implicit(form: ImplicitForm, solve: Solve, monitor: Monitor) -> Optimum | Obstruction:
     """Solves a form on points or on a matrix."""
+    if isinstance(form.pairs, MatrixPairs):
+        optimum = solve_assignment(form.pairs, form.frame, monitor)
+        if optimum is not None:
+            return optimum
     if pays(form, monitor):
         return price(form, solve, monitor)
     return solve(form.restricted(np.arange(form.pairs.count), monitor), monitor)

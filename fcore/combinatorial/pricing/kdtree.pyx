@@ -225,7 +225,7 @@ cdef class KdTree:
                 continue
             size = node.stop - node.start
             there = node.start + <Py_ssize_t>((coins >> 32) * size >> 32)
-            for i in range(size):
+            for _ in range(size):
                 there = node.start if there + 1 == node.stop else there + 1
                 gain = <int128_t>weight(&self.metric, at, &self.coordinates[there, 0]) * cover.scale
                 gain -= y[place] + y[there]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeAlias
@@ -45,7 +44,6 @@ def price(form: ImplicitForm, solve: Solve, monitor: Monitor) -> Optimum | Obstr
                 duals = replace(duals, y=narrowed(y))
             answer = replace(answer, duals=duals)
         picks = pool.best(duals, quota, 1, held)
-        if os.environ.get("TRACE"): print("  ", type(answer).__name__, len(held), len(picks.ids), len(np.unique(picks.vertices)), int(restricted.weights[answer.edge_ids].sum()) if isinstance(answer, Optimum) else (len(answer.saturated), len(answer.starved)))
         if not len(picks.ids):
             return answer if isinstance(answer, Obstruction) else form.lifted(held, answer)
         full = np.bincount(picks.vertices, minlength=len(quota)) == quota

@@ -1,0 +1,111 @@
+"""Checks answers to forms on points or on a matrix, without listing their edges."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from fcore.certify.factor import accepting_checker, check_obstruction, integer_vector, roles
+from fcore.certify.omitted import uncovered_entry, uncovered_pair
+from fcore.model.arrays import Bools, Int64s
+from fcore.model.errors import CertificateError
+from fcore.model.implicit import NO_EDGE, ImplicitForm, MatrixPairs, PointPairs
+from fcore.model.standard import MAX_TOTAL_DEGREE, Duals, Obstruction, Optimum, StandardForm
+from fcore.structures.monitor import Monitor
+
+
+def check_implicit_optimum(
+    form: ImplicitForm, optimum: Optimum, monitor: Monitor | None = None
+) -> None:
+    """Checks the edges that the answer names as an ordinary form, then that all others are covered.
+
+    A covered edge with no flagged end adds nothing to the bound of the duals.
+    """
+    if not (isinstance(optimum, Optimum) and isinstance(optimum.duals, Duals)):
+        raise CertificateError("an optimum must be a choice of edges with duals")
+    monitor = monitor or Monitor()
+    pairs, duals = form.pairs, optimum.duals
+    chosen = integer_vector(optimum.edge_ids, "edge_ids")
+    flagged = integer_vector(duals.flagged_ends, "flagged_ends")
+    named = np.sort(np.concatenate([chosen, flagged >> 1]))
+    if len(named) and not 0 <= named[0] <= named[-1] < pairs.count + form.frame.edge_count:
+        raise CertificateError("a chosen or flagged edge is not an edge")
+    listed = named[(np.diff(named, prepend=-1) != 0) & (named < pairs.count)]
+    whole = form.edge_ids(listed)
+    duals = replace(duals, flagged_ends=2 * whole.searchsorted(flagged >> 1) + (flagged & 1))
+    renumbered = Optimum(whole.searchsorted(chosen), optimum.counts, duals)
+    try:
+        checker = accepting_checker(form.restricted(listed, monitor), renumbered, monitor)
+    except CertificateError as error:
+        message = re.sub(r"(?<=edge )\d+", lambda found: str(whole[int(found[0])]), str(error))
+        raise CertificateError(message) from None
+    y = integer_vector(duals.y, "y", wide=True)
+    if isinstance(pairs, MatrixPairs):
+        ends = uncovered_entry(pairs.weights, pairs.positions_of(listed), y, duals.scale, checker)
+    else:
+        assert isinstance(pairs, PointPairs)
+        ends = uncovered_pair(pairs, listed, y, duals.scale, checker)
+    if ends is not None:
+        raise CertificateError(
+            f"the edge between vertices {ends[0]} and {ends[1]} has room left, but its weight "
+            "exceeds its cover"
+        )
+
+
+def check_implicit_obstruction(
+    form: ImplicitForm, obstruction: Obstruction, monitor: Monitor | None = None
+) -> int:
+    """The positive shortfall that proves the form infeasible; else raises CertificateError.
+
+    The shortfall depends only on each starved vertex's capacity, the components of the vertices in
+    neither set, and each component's capacity to starved vertices. So the pairs are replaced by a
+    few edges for which these agree, and that form is checked.
+    """
+    role = roles(obstruction, form.frame.vertex_count)[: form.frame.vertex_count - form.frame.hubs]
+    starved, outside = role > 0, role == 0
+    if isinstance(form.pairs, MatrixPairs):
+        present = form.pairs.weights != NO_EDGE
+        links, to_starved = _matrix_summary(present, starved, outside)
+    else:
+        members = np.flatnonzero(outside)
+        links = np.column_stack([members[:-1], members[1:]])
+        to_starved = np.count_nonzero(starved) - starved
+    assert isinstance(form.pairs, MatrixPairs | PointPairs)
+    stand_in = _stand_in(form.frame, links, to_starved, form.pairs.capacity, starved, outside)
+    return check_obstruction(stand_in, obstruction, monitor)
+
+
+def _matrix_summary(present: Bools, starved: Bools, outside: Bools) -> tuple[Int64s, Int64s]:
+    """Edges that span the outside vertices, and each vertex's number of starved neighbours."""
+    rows = len(present)
+    to_starved = np.concatenate([present[:, starved[rows:]].sum(1), present[starved[:rows]].sum(0)])
+    inner = present & outside[:rows, None] & outside[rows:]
+    links = np.argwhere(inner) + np.array([0, rows])
+    return links, to_starved
+
+
+def _stand_in(
+    frame: StandardForm,
+    links: Int64s,
+    to_starved: Int64s,
+    capacity: int,
+    starved: Bools,
+    outside: Bools,
+) -> StandardForm:
+    """The frame with the links, and with the capacity at starved vertices gathered at the first."""
+    ends = [frame.ends.astype(np.int64), links]
+    capacities = [frame.capacity, np.ones(len(links), np.int64)]
+    if starved.any():
+        first, others = starved.argmax(), np.flatnonzero(outside)
+        # A loop counts twice, as does an edge between two starved vertices.
+        counts = np.append(to_starved[others], to_starved[starved].sum() // 2)
+        if int(counts.max()) * capacity > MAX_TOTAL_DEGREE:
+            raise CertificateError("the starved vertices have more capacity than any degree needs")
+        ends.append(np.column_stack([np.append(others, first), np.full(len(counts), first)]))
+        capacities.append(counts * capacity)
+    joined = np.concatenate(ends).astype(np.int32)
+    return StandardForm(
+        joined, np.zeros(len(joined), np.int64), np.concatenate(capacities), frame.degree
+    )

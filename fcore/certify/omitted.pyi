@@ -1,0 +1,10 @@
+from fcore.certify.slackness import Checker
+from fcore.model.arrays import Int64s, Integers
+from fcore.model.implicit import PointPairs
+
+def uncovered_entry(
+    weights: Int64s, listed: Int64s, duals_y: Integers, scale: int, checker: Checker
+) -> tuple[int, int] | None: ...
+def uncovered_pair(
+    pairs: PointPairs, listed: Int64s, duals_y: Integers, scale: int, checker: Checker
+) -> tuple[int, int] | None: ...

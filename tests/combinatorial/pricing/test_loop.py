@@ -1,0 +1,85 @@
+"""Pricing on listed edges, against a solve on all of them and the independent checker."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from support.forms import form_of, random_form, weight_of
+from support.soak import cases
+
+from fcore.certify.factor import check_obstruction, check_optimum
+from fcore.combinatorial.engine import solve_sparse
+from fcore.combinatorial.pricing import candidates, solve_priced
+from fcore.combinatorial.pricing.entry import without_list
+from fcore.combinatorial.pricing.loop import price
+from fcore.model.standard import Obstruction
+from fcore.structures.monitor import Monitor
+
+
+def checked_weight(form, answer):
+    if isinstance(answer, Obstruction):
+        check_obstruction(form, answer)
+        return None
+    check_optimum(form, answer)
+    return weight_of(form, answer)
+
+
+def solved_with_sizes(form):
+    """The checked weight, and the number of edges in each form that the solver was given."""
+    sizes = []
+
+    def solve(part, monitor):
+        sizes.append(part.edge_count)
+        return solve_sparse(part, monitor)
+
+    return checked_weight(form, solve_priced(form, solve, Monitor())), sizes
+
+
+def test_the_poorest_candidates_still_give_the_optimum(monkeypatch):
+    monkeypatch.setattr(candidates, "SPARE_EDGES", 0)
+    monkeypatch.setattr(candidates, "SPARE_SHARE", -1)
+    outcomes = set()
+    for seed in cases(400):
+        form = random_form(seed, 24, bipartite=seed % 4 == 0)
+        if seed % 5 == 0:  # duals beyond 64 bits
+            form = replace(form, weights=form.weights * ((2**63 - 1) // 100))
+        found = checked_weight(form, price(without_list(form), solve_sparse, Monitor()))
+        assert found == checked_weight(form, solve_sparse(form, Monitor())), seed
+        outcomes.add(found is None)
+    assert outcomes == {False, True}
+
+
+def weights_of_kind(kind, ends, rng):
+    count, noise = ends.max() + 1, rng.integers(0, 100, len(ends))
+    if kind == "near":
+        points = rng.random((count, 3))
+        return -np.rint(1e6 * np.linalg.norm(points[ends[:, 0]] - points[ends[:, 1]], axis=1))
+    talent = rng.integers(0, 10**6, count)[ends].sum(axis=1)
+    return {"random": noise, "equal": 0 * noise, "additive": talent + noise}[kind]
+
+
+@pytest.mark.parametrize("degree", [1, 3])
+@pytest.mark.parametrize("kind", ["near", "random", "equal", "additive"])
+def test_few_rounds_on_few_edges(kind, degree):
+    ends = np.column_stack(np.triu_indices(200, 1))
+    weights = weights_of_kind(kind, ends, np.random.default_rng(0)).astype(np.int64)
+    form = form_of(ends, weights, [degree] * 200)
+    weight, sizes = solved_with_sizes(form)
+    assert weight == checked_weight(form, solve_sparse(form, Monitor()))
+    assert len(sizes) <= 5
+    assert max(sizes) < len(ends) / 6
+
+
+def test_a_dense_graph_can_be_infeasible():
+    clique = np.column_stack(np.triu_indices(101, 1))
+    form = form_of(np.vstack([clique, clique + 101]), 1, [1] * 202)
+    weight, sizes = solved_with_sizes(form)
+    assert weight is None
+    assert max(sizes) < form.edge_count / 4
+
+
+def test_a_sparse_graph_or_a_dense_answer_is_solved_whole():
+    ring = np.column_stack([np.arange(4000), np.roll(np.arange(4000), 1)])
+    assert solved_with_sizes(form_of(ring, 1, [1] * 4000)) == (2000, [4000])
+    clique = np.column_stack(np.triu_indices(100, 1))
+    assert solved_with_sizes(form_of(clique, 1, [50] * 100)) == (2500, [4950])
