@@ -15,6 +15,7 @@ if _find_spec("fcore.structures.monitor") is None:
 from fcore.io.graphs import read_graph
 from fcore.io.networks import read_network
 from fcore.model.costs import convex
+from fcore.model.degrees import at_least, at_most, between
 from fcore.model.errors import (
     CertificateError,
     FcoreError,
@@ -29,12 +30,23 @@ from fcore.model.flow import Cut, Flow
 from fcore.model.graph import Graph
 from fcore.model.network import Network
 from fcore.model.progress import Progress
+from fcore.model.solution import Solution
+from fcore.solvers.factor import (
+    BipartiteSolver,
+    BMatchingSolver,
+    FFactorSolver,
+    max_weight_matching,
+    min_weight_perfect_matching,
+)
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "BMatchingSolver",
+    "BipartiteSolver",
     "CertificateError",
     "Cut",
+    "FFactorSolver",
     "FcoreError",
     "Flow",
     "Graph",
@@ -44,9 +56,15 @@ __all__ = [
     "NegativeCycleError",
     "Network",
     "Progress",
+    "Solution",
     "TimeLimitError",
     "UnboundedError",
+    "at_least",
+    "at_most",
+    "between",
     "convex",
+    "max_weight_matching",
+    "min_weight_perfect_matching",
     "read_graph",
     "read_network",
 ]

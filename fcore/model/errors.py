@@ -27,6 +27,8 @@ class InfeasibleError(FcoreError):
     ``shortfall`` how far short they fall.
     """
 
+    _graph: Any = None  # for plots; too large to pickle
+
     def __init__(
         self,
         message: str,
@@ -39,6 +41,9 @@ class InfeasibleError(FcoreError):
         self.witness = witness
         self.vertices = list(vertices)
         self.shortfall = shortfall
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), self.args, {**vars(self), "_graph": None}
 
 
 class NegativeCycleError(FcoreError):

@@ -1,0 +1,103 @@
+"""Degree requirements: exact values and intervals, and their bounds per vertex."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fcore.model.arrays import Int64s
+from fcore.model.errors import InputError
+from fcore.model.labels import Labels
+from fcore.model.values import whole_numbers
+
+PerVertex: TypeAlias = "ArrayLike | Mapping[Any, float]"
+
+
+@dataclass(frozen=True, eq=False)
+class Interval:
+    """Any degree from ``low`` to ``high``, both included."""
+
+    low: PerVertex
+    high: PerVertex
+
+    def __repr__(self) -> str:
+        return f"between({self.low!r}, {self.high!r})"
+
+
+Requirement: TypeAlias = "PerVertex | Interval"
+
+
+def at_most(x: PerVertex) -> Interval:
+    """Degrees from 0 to ``x``: a number, an array or a mapping from label to number."""
+    return Interval(0, x)
+
+
+def at_least(x: PerVertex) -> Interval:
+    """Degrees of ``x`` or more: a number, an array or a mapping from label to number."""
+    return Interval(x, math.inf)
+
+
+def between(x: PerVertex, y: PerVertex) -> Interval:
+    """Degrees from ``x`` to ``y``, each a number, an array or a mapping from label to number."""
+    return Interval(x, y)
+
+
+def degree_bounds(requirement: Requirement, labels: Labels, name: str) -> tuple[Int64s, Int64s]:
+    """The least and greatest degree of each vertex; the same array twice if degrees are exact."""
+    if not isinstance(requirement, Interval):
+        exact = _per_vertex(requirement, labels, name, unlimited=False)
+        return exact, exact
+    low = _per_vertex(requirement.low, labels, name, unlimited=False)
+    high = _per_vertex(requirement.high, labels, name, unlimited=True)
+    if np.count_nonzero(low > high):
+        vertex = int(np.argmax(low > high))
+        raise InputError(
+            f"{name} at vertex {labels[vertex]!r} runs from {low[vertex]} down to {high[vertex]}; "
+            "the lower bound comes first"
+        )
+    return low, high
+
+
+def _per_vertex(values: Any, labels: Labels, name: str, unlimited: bool) -> Int64s:
+    if type(values) is not int:
+        if isinstance(values, Interval):
+            raise InputError(f"{name} has an interval inside an interval")
+        if isinstance(values, Mapping) or _is_labelled_series(values, labels):
+            values = _in_order(values, labels, name)
+    return whole_numbers(
+        values, len(labels), name, lambda at: f"vertex {labels[at]!r}", unlimited=unlimited
+    )
+
+
+def _is_labelled_series(values: Any, labels: Labels) -> bool:
+    """Whether this is a pandas Series whose index holds labels rather than mere row numbers."""
+    if not (hasattr(values, "to_dict") and getattr(values, "ndim", 0) == 1):
+        return False
+    index = values.index.tolist()
+    if index == list(range(len(index))):
+        return False
+    return values.index.dtype.kind not in "iu" or all(label in labels for label in index)
+
+
+def _in_order(mapping: Any, labels: Labels, name: str) -> list[Any]:
+    if len(labels._positions) < len(labels):
+        raise InputError(
+            f"{name} is a mapping, but the two sides of the graph share labels; "
+            "use BipartiteSolver, which takes one requirement for each side"
+        )
+    given = dict(mapping.items())
+    if len(given) < len(mapping):
+        raise InputError(f"{name} names a vertex more than once")
+    for label in given:
+        if label not in labels:
+            raise InputError(f"{name} names {label!r}, which is not among its vertices")
+    if len(given) < len(labels):
+        missing = [label for label in labels if label not in given]
+        others = f" and {len(missing) - 1} more" if len(missing) > 1 else ""
+        raise InputError(f"{name} has no entry for vertex {missing[0]!r}{others}")
+    return [given[label] for label in labels]

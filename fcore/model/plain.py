@@ -1,0 +1,95 @@
+"""Solutions, certificates and witnesses as dicts of plain numbers and lists, and back.
+
+The way back checks only types and raises CertificateError; a solver's ``verify`` does the rest.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from fcore.model.arrays import Integers, narrowed
+from fcore.model.errors import CertificateError
+from fcore.model.graph import Graph
+from fcore.model.solution import Certificate, Solution, Witness
+from fcore.model.standard import Duals
+
+_DUAL_ARRAYS = ("y", "parent", "z", "flagged_ends")
+
+
+def duals_to_plain(duals: Duals | None) -> dict[str, Any] | None:
+    if duals is None:
+        return None
+    return {"scale": duals.scale, **{name: getattr(duals, name).tolist() for name in _DUAL_ARRAYS}}
+
+
+def duals_from_plain(plain: Any) -> Duals | None:
+    if plain is None:
+        return None
+    y, parent, z, flagged_ends = (integers_in(plain, name) for name in _DUAL_ARRAYS)
+    return Duals(y, parent, z, flagged_ends, entry(plain, "scale", int))
+
+
+def certificate_to_plain(certificate: Certificate) -> dict[str, Any]:
+    return {
+        "duals": duals_to_plain(certificate.duals),
+        "size_duals": duals_to_plain(certificate.size_duals),
+    }
+
+
+def certificate_from_plain(plain: Any) -> Certificate:
+    parts = (entry(plain, name, dict, type(None)) for name in ("duals", "size_duals"))
+    return Certificate(*map(duals_from_plain, parts))
+
+
+def solution_to_plain(solution: Solution) -> dict[str, Any]:
+    return {
+        "weight": solution.weight,
+        "edge_ids": solution.edge_ids.tolist(),
+        "counts": solution.counts.tolist(),
+        "method": solution.method,
+        "error_bound": solution.error_bound,
+        "certificate": certificate_to_plain(solution.certificate),
+    }
+
+
+def solution_from_plain(graph: Graph, plain: Any) -> Solution:
+    """Other keys are ignored, so the dict may be part of a larger one."""
+    return Solution(
+        entry(plain, "weight", int, float),
+        integers_in(plain, "edge_ids"),
+        integers_in(plain, "counts"),
+        certificate_from_plain(entry(plain, "certificate", dict)),
+        entry(plain, "method", str),
+        entry(plain, "error_bound", int, float),
+        _graph=graph,
+    )
+
+
+def witness_to_plain(witness: Witness) -> dict[str, Any]:
+    return {
+        "saturated": witness.saturated.tolist(),
+        "starved": witness.starved.tolist(),
+        "sized": witness.sized,
+    }
+
+
+def witness_from_plain(plain: Any) -> Witness:
+    sets = integers_in(plain, "saturated"), integers_in(plain, "starved")
+    return Witness(*sets, entry(plain, "sized", bool))
+
+
+def entry(plain: Any, name: str, *kinds: type) -> Any:
+    if not isinstance(plain, dict) or name not in plain:
+        raise CertificateError(f"the result has no entry {name!r}")
+    if type(plain[name]) not in kinds:
+        raise CertificateError(f"the entry {name!r} must be of type {kinds[0].__name__}")
+    return plain[name]
+
+
+def integers_in(plain: Any, name: str) -> Integers:
+    values = entry(plain, name, list)
+    if not set(map(type, values)) <= {int}:
+        raise CertificateError(f"the entry {name!r} must be a list of integers")
+    return narrowed(np.array(values, object))

@@ -1,0 +1,153 @@
+"""A posed problem reduced to the standard form, and answers brought back."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from fcore.model.arrays import Int64s
+from fcore.model.problem import FactorProblem
+from fcore.model.solution import Certificate, Solution
+from fcore.model.standard import MAX_TOTAL_DEGREE, Optimum, StandardForm
+from fcore.model.values import UNLIMITED, frozen, is_repeated, repeated
+from fcore.reductions.incidence import cut_capacities, offered_degrees, saturating_total
+from fcore.reductions.intervals import Bounds, with_hubs
+from fcore.reductions.weights import ScaledWeights, float_total, integer_total, scale_weights
+
+_NO_EDGES = frozen(np.empty(0, np.int64))
+
+
+class Reduction:
+    """The standard forms of one problem. Their first edges and vertices are the graph's own.
+
+    The reduction is deterministic, so a certificate can be checked against a fresh one.
+
+    Attributes
+    ----------
+    bounds
+        The constraints, made finite. They allow exactly the same choices, except on ``lowered``.
+    lowered
+        Edges whose capacity was cut to what lower bounds can need. That loses no optimum, provided
+        that they do not improve the objective. Usually there are none.
+    unbounded
+        Those among them that do improve it, and that nothing limits.
+    """
+
+    def __init__(self, problem: FactorProblem) -> None:
+        self.problem = problem
+        self.lowered = self.unbounded = _NO_EDGES
+        self.bounds = self._finite_bounds()
+        self._scaled: ScaledWeights | None = None
+
+    @property
+    def copies(self) -> int:
+        """A bound on the number of edges in any choice."""
+        size = self.problem.size
+        return size if isinstance(size, int) else self.bounds.most_edges()
+
+    @property
+    def scaled(self) -> ScaledWeights:
+        """The graph's weights as integers, before `FactorProblem.sign` is applied."""
+        if self._scaled is None:
+            graph = self.problem.graph
+            self._scaled = scale_weights(graph._weights, graph.vertex_count, self.copies)
+        return self._scaled
+
+    @property
+    def equal_weights(self) -> bool:
+        """Whether the objective is the same for all choices of one size."""
+        weights = self.problem.graph._weights
+        if not self.problem.sign or not len(weights) or is_repeated(weights):
+            return True
+        return bool(weights[0] == weights[-1] and (weights == weights[0]).all())
+
+    def form(self, size: int | None) -> StandardForm:
+        """The form for the objective, among choices of ``size`` edges or of any size."""
+        sign = self.problem.sign
+        if not sign:
+            return self.counting_form(0, size)
+        integers = self.scaled.integers
+        return with_hubs(self.bounds, integers if sign > 0 else -integers, size)
+
+    def counting_form(self, weight: int, size: int | None = None) -> StandardForm:
+        """The form in which every edge has this weight: 1 asks for the most edges, 0 for any."""
+        weights = repeated(np.array(weight, np.int64), len(self.bounds.ends))
+        return with_hubs(self.bounds, weights, size)
+
+    def choice(self, optimum: Optimum) -> tuple[Int64s, Int64s]:
+        """The ids and counts of the graph's own edges in an optimum."""
+        own = optimum.edge_ids.searchsorted(len(self.bounds.ends))
+        return optimum.edge_ids[:own], optimum.counts[:own]
+
+    def weigh(self, edge_ids: Int64s, counts: Int64s) -> tuple[int | float, float]:
+        """The weight of a choice, and its error bound if it is optimal for `form`."""
+        weights = self.problem.graph._weights_of(edge_ids)
+        if weights.dtype.kind != "f":
+            return integer_total(weights, counts), 0
+        scaled = self.scaled
+        if scaled.exact:
+            return scaled.value(integer_total(scaled.integers[edge_ids], counts)), 0.0
+        weight = float_total(weights, counts)
+        if not self.problem.sign:
+            return weight, 0.0
+        # The ulp covers the rounding of the total itself.
+        bound = scaled.error_bound(self.copies) + math.ulp(weight)
+        return weight, math.nextafter(bound, math.inf)
+
+    def solution(
+        self, edge_ids: Int64s, counts: Int64s, certificate: Certificate, method: str
+    ) -> Solution:
+        weight, error_bound = self.weigh(edge_ids, counts)
+        choice = frozen(edge_ids), frozen(counts)
+        return Solution(
+            weight, *choice, certificate, method, error_bound, _graph=self.problem.graph
+        )
+
+    def _finite_bounds(self) -> Bounds:
+        problem, graph = self.problem, self.problem.graph
+        ends, capacity, low, high = graph._ends, graph._capacity, problem.low, problem.high
+        if capacity is None:
+            capacity = repeated(np.array(problem.default_capacity, np.int64), len(ends))
+        if low is not high and _largest(high) > 1:
+            capacity, high = self._within_reach(capacity)
+        if _largest(capacity) > 1:
+            capacity = cut_capacities(ends, capacity, high)
+        side = None if graph._sides is None else np.arange(len(low)) >= len(graph._sides[0])
+        return Bounds(ends, capacity, low, high, side)
+
+    def _within_reach(self, capacity: Int64s) -> tuple[Int64s, Int64s]:
+        """Capacities, and finite upper bounds that are no higher than the edges can reach."""
+        problem = self.problem
+        ends, low, high = problem.graph._ends, problem.low, problem.high
+
+        def reachable(capacity: Int64s) -> Int64s:
+            return np.maximum(low, np.minimum(high, offered_degrees(ends, capacity, high)))
+
+        def lower(edges: Int64s) -> Int64s:
+            self.lowered, cut = np.union1d(self.lowered, edges), capacity.copy()
+            cut[edges] = np.minimum(cut[edges], low[ends[edges]].max(axis=1, initial=1))
+            return cut
+
+        if isinstance(problem.size, int):
+            high = np.minimum(high, 2 * problem.size)
+            return capacity, reachable(capacity)
+        if _largest(high) == _largest(capacity) == UNLIMITED:
+            free = np.flatnonzero((capacity == UNLIMITED) & (high[ends] == UNLIMITED).all(axis=1))
+            self.unbounded = free[self._improving()[free]]
+            capacity = lower(free)
+        if saturating_total(reached := reachable(capacity)) > MAX_TOTAL_DEGREE // 2:
+            capacity = lower(np.flatnonzero(~self._improving() | bool(len(self.unbounded))))
+            reached = reachable(capacity)
+        return capacity, reached
+
+    def _improving(self) -> np.ndarray:
+        """Whether one more copy of each edge makes a choice better."""
+        weights, sign = self.problem.graph._weights, self.problem.sign
+        if self.problem.size == "largest" or not sign:
+            return np.full(len(weights), self.problem.size == "largest")
+        return weights > 0 if sign > 0 else weights < 0
+
+
+def _largest(values: Int64s) -> int:
+    return int(values[0] if is_repeated(values) else values.max(initial=0))

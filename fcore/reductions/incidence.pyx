@@ -1,0 +1,75 @@
+"""Passes over the edges for degree bounds. INT64_MAX stands for no limit."""
+
+from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint64_t
+
+from fcore.structures.union_find cimport find, unite
+
+import numpy as np
+
+
+cdef inline int64_t saturating_sum(int64_t first, int64_t second) noexcept nogil:
+    return min(<uint64_t>first + <uint64_t>second, <uint64_t>INT64_MAX)
+
+
+def saturating_total(const int64_t[:] values):
+    """The sum of values that are not negative, or INT64_MAX if it is more."""
+    cdef int64_t total = 0
+    cdef Py_ssize_t i
+    for i in range(values.shape[0]):
+        total = saturating_sum(total, values[i])
+    return total
+
+
+def degrees_of(Py_ssize_t vertex_count, const int32_t[:, :] ends, const int64_t[:] counts):
+    """The degree of each vertex when each edge is chosen its count of times."""
+    result = np.zeros(vertex_count, np.int64)
+    cdef int64_t[::1] degree = result
+    cdef Py_ssize_t edge, side
+    with nogil:
+        for edge in range(ends.shape[0]):
+            for side in range(2):
+                degree[ends[edge, side]] = saturating_sum(degree[ends[edge, side]], counts[edge])
+    return result
+
+
+def offered_degrees(const int32_t[:, ::1] ends, const int64_t[:] capacity, const int64_t[:] high):
+    """A bound on each vertex's degree from its edges and its neighbours' upper bounds."""
+    result = np.zeros(high.shape[0], np.int64)
+    cdef int64_t[::1] offered = result
+    cdef Py_ssize_t edge
+    cdef int32_t first, second
+    with nogil:
+        for edge in range(ends.shape[0]):
+            first, second = ends[edge, 0], ends[edge, 1]
+            offered[first] = saturating_sum(offered[first], min(capacity[edge], high[second]))
+            offered[second] = saturating_sum(offered[second], min(capacity[edge], high[first]))
+    return result
+
+
+def cut_capacities(const int32_t[:, ::1] ends, const int64_t[:] capacity, const int64_t[:] high):
+    """The capacities, cut to one more than finite upper bounds allow.
+
+    No choice fills an edge that was cut, so proofs hold for the true capacities too.
+    """
+    result = np.empty(ends.shape[0], np.int64)
+    cdef int64_t[::1] cut = result
+    cdef Py_ssize_t edge
+    cdef int64_t most
+    with nogil:
+        for edge in range(ends.shape[0]):
+            most = min(high[ends[edge, 0]], high[ends[edge, 1]]) >> (ends[edge, 0] == ends[edge, 1])
+            cut[edge] = min(capacity[edge], most + 1)
+    return result
+
+
+def component_roots(Py_ssize_t vertex_count, const int32_t[:] first, const int32_t[:] second):
+    """One member of each vertex's connected component, the same for all its members."""
+    result = np.empty(vertex_count, np.int32)
+    cdef int32_t[::1] roots = result, sets = np.full(vertex_count + 1, -1, np.int32)
+    cdef Py_ssize_t i
+    with nogil:
+        for i in range(first.shape[0]):
+            unite(&sets[0], first[i], second[i])
+        for i in range(vertex_count):
+            roots[i] = find(&sets[0], i)
+    return result

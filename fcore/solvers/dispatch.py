@@ -1,0 +1,50 @@
+"""Hands a standard form to an engine, and lets no answer through unchecked."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fcore.certify.factor import check_obstruction, check_optimum
+from fcore.combinatorial import engine as combinatorial
+from fcore.model.errors import CertificateError
+from fcore.model.standard import Obstruction, Optimum, StandardForm
+from fcore.solvers.options import Seed, engine_for, generator
+from fcore.structures.monitor import Monitor
+
+# With the default prime a draw rarely fails. The limit only keeps a fault from becoming a hang.
+MOST_DRAWS = 1000
+
+
+def solve_standard(
+    form: StandardForm, *, method: str, rng: Seed, monitor: Monitor
+) -> Optimum | Obstruction:
+    """A checked optimum, or a checked proof that there is none. Bad luck costs only time."""
+    if engine_for(method) == "algebraic":
+        return _draw_until_proved(form, generator(rng), monitor)
+    return _checked(form, combinatorial.solve(form, monitor), monitor)
+
+
+def _draw_until_proved(
+    form: StandardForm, rng: np.random.Generator, monitor: Monitor
+) -> Optimum | Obstruction:
+    # Imported here because the engine loads SciPy's BLAS, which most programs never need.
+    from fcore.algebraic.errors import UnluckyDraw
+    from fcore.reductions.clamping import solve_clamped
+
+    for _ in range(MOST_DRAWS):
+        try:
+            return _checked(form, solve_clamped(form, rng=rng, monitor=monitor), monitor)
+        except (UnluckyDraw, CertificateError) as error:
+            reason = str(error)
+        monitor.check()
+    raise CertificateError(f"{MOST_DRAWS} random draws failed in a row, the last because {reason}")
+
+
+def _checked(
+    form: StandardForm, answer: Optimum | Obstruction, monitor: Monitor
+) -> Optimum | Obstruction:
+    if isinstance(answer, Optimum):
+        check_optimum(form, answer, monitor)
+    else:
+        check_obstruction(form, answer, monitor)
+    return answer

@@ -1,0 +1,168 @@
+"""The solvers for degree-constrained subgraphs, and the matchings that are special cases."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fcore.model.degrees import Requirement, at_most, degree_bounds
+from fcore.model.errors import CertificateError, InfeasibleError
+from fcore.model.graph import Graph, as_graph, is_networkx
+from fcore.model.problem import FactorProblem, Objective, Size, valid_objective, valid_size
+from fcore.model.solution import Solution, Witness
+from fcore.model.values import UNLIMITED, frozen
+from fcore.reductions.factor import Reduction
+from fcore.solvers.options import Method, Reporter, Seed, monitored
+from fcore.solvers.pipeline import Pipeline
+from fcore.solvers.sides import as_bipartite, is_symmetric
+from fcore.solvers.verification import verify_solution, verify_witness
+
+
+class DegreeSolver:
+    """What the three solver classes share. A solver is immutable and keeps no state."""
+
+    _problem: FactorProblem
+
+    @property
+    def graph(self) -> Graph:
+        """The graph whose edges ``edge_ids`` refer to."""
+        return self._problem.graph
+
+    def solve(
+        self,
+        *,
+        method: Method = "auto",
+        rng: Seed = 0,
+        time_limit: float | None = None,
+        progress: Reporter = None,
+    ) -> Solution:
+        """The best choice of edges, with a certificate that has been checked.
+
+        Parameters
+        ----------
+        method
+            "algebraic" or "combinatorial" runs that engine and no other.
+        rng
+            Seeds the algebraic engine. An unlucky draw costs a retry, never the answer. Among
+            equally good choices, the same input and seed always give the same one.
+        time_limit
+            Seconds after which TimeLimitError is raised.
+        progress
+            True for a bar on standard error, or a function that receives a `Progress`.
+
+        Raises
+        ------
+        InfeasibleError
+            If no choice meets the requirements. It names vertices that block.
+        UnboundedError
+            If choices get better without end.
+        """
+        with monitored(time_limit, progress) as monitor:
+            return Pipeline(Reduction(self._problem), method, rng, monitor).solution()
+
+    def verify(self, solution: Solution | InfeasibleError | Witness) -> None:
+        """Raises CertificateError unless the solution is a best choice for this problem.
+
+        Given an InfeasibleError or its witness, checks that the problem has no solution.
+        """
+        if isinstance(solution, Solution):
+            verify_solution(Reduction(self._problem), solution)
+        elif isinstance(solution, InfeasibleError | Witness):
+            witness = solution if isinstance(solution, Witness) else solution.witness
+            verify_witness(Reduction(self._problem), witness)
+        else:
+            raise CertificateError(f"expected a Solution, not {type(solution).__name__}")
+
+    def __repr__(self) -> str:
+        problem = self._problem
+        return (
+            f"{type(self).__name__}({problem.graph!r}, objective={problem.objective!r}, "
+            f"size={problem.size!r})"
+        )
+
+
+class FFactorSolver(DegreeSolver):
+    """Chooses each edge once, or up to its capacity, so that the degrees meet ``f``.
+
+    Parameters
+    ----------
+    graph
+        A `Graph` or a networkx graph.
+    f
+        A number, an array in the order of ``graph.vertices``, a mapping from label to number, or
+        `at_most`, `at_least` or `between` around any of those. A loop adds 2.
+    objective
+        "max" or "min" for the total weight, or None for any feasible choice.
+    size
+        None for any number of edges, "largest" for as many as possible and then the best weight,
+        or an exact number of edges.
+    """
+
+    def __init__(
+        self, graph: Any, f: Requirement, *, objective: Objective = "max", size: Size = None
+    ) -> None:
+        self._problem = _posed(as_graph(graph), f, "f", 1, objective, size)
+
+
+class BMatchingSolver(DegreeSolver):
+    """Like `FFactorSolver`, but an edge without a capacity may be chosen any number of times."""
+
+    def __init__(
+        self, graph: Any, b: Requirement, *, objective: Objective = "max", size: Size = None
+    ) -> None:
+        self._problem = _posed(as_graph(graph), b, "b", UNLIMITED, objective, size)
+
+
+class BipartiteSolver(DegreeSolver):
+    """Like `FFactorSolver`, with one degree requirement for each side. The default is assignment.
+
+    ``graph`` may be a dense or sparse matrix, whose rows are the left side; pairs are then
+    (row, column). In a `Graph` the first ends are the left side. In a networkx graph it is the
+    nodes with the attribute ``bipartite=0``, or without attributes the side of the first node.
+    """
+
+    def __init__(
+        self,
+        graph: Any,
+        left: Requirement = 1,
+        right: Requirement = 1,
+        *,
+        objective: Objective = "max",
+        size: Size = None,
+    ) -> None:
+        goal = valid_objective(objective), valid_size(size)
+        sided = as_bipartite(graph, is_symmetric(left, right))
+        assert sided._sides is not None
+        left_low, left_high = degree_bounds(left, sided._sides[0], "left")
+        right_low, right_high = degree_bounds(right, sided._sides[1], "right")
+        low = high = frozen(np.concatenate([left_low, right_low]))
+        if left_low is not left_high or right_low is not right_high:
+            high = frozen(np.concatenate([left_high, right_high]))
+        self._problem = FactorProblem(sided, low, high, 1, *goal)
+        if not (isinstance(graph, Graph) or is_networkx(graph)):
+            self._problem = replace(self._problem, nouns=("row", "column"))
+
+
+def max_weight_matching(graph: Any, *, size: Size = None, **options: Any) -> Solution:
+    """The heaviest matching; with ``size="largest"``, the heaviest of those with most edges.
+
+    ``options`` are those of `FFactorSolver.solve`.
+    """
+    return FFactorSolver(graph, at_most(1), size=size).solve(**options)
+
+
+def min_weight_perfect_matching(graph: Any, **options: Any) -> Solution:
+    """The lightest matching that covers every vertex.
+
+    ``options`` are those of `FFactorSolver.solve`.
+    """
+    return FFactorSolver(graph, 1, objective="min").solve(**options)
+
+
+def _posed(
+    graph: Graph, degrees: Requirement, name: str, capacity: int, objective: Any, size: Any
+) -> FactorProblem:
+    low, high = degree_bounds(degrees, graph.vertices, name)
+    return FactorProblem(graph, low, high, capacity, valid_objective(objective), valid_size(size))

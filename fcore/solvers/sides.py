@@ -1,0 +1,84 @@
+"""Finds the two sides of whatever is given to BipartiteSolver."""
+
+from __future__ import annotations
+
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from fcore.model.arrays import Bools
+from fcore.model.degrees import Interval
+from fcore.model.errors import InputError
+from fcore.model.graph import Graph, is_networkx
+from fcore.model.labels import Labels
+from fcore.reductions.incidence import component_roots
+
+
+def is_symmetric(left: Any, right: Any) -> bool:
+    """Whether two degree requirements ask the same of every vertex on both sides."""
+    first, second = (
+        (side.low, side.high) if isinstance(side, Interval) else (side, side)
+        for side in (left, right)
+    )
+    return all(isinstance(bound, Real) for bound in first + second) and first == second
+
+
+def as_bipartite(graph: Any, symmetric: bool) -> Graph:
+    """A graph with sides. If ``symmetric``, it does not matter which side a vertex is on."""
+    if is_networkx(graph):
+        converted = Graph.from_networkx(graph)
+        return _with_sides(converted, _networkx_sides(graph, converted, symmetric))
+    if not isinstance(graph, Graph):
+        return Graph.from_biadjacency(graph)
+    return graph if graph.bipartite else _with_sides(graph, _sides_by_end(graph, symmetric))
+
+
+def _sides_by_end(graph: Graph, symmetric: bool) -> Bools:
+    left, right = np.zeros((2, graph.vertex_count), bool)
+    left[graph._ends[:, 0]] = right[graph._ends[:, 1]] = True
+    unclear = left & right if symmetric else left == right
+    if unclear.any():
+        vertex = int(unclear.argmax())
+        fault = "is both a first and a second end" if left[vertex] else "has no edge"
+        raise InputError(
+            f"the side of vertex {graph.vertices[vertex]!r} is unclear, as it {fault}; "
+            "build the Graph with bipartite=True"
+        )
+    return right
+
+
+def _networkx_sides(G: Any, graph: Graph, symmetric: bool) -> Bools:
+    """By the node attribute "bipartite", or else by a colouring with the first node left."""
+    marks = dict(G.nodes(data="bipartite"))
+    if any(mark is not None for mark in marks.values()):
+        for node, mark in marks.items():
+            if mark not in (0, 1):
+                raise InputError(f"node {node!r} has bipartite={mark!r} instead of 0 or 1")
+        return np.array(list(marks.values()), bool)
+    # In the double cover, a vertex is joined to just those of its own colour.
+    n, (first, second) = graph.vertex_count, graph._ends.T
+    roots = component_roots(2 * n, np.append(first, second), np.append(second, first) + np.int32(n))
+    own, other = roots[:n], roots[n:]
+    if not symmetric and len(np.unique(roots)) > 2:
+        raise InputError(
+            "the sides of a disconnected networkx graph are unclear; "
+            "give each node the attribute bipartite=0 or bipartite=1"
+        )
+    return own != own[0] if n and not symmetric else own > other
+
+
+def _with_sides(graph: Graph, right: Bools) -> Graph:
+    """The same edges, each turned to run from left to right."""
+    turned = right[graph._ends]
+    if (inside := turned[:, 0] == turned[:, 1]).any():
+        raise InputError(
+            f"the graph is not bipartite: {graph._edge_name(int(inside.argmax()))} does not join "
+            "the two sides"
+        )
+    members = np.flatnonzero(~right), np.flatnonzero(right)
+    number = np.empty(len(right), np.int32)
+    number[np.concatenate(members)] = np.arange(len(right))
+    left_labels, right_labels = (Labels(graph.vertices._take(side)) for side in members)
+    ends = np.sort(number[graph._ends], axis=1)
+    return Graph._of(ends, graph._weights, (left_labels, right_labels), graph._capacity)

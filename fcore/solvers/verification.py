@@ -1,0 +1,126 @@
+"""Checks a Solution or a witness against a problem, without running an engine."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from fcore.certify.factor import check_obstruction, check_optimum, integer_vector
+from fcore.model.arrays import Int64s
+from fcore.model.errors import CertificateError
+from fcore.model.graph import Graph
+from fcore.model.problem import FactorProblem
+from fcore.model.solution import Certificate, Solution, Witness
+from fcore.model.standard import Obstruction, Optimum, StandardForm
+from fcore.reductions.factor import Reduction
+from fcore.reductions.incidence import degrees_of
+from fcore.reductions.intervals import with_hub_edges, with_hubs
+
+
+def verify_solution(reduction: Reduction, solution: Solution) -> None:
+    """Raises CertificateError unless every field of the solution is right and it is optimal."""
+    problem, bounds = reduction.problem, reduction.bounds
+    edge_ids, counts, degree = feasible_choice(problem, solution)
+    verify_figures(solution, *reduction.weigh(edge_ids, counts))
+    certificate, chosen = solution.certificate, int(counts.sum())
+    if not isinstance(certificate, Certificate):
+        raise CertificateError("the solution carries no certificate of a degree-constrained solver")
+    if len(reduction.unbounded):
+        raise CertificateError("the problem is unbounded, so no choice is best")
+
+    def check(form: StandardForm, duals: Any, claim: str) -> None:
+        choice = with_hub_edges(form, len(bounds.ends), edge_ids, counts, degree)
+        try:
+            check_optimum(form, Optimum(*choice, duals))
+        except CertificateError as error:
+            raise CertificateError(f"the certificate does not prove {claim}: {error}") from None
+
+    size = problem.size
+    if isinstance(size, str):
+        size = None
+        if bounds.fewest_edges() < bounds.most_edges():
+            check(reduction.counting_form(1), certificate.size_duals, "the size largest")
+            size = chosen
+            if certificate.duals is None and reduction.equal_weights:
+                return
+    check(reduction.form(size), certificate.duals, "the weight best")
+
+
+def feasible_choice(problem: FactorProblem, solution: Solution) -> tuple[Int64s, Int64s, Int64s]:
+    """The edge ids, counts and degrees of a solution that keeps all the problem's constraints."""
+    graph = problem.graph
+    edge_ids = integer_vector(_as_array(solution.edge_ids), "edge_ids")
+    counts = integer_vector(_as_array(solution.counts), "counts", len(edge_ids))
+    if len(edge_ids) and not 0 <= edge_ids.min() <= edge_ids.max() < graph.edge_count:
+        raise CertificateError(f"edge_ids must be among the {graph.edge_count} edges of the graph")
+    if (edge_ids[1:] <= edge_ids[:-1]).any():
+        raise CertificateError("edge_ids must be in ascending order, without repeats")
+    capacity = problem.default_capacity if graph._capacity is None else graph._capacity[edge_ids]
+    if (wrong := (counts < 1) | (counts > capacity)).any():
+        name, count = graph._edge_name(edge_ids[wrong.argmax()]), counts[wrong.argmax()]
+        raise CertificateError(f"{name} has count {count}, not between 1 and its capacity")
+    degree = degrees_of(graph.vertex_count, graph._ends_of(edge_ids), counts)
+    if (wrong := (degree < problem.low) | (degree > problem.high)).any():
+        at = int(wrong.argmax())
+        limit = problem.low[at] if degree[at] < problem.low[at] else problem.high[at]
+        raise CertificateError(
+            f"vertex {graph.vertices[at]!r} has degree {degree[at]}, "
+            f"{'below' if degree[at] < limit else 'above'} its bound of {limit}"
+        )
+    if isinstance(problem.size, int) and (chosen := sum(counts.tolist())) != problem.size:
+        raise CertificateError(f"{chosen} edges are chosen instead of {problem.size}")
+    if solution._graph is not graph and not _same_pairs(solution, graph, edge_ids):
+        raise CertificateError("the solution's pairs are not those of this graph")
+    return edge_ids, counts, degree
+
+
+def verify_figures(solution: Solution, weight: int | float, error_bound: float) -> None:
+    """The fields that describe a choice agree with what was recomputed."""
+    for name, expected in (("weight", weight), ("error_bound", error_bound)):
+        claimed = getattr(solution, name)
+        if isinstance(claimed, np.generic):
+            claimed = claimed.item()  # NumPy would compare integers with floats inexactly
+        if not isinstance(claimed, Real) or claimed != expected:
+            raise CertificateError(f"{name} is {claimed!r}, but the chosen edges give {expected!r}")
+    if not isinstance(solution.method, str) or solution.method not in (
+        "algebraic",
+        "combinatorial",
+    ):
+        raise CertificateError(f"method is {solution.method!r}, which is not an engine")
+
+
+def verify_witness(reduction: Reduction, witness: Any) -> None:
+    """Raises CertificateError unless the witness proves the problem infeasible."""
+    if not isinstance(witness, Witness):
+        raise CertificateError("the error carries no witness of a degree-constrained solver")
+    size = reduction.problem.size
+    if witness.sized:
+        if not isinstance(size, int):
+            raise CertificateError("the witness is against a size, but none is required")
+        form = reduction.counting_form(0, size)
+    else:
+        if isinstance(size, int):
+            reduction = Reduction(unsized(reduction.problem))
+        bounds = reduction.bounds._replace(side=None)
+        form = with_hubs(bounds, np.zeros(len(bounds.ends), np.int64))
+    check_obstruction(form, Obstruction(witness.saturated, witness.starved))
+
+
+def unsized(problem: FactorProblem) -> FactorProblem:
+    """The bare question whether the degrees can be met."""
+    return replace(problem, objective=None, size=None)
+
+
+def _as_array(values: Any) -> Any:
+    plain = isinstance(values, list | tuple) and set(map(type, values)) <= {int}
+    return np.array(values) if plain else values
+
+
+def _same_pairs(solution: Solution, graph: Graph, edge_ids: Int64s) -> bool:
+    try:
+        return solution._graph._pairs(edge_ids) == graph._pairs(edge_ids)
+    except (AttributeError, IndexError):
+        return False
