@@ -38,6 +38,7 @@ from fcore.solvers.factor import (
     max_weight_matching,
     min_weight_perfect_matching,
 )
+from fcore.solvers.flow import FlowSolver
 
 __version__ = "0.1.0"
 
@@ -49,6 +50,7 @@ __all__ = [
     "FFactorSolver",
     "FcoreError",
     "Flow",
+    "FlowSolver",
     "Graph",
     "InfeasibleError",
     "InputError",

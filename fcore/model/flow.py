@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from fcore.model.arrays import Bools, Int64s, Integers, narrowed
-from fcore.model.errors import InputError
-from fcore.model.standard import Duals, Optimum
+from fcore.model.arrays import Bools, Int64s, Integers
+from fcore.model.errors import CertificateError
+from fcore.model.plain import duals_from_plain, duals_to_plain, entry, integers_in
+from fcore.model.standard import Optimum
 
 # The columns of per-vertex arrays that tell where flow enters a vertex from where it leaves.
 ENTRY, EXIT = 0, 1
@@ -82,51 +82,56 @@ class Flow:
         used = f"{np.count_nonzero(self.flows)} of {len(self.flows)} arcs"
         return f"<Flow of value {self.value} and cost {self.cost} on {used}>"
 
+    def __eq__(self, other: object) -> bool:
+        """Whether both are the same flow with the same figures, however found and proved."""
+        if not isinstance(other, Flow):
+            return NotImplemented
+        same_figures = (self.value, self.cost) == (other.value, other.cost)
+        return same_figures and np.array_equal(self.flows, other.flows)
+
+    def __hash__(self) -> int:
+        return hash((self.value, self.cost))
+
 
 def certificate_to_plain(certificate: FlowCertificate) -> dict[str, Any]:
-    """The certificate as lists, integers and booleans, for JSON."""
-    plain: dict[str, Any] = {"unit": [certificate.unit.numerator, certificate.unit.denominator]}
+    """The certificate as lists of integers, for JSON. Tables are flattened row by row."""
+    plain: dict[str, Any] = {"unit": list(certificate.unit.as_integer_ratio())}
     if certificate.potentials is not None:
-        plain["potentials"] = certificate.potentials.tolist()
+        plain["potentials"] = certificate.potentials.ravel().tolist()
     if certificate.source_side is not None:
-        plain["source_side"] = certificate.source_side.tolist()
-    if certificate.optima:
-        plain["optima"] = [
-            {"edge_ids": optimum.edge_ids.tolist(), "counts": optimum.counts.tolist()}
-            | {name: np.asarray(value).tolist() for name, value in vars(optimum.duals).items()}
-            for optimum in certificate.optima
-        ]
+        plain["source_side"] = certificate.source_side.ravel().astype(int).tolist()
+    plain["optima"] = [
+        {
+            "edge_ids": optimum.edge_ids.tolist(),
+            "counts": optimum.counts.tolist(),
+            "duals": duals_to_plain(optimum.duals),
+        }
+        for optimum in certificate.optima
+    ]
     return plain
 
 
-def certificate_from_plain(plain: Mapping[str, Any]) -> FlowCertificate:
+def certificate_from_plain(plain: Any) -> FlowCertificate:
     """The inverse of `certificate_to_plain`. It checks the form only: `verify` does the rest."""
-    try:
-        potentials, sides = plain.get("potentials"), plain.get("source_side")
-        return FlowCertificate(
-            None if potentials is None else _integers(potentials).reshape(len(potentials), 2),
-            None if sides is None else _integers(sides).reshape(len(sides), 2).astype(bool),
-            tuple(_optimum(entry) for entry in plain.get("optima", ())),
-            Fraction(*plain["unit"]),
-        )
-    except (AttributeError, KeyError, TypeError, ValueError, ArithmeticError) as error:
-        raise InputError(f"the flow certificate is malformed: {error!r}") from None
-
-
-def _optimum(plain: Mapping[str, Any]) -> Optimum:
-    duals = Duals(
-        _integers(plain["y"]),
-        _integers(plain["parent"]).astype(object).astype(np.int32),
-        _integers(plain["z"]),
-        _integers(plain["flagged_ends"]).astype(np.int64),
-        plain["scale"],
+    unit = integers_in(plain, "unit").tolist()
+    if len(unit) != 2 or min(unit) <= 0:
+        raise CertificateError("the entry 'unit' must be a positive numerator and denominator")
+    return FlowCertificate(
+        _table(plain, "potentials") if "potentials" in plain else None,
+        _table(plain, "source_side") != 0 if "source_side" in plain else None,
+        tuple(map(_optimum, entry(plain, "optima", list))),
+        Fraction(*unit),
     )
-    edge_ids, counts = (_integers(plain[name]).astype(np.int64) for name in ("edge_ids", "counts"))
-    return Optimum(edge_ids, counts, duals)
 
 
-def _integers(values: Any) -> Integers:
-    array = np.array(values, dtype=object)
-    if array.ndim == 0 or not set(map(type, array.flat)) <= {int, bool}:
-        raise TypeError("expected lists of integers")
-    return narrowed(array)
+def _table(plain: Any, name: str) -> Integers:
+    values = integers_in(plain, name)
+    if len(values) % 2:
+        raise CertificateError(f"the entry {name!r} must have two integers for each vertex")
+    return values.reshape(-1, 2)
+
+
+def _optimum(plain: Any) -> Optimum:
+    duals = duals_from_plain(entry(plain, "duals", dict))
+    assert duals is not None
+    return Optimum(integers_in(plain, "edge_ids"), integers_in(plain, "counts"), duals)

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from fcore.model.arrays import Int32s, Int64s
 from fcore.model.costs import ConvexCost, read_costs
+from fcore.model.degrees import _is_labelled_series
 from fcore.model.errors import InputError, LimitError
 from fcore.model.labels import Labels, check_counts, number_ends
 from fcore.model.values import (
@@ -176,8 +177,7 @@ class Network:
         return frozen(np.array(array, np.int8, order="C"))
 
     def _per_vertex(self, values: Any, name: str, default: float, **kinds: bool) -> Int64s:
-        # A pandas Series is read by position, like any other array.
-        if isinstance(values, Mapping):
+        if isinstance(values, Mapping) or _is_labelled_series(values, self._labels):
             entries = [default] * self.vertex_count
             for label, value in values.items():
                 entries[self._vertex(label, name)] = value

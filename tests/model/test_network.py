@@ -80,6 +80,11 @@ def test_inputs_are_copied():
     assert network._cost.tolist() == [5, 6]
 
 
+def test_a_series_is_read_by_label():
+    network = Network(ARCS, supply=pd.Series({"t": -2, "s": 2}))
+    assert network.supply.tolist() == [2, 0, -2]
+
+
 def test_pickle_keeps_the_question_and_omits_defaults():
     arcs = np.random.default_rng(0).integers(0, 100, (5000, 2))
     pickled = pickle.dumps(Network(arcs, source=3, sink=4))
