@@ -4,6 +4,9 @@ FCORE_CHECKED=1 turns on bounds checks, AddressSanitizer and UndefinedBehaviorSa
 """
 
 import os
+import shlex
+import subprocess
+import sysconfig
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -31,6 +34,20 @@ CHECKED_FLAGS = ["-O1", "-g1", "-fno-omit-frame-pointer", "-fno-wrapv", *SANITIZ
 # Without contraction a distance rounds the same way on every CPU.
 COMPILE_FLAGS = ["-ffp-contract=off", "-fno-math-errno"]
 COMPILE_FLAGS += CHECKED_FLAGS if CHECKED else ["-O3", "-g0"]
+
+
+def compiler_is_gcc() -> bool:
+    command = shlex.split(os.environ.get("CC") or sysconfig.get_config_var("CC") or "cc")
+    try:
+        version = subprocess.run([*command, "--version"], capture_output=True, text=True)
+    except OSError:
+        return False
+    return "Free Software Foundation" in version.stdout
+
+
+if compiler_is_gcc():
+    # GCC 12.2 can split a loop so that its `a[i] = 0` runs after its `a[i] += x`.
+    COMPILE_FLAGS += ["-fno-tree-loop-distribution", "-fno-tree-loop-distribute-patterns"]
 
 
 def extension(name: str, source: Path) -> Extension:
