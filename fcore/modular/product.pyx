@@ -16,6 +16,7 @@ from fcore.structures.monitor cimport Monitor, poll
 import numpy as np
 
 from fcore.model.errors import InputError, LimitError
+from fcore.modular.threads import blas_threads
 
 cdef extern from "fcore/modular/kernels.h" nogil:
     void fcore_winograd_sums(
@@ -58,7 +59,7 @@ cdef int product(
     Field field, Block out, Block a, Block b, int sign, bint accumulate, Monitor monitor
 ) except -1 nogil:
     """Sets `out` to sign * a @ b, or adds that to it. It is row-major and overlaps neither."""
-    if splits(field, a.rows, a.columns, b.columns):
+    if min(a.rows, a.columns, b.columns) >= field.winograd_order:
         with gil:
             return winograd_product(field, out, a, b, sign, accumulate, monitor)
     return classical(field, out, a, b, sign, accumulate, True, monitor)
@@ -92,7 +93,7 @@ cdef int classical(
             )
             done += depth
             if reduce_last or done < inner:
-                reduce_block(field, strip)
+                reduce_block(field, strip, depth)
             poll(monitor, <int64_t>strip.rows * strip.columns * (1 + depth // 32))
         first += height
     return 0
@@ -104,12 +105,14 @@ cdef inline Py_ssize_t even_share(Py_ssize_t total, Py_ssize_t largest) noexcept
     return (total + parts - 1) // parts
 
 
-cdef void reduce_block(Field field, Block matrix) noexcept nogil:
+cdef void reduce_block(Field field, Block matrix, Py_ssize_t terms) noexcept nogil:
     cdef Py_ssize_t row
     if matrix.stride == matrix.columns:
-        field.reduce_run(matrix.data, matrix.rows * matrix.columns)
-    else:
-        for row in range(matrix.rows):
+        matrix = block(matrix.data, 1, matrix.rows * matrix.columns, 0)
+    for row in range(matrix.rows):
+        if 8 * (terms + 1) <= field.depth:  # below 2**50, where one rounding is enough
+            field.scale_run(line(matrix, row), 1, matrix.columns)
+        else:
             field.reduce_run(line(matrix, row), matrix.columns)
 
 
@@ -128,36 +131,38 @@ cdef int call_blas(Block out, Block a, Block b, double sign, double keep) except
     return 0
 
 
-cdef inline bint splits(
-    Field field, Py_ssize_t rows, Py_ssize_t inner, Py_ssize_t columns
-) noexcept nogil:
-    return min(rows, inner, columns) >= field.winograd_order
-
-
 cdef int winograd_product(
     Field field, Block out, Block a, Block b, int sign, bint accumulate, Monitor monitor
 ) except -1:
     cdef Py_ssize_t rows = a.rows, inner = a.columns, columns = b.columns, room = 0
-    while splits(field, rows, inner, columns):
+    # BLAS shares out the products but the sums stay on one thread, so threads favour BLAS.
+    cdef Py_ssize_t cutoff = field.winograd_order * (2 * blas_threads() - 1)
+    cdef int levels = 0
+    if min(rows, inner, columns) < cutoff:
+        with nogil:
+            return classical(field, out, a, b, sign, accumulate, True, monitor)
+    while min(rows, inner, columns) >= cutoff:
+        levels += 1
         rows, inner, columns = rows // 2, inner // 2, columns // 2
         room += 4 * max(inner, columns) * rows + 4 * max(inner, rows) * columns
     cdef Arena arena = Arena()
     cdef double* spare = <double*>arena.take(room, sizeof(double))
     with nogil:
-        winograd(field, out, a, b, sign, accumulate, spare, monitor)
+        winograd(field, out, a, b, sign, accumulate, levels, spare, monitor)
     return 0
 
 
 cdef int winograd(
-    Field field, Block out, Block a, Block b, int sign, bint accumulate, double* spare,
+    Field field, Block out, Block a, Block b, int sign, bint accumulate, int levels, double* spare,
     Monitor monitor,
 ) except -1 nogil:
     """Seven half-size products in place of eight. Small products are left unreduced."""
     cdef Py_ssize_t rows = a.rows // 2, inner = a.columns // 2, columns = b.columns // 2, i
     cdef Block s[4]
     cdef Block t[4]
-    if not splits(field, a.rows, a.columns, b.columns):
+    if levels == 0:
         return classical(field, out, a, b, sign, accumulate, False, monitor)
+    levels -= 1
 
     cdef Block a11 = quadrant(a, 0, 0), a12 = quadrant(a, 0, 1), a22 = quadrant(a, 1, 1)
     cdef Block b11 = quadrant(b, 0, 0), b21 = quadrant(b, 1, 0), b22 = quadrant(b, 1, 1)
@@ -175,13 +180,13 @@ cdef int winograd(
     cdef Block p6 = block(t[3].data, rows, columns, columns)
     cdef Block p7 = block(s[0].data, rows, columns, columns)
     cdef Block p1 = block(t[0].data, rows, columns, columns)
-    winograd(field, quadrant(out, 0, 0), a12, b21, sign, accumulate, spare, monitor)
-    winograd(field, quadrant(out, 0, 1), s[3], b22, sign, accumulate, spare, monitor)
-    winograd(field, quadrant(out, 1, 0), a22, t[3], sign, accumulate, spare, monitor)
-    winograd(field, p5, s[0], t[0], sign, False, spare, monitor)
-    winograd(field, p6, s[1], t[1], -sign, False, spare, monitor)
-    winograd(field, p7, s[2], t[2], sign, False, spare, monitor)
-    winograd(field, p1, a11, b11, sign, False, spare, monitor)
+    winograd(field, quadrant(out, 0, 0), a12, b21, sign, accumulate, levels, spare, monitor)
+    winograd(field, quadrant(out, 0, 1), s[3], b22, sign, accumulate, levels, spare, monitor)
+    winograd(field, quadrant(out, 1, 0), a22, t[3], sign, accumulate, levels, spare, monitor)
+    winograd(field, p5, s[0], t[0], sign, False, levels, spare, monitor)
+    winograd(field, p6, s[1], t[1], -sign, False, levels, spare, monitor)
+    winograd(field, p7, s[2], t[2], sign, False, levels, spare, monitor)
+    winograd(field, p1, a11, b11, sign, False, levels, spare, monitor)
 
     cdef double* upper
     cdef double* lower

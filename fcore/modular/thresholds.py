@@ -9,7 +9,8 @@ from dataclasses import dataclass
 class Thresholds:
     """Cutoffs change the time taken, never the answer. Tests shrink them to reach every path."""
 
-    # Product: a Strassen-Winograd step is taken when all three dimensions reach this.
+    # Product: a Strassen-Winograd step is taken when all three dimensions reach this,
+    # times 2 * threads - 1.
     winograd_order: int = 900
     # Multiply-adds in one BLAS call, a fraction of a second, so that interrupts are seen.
     blas_call_work: int = 2**32

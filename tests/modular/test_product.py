@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from support.residues import TINY_THRESHOLDS, plain_product, random_field
 from support.soak import cases
+from threadpoolctl import threadpool_limits
 
 from fcore.model.errors import InputError, TimeLimitError
 from fcore.modular.field import DEFAULT_PRIME, LARGEST_PRIME, Field
@@ -16,8 +17,15 @@ def stored_somehow(matrix, rng):
     return stored
 
 
+@pytest.fixture(autouse=True, scope="module", params=[1, 2])
+def threads(request):
+    """The number of BLAS threads decides how many Winograd steps are taken."""
+    with threadpool_limits(request.param, "blas"):
+        yield
+
+
 def test_products_agree_with_integers():
-    for seed in cases(300):
+    for seed in cases(150):
         rng = np.random.default_rng(seed)
         field = random_field(rng)
         rows, inner, columns = rng.integers(0, rng.choice([4, 40]), 3)
@@ -29,10 +37,10 @@ def test_products_agree_with_integers():
 
 @pytest.mark.parametrize("thresholds", [MEASURED, TINY_THRESHOLDS])
 @pytest.mark.parametrize("prime", [DEFAULT_PRIME, LARGEST_PRIME])
-@pytest.mark.parametrize("depths, extra", [(1, 0), (1, 1), (2, 0), (4, 3)])
+@pytest.mark.parametrize("depths, extra", [(1 / 8, -1), (1, 0), (1, 1), (2, 0), (4, 3)])
 def test_the_largest_residues_stay_exact(prime, thresholds, depths, extra):
     field, rng = Field(prime, thresholds=thresholds), np.random.default_rng(0)
-    inner = depths * field.depth + extra
+    inner = int(depths * field.depth) + extra
     a, b = (prime // 2 - rng.integers(0, 2, shape) for shape in [(6, inner), (inner, 6)])
     result = multiply(field, a.astype(float), b.astype(float), Monitor())
     assert np.array_equal(result, plain_product(a, b, prime))
