@@ -14,7 +14,7 @@ from fcore.reductions.blocking import Blocking
 from fcore.reductions.incidence import saturating_total
 
 # A message lists this many labels, or groups, and counts the rest.
-MOST_LABELS, MOST_GROUPS = 10, 4
+MOST_LABELS, MOST_GROUPS = 12, 4
 
 
 def blocked_error(problem: FactorProblem, blocking: Blocking, witness: Witness) -> InfeasibleError:
@@ -79,8 +79,8 @@ def _shortage(problem: FactorProblem, blocking: Blocking) -> str:
         which = f"the group {shown}" if len(groups) == 1 else f"each of the groups {shown}"
         demands.append(f"{which} has an odd total and needs an edge from outside")
     supply = need + len(groups) - blocking.shortfall
-    if alone and not supply and not len(saturated):
-        return f"{demands[0]} but has no usable edge"
+    if not (groups or supply or len(saturated)):
+        return f"{demands[0]} but {'has' if alone else 'have'} no usable edge"
     limit = f"only {supply}" if supply else "none"
     sentence = f"{', and '.join(demands)}, but {'its' if alone else 'their'} neighbours can give "
     if len(saturated):
@@ -100,12 +100,10 @@ def _wider_picture(problem: FactorProblem, blocking: Blocking) -> list[str]:
             need = saturating_total(problem.low[parts[needy]])
             supply = saturating_total(problem.high[parts[giving]])
             if need > supply:
-                return [
-                    *sentences,
-                    f"In all, the {_plural(problem.nouns[needy])} need {need} and the "
-                    f"{_plural(problem.nouns[giving])} allow {supply}; "
-                    "at_most(...) lets a side take fewer",
-                ]
+                nouns = _plural(problem.nouns[needy]), _plural(problem.nouns[giving])
+                totals = f"In all, the {nouns[0]} need {need} and the {nouns[1]} allow {supply}"
+                hint = "; at_most(...) lets a side take fewer" if problem.exact_degrees else ""
+                return [*sentences, totals + hint]
     if blocking.overall > blocking.shortfall:
         sentences.append(f"In all, the degrees fall short by at least {blocking.overall}")
     return sentences
