@@ -1,0 +1,28 @@
+"""The networkx backend.
+
+networkx takes any attribute of this module that is named like one of its functions for an
+implementation of that function, so nothing else may be defined here.
+"""
+
+from fcore.nx_backend.conversion import convert_from_nx, convert_to_nx
+from fcore.nx_backend.factors import k_factor, max_weight_matching, min_weight_matching
+from fcore.nx_backend.flows import (
+    max_flow_min_cost,
+    min_cost_flow,
+    min_cost_flow_cost,
+    network_simplex,
+)
+from fcore.nx_backend.testing import on_start_tests
+
+__all__ = [
+    "convert_from_nx",
+    "convert_to_nx",
+    "k_factor",
+    "max_flow_min_cost",
+    "max_weight_matching",
+    "min_cost_flow",
+    "min_cost_flow_cost",
+    "min_weight_matching",
+    "network_simplex",
+    "on_start_tests",
+]

@@ -1,0 +1,101 @@
+"""Each function of the backend against networkx's own, on graphs that its tests do not have."""
+
+import networkx as nx
+import numpy as np
+import pytest
+from support.soak import cases
+
+from fcore import nx_backend
+
+NODES = ["a", (1, 2), 7, frozenset([3]), 2.5, -1, "z", 0]
+
+
+def random_graph(seed, kind):
+    rng = np.random.default_rng(seed)
+    graph = kind()
+    graph.add_nodes_from(NODES, colour="red")
+    for first, second in rng.integers(0, len(NODES), (rng.integers(0, 30), 2)):
+        data = {"w": int(rng.integers(-2, 9)), "room": int(rng.integers(0, 5))}
+        kept = {name: value for name, value in data.items() if rng.random() < 0.85}
+        graph.add_edge(NODES[first], NODES[second], **kept)
+    return graph
+
+
+def outcome(function, *arguments, **options):
+    try:
+        return function(*arguments, **options)
+    except nx.NetworkXException as error:
+        return type(error)
+
+
+def weight_of(graph, edges):
+    return sum(graph.edges[edge].get("w", 1) for edge in edges)
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("max_weight_matching", {}),
+        ("max_weight_matching", {"maxcardinality": True}),
+        ("min_weight_matching", {}),
+    ],
+)
+def test_matchings(name, options):
+    for seed in cases(40):
+        graph = random_graph(seed, nx.Graph)
+        ours = getattr(nx_backend, name)(graph, weight="w", **options)
+        theirs = getattr(nx, name)(graph, weight="w", **options)
+        assert nx.is_matching(graph, ours)
+        assert weight_of(graph, ours) == weight_of(graph, theirs), seed
+
+
+def test_k_factors_have_the_degrees_weight_and_attributes():
+    for seed in cases(20):
+        graph, k = random_graph(seed, nx.Graph), seed % 3
+        graph.remove_edges_from(list(nx.selfloop_edges(graph)))
+        ours = outcome(nx_backend.k_factor, graph, k, "w")
+        theirs = outcome(nx.k_factor, graph, k, "w")
+        if theirs is nx.NetworkXUnfeasible:
+            assert ours is theirs
+            continue
+        assert dict(ours.degree) == dict.fromkeys(graph, k)
+        assert weight_of(ours, ours.edges) == weight_of(theirs, theirs.edges)
+        assert ours.nodes["a"] == {"colour": "red"}
+
+
+@pytest.mark.parametrize(
+    ("graph", "degrees"),
+    [(nx.grid_2d_graph(4, 4), [1, 2]), (nx.complete_graph(6), range(6))],
+)
+def test_k_factors_where_networkx_expects_its_own_choice(graph, degrees):
+    for k in degrees:
+        factor = nx_backend.k_factor(graph, k)
+        assert dict(factor.degree) == dict.fromkeys(graph, k)
+        assert all(graph.has_edge(*edge) for edge in factor.edges)
+
+
+@pytest.mark.parametrize("kind", [nx.DiGraph, nx.MultiDiGraph])
+def test_cheapest_flows(kind):
+    for seed in cases(60):
+        graph = random_graph(seed, kind)
+        nx.set_node_attributes(graph, {"a": -(seed % 4), 7: seed % 4}, "need")
+        ours = outcome(nx_backend.network_simplex, graph, "need", "room", "w")
+        theirs = outcome(nx.network_simplex, graph, "need", "room", "w")
+        if isinstance(theirs, type):
+            assert ours is theirs, seed
+            continue
+        assert ours[0] == theirs[0], seed
+        assert all(ours[1][node].keys() == theirs[1][node].keys() for node in graph)
+
+
+@pytest.mark.parametrize("kind", [nx.DiGraph, nx.Graph, nx.MultiDiGraph])
+def test_cheapest_maximum_flows(kind):
+    for seed in cases(30):
+        graph = random_graph(seed, kind)
+        ours = outcome(nx_backend.max_flow_min_cost, graph, "a", 7, "room", "w")
+        theirs = outcome(nx.max_flow_min_cost, graph, "a", 7, "room", "w")
+        if isinstance(theirs, type):
+            assert ours is theirs, seed
+            continue
+        arcs = graph.to_directed()
+        assert nx.cost_of_flow(arcs, ours, "w") == nx.cost_of_flow(arcs, theirs, "w"), seed
