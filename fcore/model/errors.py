@@ -24,9 +24,11 @@ class InfeasibleError(FcoreError):
     """No choice meets the requirements.
 
     ``witness`` is the checked proof, ``vertices`` the labels of the vertices that block, and
-    ``shortfall`` how far short they fall.
+    ``shortfall`` how far short they fall. If it is only an exact weight that cannot be had, there
+    is no witness, and ``nearest`` holds the achievable weights on either side.
     """
 
+    nearest: tuple[float, ...] = ()
     _graph: Any = None  # for plots; too large to pickle
 
     def __init__(

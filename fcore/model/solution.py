@@ -26,6 +26,14 @@ class Certificate:
 
 
 @dataclass(frozen=True, eq=False)
+class ExactCertificate:
+    """The claim that a choice is feasible and has the ``weight`` asked for, not that it is best."""
+
+    weight: int | float
+    feasibility: Certificate  # for the same problem without an objective
+
+
+@dataclass(frozen=True, eq=False)
 class Witness:
     """Why there is no choice: Tutte's two vertex sets, as positions in ``graph.vertices``.
 

@@ -62,10 +62,43 @@ class DegreeSolver:
         with monitored(time_limit, progress) as monitor:
             return Pipeline(Reduction(self._problem), method, rng, monitor).solution()
 
+    def achievable_weights(
+        self, *, rng: Seed = 0, time_limit: float | None = None, progress: Reporter = None
+    ) -> list[int | float]:
+        """The total weights of all feasible choices, ascending; empty if there are none.
+
+        The objective plays no part. Every weight listed is certain, and the chance that any is
+        missing is below 2**-40. Raises LimitError if the problem or its weights are too large,
+        and UnboundedError if there are infinitely many.
+        """
+        from fcore.solvers.exact_weights import achievable_weights  # loads SciPy's BLAS
+
+        with monitored(time_limit, progress) as monitor:
+            return achievable_weights(self._problem, rng, monitor)
+
+    def solve_exact(
+        self,
+        weight: float,
+        *,
+        rng: Seed = 0,
+        time_limit: float | None = None,
+        progress: Reporter = None,
+    ) -> Solution:
+        """A checked, feasible choice of exactly this total weight.
+
+        If there is none, InfeasibleError names the nearest achievable weights. That refusal is
+        wrong with a chance below 2**-40. The limits are those of `achievable_weights`.
+        """
+        from fcore.solvers.exact_weights import solve_exact  # loads SciPy's BLAS
+
+        with monitored(time_limit, progress) as monitor:
+            return solve_exact(self._problem, weight, rng, monitor)
+
     def verify(self, solution: Solution | InfeasibleError | Witness) -> None:
         """Raises CertificateError unless the solution is a best choice for this problem.
 
-        Given an InfeasibleError or its witness, checks that the problem has no solution.
+        Given an InfeasibleError or its witness, checks that the problem has no solution. A
+        solution from `solve_exact` need only be feasible and have the weight that was asked for.
         """
         if isinstance(solution, Solution):
             verify_solution(Reduction(self._problem), solution)

@@ -13,7 +13,7 @@ from fcore.model.arrays import Int64s
 from fcore.model.errors import CertificateError
 from fcore.model.graph import Graph
 from fcore.model.problem import FactorProblem
-from fcore.model.solution import Certificate, Solution, Witness
+from fcore.model.solution import Certificate, ExactCertificate, Solution, Witness
 from fcore.model.standard import Obstruction, Optimum, StandardForm
 from fcore.reductions.factor import Reduction
 from fcore.reductions.incidence import degrees_of
@@ -26,6 +26,8 @@ def verify_solution(reduction: Reduction, solution: Solution) -> None:
     edge_ids, counts, degree = feasible_choice(problem, solution)
     verify_figures(solution, *reduction.weigh(edge_ids, counts))
     certificate, chosen = solution.certificate, int(counts.sum())
+    if isinstance(certificate, ExactCertificate):
+        return _verify_exact(problem, solution, certificate)
     if not isinstance(certificate, Certificate):
         raise CertificateError("the solution carries no certificate of a degree-constrained solver")
     if len(reduction.unbounded):
@@ -47,6 +49,13 @@ def verify_solution(reduction: Reduction, solution: Solution) -> None:
             if certificate.duals is None and reduction.equal_weights:
                 return
     check(reduction.form(size), certificate.duals, "the weight best")
+
+
+def _verify_exact(problem: FactorProblem, solution: Solution, claim: ExactCertificate) -> None:
+    if solution.weight != claim.weight:
+        raise CertificateError(f"weight is {solution.weight!r}, but {claim.weight!r} was asked for")
+    indifferent = Reduction(replace(problem, objective=None))
+    verify_solution(indifferent, replace(solution, certificate=claim.feasibility))
 
 
 def feasible_choice(problem: FactorProblem, solution: Solution) -> tuple[Int64s, Int64s, Int64s]:
