@@ -12,6 +12,7 @@ if _find_spec("fcore.structures.monitor") is None:
         "to use an installed copy."
     )
 
+from fcore.gsp.tree import GspNode, GspTree
 from fcore.io.graphs import read_graph
 from fcore.io.networks import read_network
 from fcore.model.costs import convex
@@ -31,6 +32,7 @@ from fcore.model.graph import Graph
 from fcore.model.network import Network
 from fcore.model.progress import Progress
 from fcore.model.solution import Solution
+from fcore.model.tour import Tour
 from fcore.solvers.factor import (
     BipartiteSolver,
     BMatchingSolver,
@@ -39,6 +41,8 @@ from fcore.solvers.factor import (
     min_weight_perfect_matching,
 )
 from fcore.solvers.flow import FlowSolver
+from fcore.solvers.joins import min_t_join, postman_tour
+from fcore.solvers.paths import GspTreeSolver
 
 __version__ = "0.1.0"
 
@@ -52,6 +56,9 @@ __all__ = [
     "Flow",
     "FlowSolver",
     "Graph",
+    "GspNode",
+    "GspTree",
+    "GspTreeSolver",
     "InfeasibleError",
     "InputError",
     "LimitError",
@@ -60,13 +67,16 @@ __all__ = [
     "Progress",
     "Solution",
     "TimeLimitError",
+    "Tour",
     "UnboundedError",
     "at_least",
     "at_most",
     "between",
     "convex",
     "max_weight_matching",
+    "min_t_join",
     "min_weight_perfect_matching",
+    "postman_tour",
     "read_graph",
     "read_network",
 ]

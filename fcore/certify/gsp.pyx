@@ -13,6 +13,7 @@ from fcore.structures.arena cimport Arena
 from fcore.structures.exact cimport exact_t, narrow_values, wide_values
 from fcore.structures.integers cimport int128_t
 from fcore.structures.monitor cimport Monitor, poll
+from fcore.structures.prefetch cimport prefetch
 from fcore.structures.union_find cimport find, unite
 
 import numpy as np
@@ -205,6 +206,7 @@ cdef class Shape:
         cdef int32_t slot, end, child, following
         for slot in range(start, stop):
             poll(self.monitor, 4)
+            self.expect_link(slot)
             end, child = self.links[slot], self.children[slot]
             following = self.children[slot + 1 if slot + 1 < stop else start]
             if not (
@@ -218,6 +220,18 @@ cdef class Shape:
             if slot > start and self.node_exits[child] not in (end, self.links[slot - 1] ^ 1):
                 fail("the exit of node {} is not on its parent's cycle", child)
         return 0
+
+    cdef inline void expect_link(self, Py_ssize_t slot) noexcept nogil:
+        """Asks early for the memory that the links a little further on will read."""
+        if slot + 32 >= self.links.shape[0]:
+            return
+        cdef int32_t far = self.links[slot + 32], near = self.links[slot + 16]
+        if self.is_end(far) and self.is_end(near):
+            prefetch(&self.ends[far])
+            prefetch(self.linked + (far >> 1))
+            prefetch(self.spans + self.ends[near])
+            prefetch(self.spans + self.ends[near ^ 1])
+            prefetch(self.node_exits + self.children[slot + 16])
 
     cdef int check_tree(self, int32_t start, int32_t stop) except -1 nogil:
         """The exits of all children but the first must join the children without a cycle."""

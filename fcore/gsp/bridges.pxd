@@ -2,6 +2,7 @@ cimport cython
 from libc.stdint cimport int32_t
 
 from fcore.structures.arena cimport Arena
+from fcore.structures.prefetch cimport prefetch
 
 
 @cython.final
@@ -12,10 +13,18 @@ cdef class BridgeForest:
     cdef int32_t* blossoms  # union-find: 2-edge-connected components
     cdef int32_t* upward  # per blossom root: its end of the bridge to its parent, or -1
     cdef int32_t* seen_by  # per blossom root: the last edge whose climb passed it
-    cdef int32_t* absorbed  # the bridges that the last edge put on a cycle
+    # The bridges that the last edge put on a cycle, by their lower ends: those above the edge's
+    # first end in the order of the climb, then those above its second.
+    cdef int32_t* absorbed
 
     cdef int32_t add(self, int32_t edge) noexcept nogil
     cdef bint is_bridge(self, int32_t edge) noexcept nogil
     cdef inline int32_t parent(self, int32_t blossom) noexcept nogil
     cdef inline void hang(self, int32_t blossom, int32_t end) noexcept nogil
     cdef inline int32_t close_cycle(self, int32_t edge, int32_t one, int32_t other) noexcept nogil
+
+    cdef inline void expect(self, int32_t vertex) noexcept nogil:
+        prefetch(self.trees + vertex)
+        prefetch(self.blossoms + vertex)
+        prefetch(self.upward + vertex)
+        prefetch(self.seen_by + vertex)

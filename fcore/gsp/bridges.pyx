@@ -77,7 +77,7 @@ cdef class BridgeForest:
         above = self.upward[top]
         for i in range(count):
             blossom = self.absorbed[i]
-            self.absorbed[i] = self.upward[blossom] >> 1
+            self.absorbed[i] = self.upward[blossom]
             top = unite(self.blossoms, top, blossom)
         self.upward[top] = above
         return count

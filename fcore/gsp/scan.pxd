@@ -3,6 +3,7 @@ from libc.stdint cimport int32_t
 
 from fcore.structures.arena cimport Arena
 from fcore.structures.monitor cimport Monitor
+from fcore.structures.prefetch cimport prefetch
 
 # An outermost node, stored at the root of its vertices in the union-find.
 cdef struct Outer:
@@ -40,9 +41,15 @@ cdef class Scanner:
     cdef bint separates(self, int32_t edge) noexcept nogil
     cdef void offer(self, int32_t edge) noexcept nogil
     cdef void leave_by(self, int32_t end) noexcept nogil
+    cdef bint contract_at_once(self, int32_t edge, int32_t* ends, int32_t count) noexcept nogil
     cdef int scan_level(self, int32_t level_edge) except -1 nogil
     cdef inline int follow(self, int32_t end) except -1 nogil
     cdef inline int32_t parent(self, int32_t root) noexcept nogil
     cdef inline int32_t meeting_point(self, int32_t one, int32_t other) except -1 nogil
-    cdef inline int contract(self, int32_t end, int32_t one, int32_t other) except -1 nogil
+    cdef inline void contract(self, int32_t end, int32_t base) noexcept nogil
     cdef tuple finish(self, reachable, int32_t source)
+
+    cdef inline void expect(self, int32_t vertex) noexcept nogil:
+        prefetch(self.sets + vertex)
+        prefetch(self.outer + vertex)
+        prefetch(&self.exits[vertex])

@@ -70,6 +70,26 @@ cdef class Scanner:
         if self.exits[vertex] == UNDECIDED:
             self.exits[vertex] = self.outer[vertex].exit = end
 
+    cdef bint contract_at_once(self, int32_t edge, int32_t* ends, int32_t count) noexcept nogil:
+        """The usual cycle needs no scan: an edge, and the exits from its two ends up to a base.
+
+        Every path across such a cycle uses the exit of the base, so contracting it loses none.
+        `ends` are as `BridgeForest.absorbed`. Returns False, having done nothing, for any other.
+        """
+        cdef int32_t i, base = find(self.sets, self.ends[ends[count - 1] ^ 1])
+        cdef int32_t exit = self.outer[base].exit
+        cdef Outer* outer
+        if self.arc_count or exit == UNDECIDED or exit >> 1 == edge:
+            return False
+        for i in range(count):
+            outer = &self.outer[find(self.sets, self.ends[ends[i]])]
+            if outer.exit != ends[i] or exit == ends[i] ^ 1:
+                return False
+            outer.entry = ends[i]
+        self.level_edges[self.node_count] = edge
+        self.contract(2 * edge, base)
+        return True
+
     cdef int scan_level(self, int32_t level_edge) except -1 nogil:
         """Scans the offered edges. `waiting` holds an UP node's root, or ~exit for a DOWN node."""
         cdef int32_t i, item, arc, older_nodes = self.node_count
@@ -115,7 +135,7 @@ cdef class Scanner:
             self.waiting[self.waiting_count] = there if found.state == UP else ~found.exit
             self.waiting_count += 1
         elif found.entry != end ^ 1 and (found.state == UP or found.exit == end ^ 1):
-            self.contract(end, here, there)
+            self.contract(end, self.meeting_point(here, there))
         return 0
 
     cdef inline int32_t parent(self, int32_t root) noexcept nogil:
@@ -134,9 +154,10 @@ cdef class Scanner:
         with gil:
             raise CertificateError("the distances give one blossom two exits")
 
-    cdef inline int contract(self, int32_t end, int32_t one, int32_t other) except -1 nogil:
-        """Makes a node of the cycle from the base down to `one`, by `end`, and up from `other`."""
-        cdef int32_t base = self.meeting_point(one, other)
+    cdef inline void contract(self, int32_t end, int32_t base) noexcept nogil:
+        """Makes a node of the cycle from the base down to `end`, across its edge, and back up."""
+        cdef int32_t one = find(self.sets, self.ends[end])
+        cdef int32_t other = find(self.sets, self.ends[end ^ 1])
         cdef int32_t start = self.starts[self.node_count], stop = start, low, high, slot, root
         cdef int32_t link = end
         cdef Outer* member
@@ -172,7 +193,6 @@ cdef class Scanner:
         merged.exit, merged.entry = self.outer[base].exit, self.outer[base].entry
         self.node_count += 1
         self.starts[self.node_count] = stop
-        return 0
 
     cdef tuple finish(self, reachable, int32_t source):
         """(starts, children, links, level edges), with a tree node on top if bridges remain."""

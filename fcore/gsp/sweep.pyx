@@ -11,12 +11,17 @@ from fcore.gsp.bridges cimport BridgeForest
 from fcore.gsp.events cimport OTHER, WEIGHTLESS, event_edge, event_kind, same_level
 from fcore.gsp.scan cimport Scanner
 from fcore.structures.monitor cimport Monitor, poll
+from fcore.structures.prefetch cimport prefetch
 
 import numpy as np
 
 from fcore.gsp.events import sorted_events
 from fcore.model.arrays import magnitude, narrowed, with_room
 from fcore.model.gsp import GspStructure
+
+# The sweep reads memory at random, so it asks for what it will need this many events later.
+cdef enum:
+    AHEAD = 8
 
 
 def build_structure(graph, int32_t source, distances, reachable, Monitor monitor):
@@ -57,16 +62,25 @@ cdef int sweep(
         level = events[at]
         while at < events.shape[0] and same_level(events[at], level):
             poll(monitor, 8)
+            if at + 2 * AHEAD < events.shape[0]:
+                prefetch(&forest.ends[2 * event_edge(events[at + 2 * AHEAD])])
+                edge = event_edge(events[at + AHEAD])
+                for i in range(2):
+                    forest.expect(forest.ends[2 * edge + i])
+                    scanner.expect(forest.ends[2 * edge + i])
             event, edge = events[at], event_edge(events[at])
             at += 1
             absorbed = forest.add(edge)
             if absorbed < 0:
                 events[bridges] = event
                 bridges += event_kind(event) != OTHER
-            elif absorbed > 0 or scanner.separates(edge):
+            elif absorbed == 0:
+                if scanner.arc_count and scanner.separates(edge):
+                    scanner.offer(edge)
+            elif not scanner.contract_at_once(edge, forest.absorbed, absorbed):
                 scanner.offer(edge)
                 for i in range(absorbed):
-                    scanner.offer(forest.absorbed[i])
+                    scanner.offer(forest.absorbed[i] >> 1)
 
         for i in range(first, bridges):
             edge = event_edge(events[i])

@@ -73,7 +73,7 @@ def euler_tour(Py_ssize_t vertex_count, ends, int32_t start, Monitor monitor):
     cdef Py_ssize_t length = 0, finished = len(ends)
     cdef int32_t end, vertex = start
     with nogil:
-        while True:
+        while finished:
             poll(monitor, 8)
             end = edges.take(vertex)
             if end >= 0:

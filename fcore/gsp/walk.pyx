@@ -47,7 +47,7 @@ cdef class Walker:
                         self.slot[self.ends[self.exit[child]]] = at
 
     def path_ends(self, int32_t vertex):
-        """The edge ends by which the path from the source to a reachable vertex leaves each stop."""
+        """The edge ends by which the path from the source to a vertex leaves each stop."""
         cdef Arena arena = Arena()
         cdef Pieces stack = Pieces(NULL, 0, 0), path = Pieces(NULL, 0, 0)
         cdef Piece piece

@@ -15,6 +15,7 @@ from fcore.model.graph import Graph
 from fcore.model.problem import FactorProblem
 from fcore.model.solution import Certificate, ExactCertificate, Solution, Witness
 from fcore.model.standard import Obstruction, Optimum, StandardForm
+from fcore.model.tour import Tour
 from fcore.reductions.factor import Reduction
 from fcore.reductions.incidence import degrees_of
 from fcore.reductions.intervals import with_hub_edges, with_hubs
@@ -86,7 +87,7 @@ def feasible_choice(problem: FactorProblem, solution: Solution) -> tuple[Int64s,
     return edge_ids, counts, degree
 
 
-def verify_figures(solution: Solution, weight: int | float, error_bound: float) -> None:
+def verify_figures(solution: Solution | Tour, weight: int | float, error_bound: float) -> None:
     """The fields that describe a choice agree with what was recomputed."""
     for name, expected in (("weight", weight), ("error_bound", error_bound)):
         claimed = getattr(solution, name)

@@ -4,6 +4,8 @@ import random
 
 import numpy as np
 import pytest
+from support.paths import assert_simple_path, enumerate_paths, random_signed, signed
+from support.soak import cases
 
 from fcore import CertificateError
 from fcore.certify.gsp import check_structure
@@ -11,8 +13,6 @@ from fcore.gsp.sweep import build_structure
 from fcore.gsp.walk import Walker
 from fcore.model.arrays import narrowed
 from fcore.structures.monitor import Monitor
-from support.paths import assert_simple_path, enumerate_paths, random_signed, signed
-from support.soak import cases
 
 
 def checked(graph, distances):

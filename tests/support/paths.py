@@ -13,6 +13,11 @@ EXAMPLE = {
 }  # fmt: skip
 
 
+def pairs(names):
+    """The edges of a text such as "ab bc"."""
+    return [tuple(name) for name in names.split()]
+
+
 def signed(n, edges, weights):
     return SignedGraph(n, np.array(edges, np.int32).reshape(-1, 2), np.array(weights, np.int64))
 

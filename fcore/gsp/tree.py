@@ -1,0 +1,173 @@
+"""The answer to a shortest-path problem: flat arrays, with views of their nodes."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any, Literal, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fcore.gsp.walk import Walker
+from fcore.model.arrays import Bools, Int32s
+from fcore.model.errors import InputError
+from fcore.model.graph import Graph
+from fcore.model.gsp import GspStructure
+from fcore.model.values import unpacked
+
+
+class Units(Protocol):
+    def value(self, total: int) -> int | float:
+        """What a sum of the integer weights stands for."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class GspTree:
+    """A shortest simple path from ``source`` to every vertex, with the proof.
+
+    Attributes
+    ----------
+    distances
+        One per vertex, in the order of ``graph.vertices``. An unreachable vertex holds the
+        largest int64, or ``inf`` among floats. Integers beyond int64 come as Python ints in an
+        array of dtype object, which also uses ``inf``.
+    reachable
+        One boolean per vertex.
+    method
+        The engine that found the distances.
+    error_bound
+        How far a distance, or the weight of a path, can be from the true distance: 0 unless
+        float weights had to be rounded.
+    """
+
+    graph: Graph
+    source: Hashable
+    distances: NDArray[Any]
+    reachable: Bools
+    method: str
+    error_bound: float
+    _structure: GspStructure
+    _units: Units
+
+    def distance(self, vertex: Hashable) -> int | float:
+        """The weight of the shortest simple path to a vertex, or ``math.inf`` if there is none."""
+        number = vertex_number(self.graph, vertex)
+        return self.distances.item(number) if self.reachable[number] else math.inf
+
+    def path(self, vertex: Hashable) -> list[Any]:
+        """The labels along that path, from the source on. InputError if there is none."""
+        number, ends = self._walk_to(vertex)
+        return self.graph._labels._take(np.append(self.graph._ends.ravel()[ends], number))
+
+    def path_edges(self, vertex: Hashable) -> list[int]:
+        """The edge ids along that path, from the source on. InputError if there is none."""
+        return (self._walk_to(vertex)[1] >> 1).tolist()
+
+    @property
+    def root(self) -> GspNode:
+        """The node that holds every reachable vertex."""
+        interior = len(self._structure.levels)
+        last = self.graph.vertex_count + interior - 1
+        return GspNode(self, last if interior else self._structure.source)
+
+    def _walk_to(self, vertex: Hashable) -> tuple[int, Int32s]:
+        number = vertex_number(self.graph, vertex)
+        if not self._structure.reachable[number]:
+            raise InputError(f"there is no path from {self.source!r} to {vertex!r}")
+        return number, self._walker.path_ends(number)
+
+    @cached_property
+    def _walker(self) -> Walker:
+        return Walker(self.graph._ends, self._structure)
+
+    def __repr__(self) -> str:
+        reached = f"{np.count_nonzero(self.reachable)} of {len(self.reachable)} vertices"
+        return f"<GspTree from {self.source!r} reaching {reached}>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(unpacked(state))
+
+
+@dataclass(frozen=True, repr=False)
+class GspNode:
+    """A view of one node of a `GspTree`. Trees can be very deep, so walk them with a stack."""
+
+    _tree: GspTree
+    _number: int
+
+    @property
+    def kind(self) -> Literal["vertex", "cycle", "tree"]:
+        """Whether this is a leaf, or its edges join its children in a cycle or in a tree."""
+        links = self._slots(self._tree._structure.links)
+        return "vertex" if not len(links) else "tree" if links[0] < 0 else "cycle"
+
+    @property
+    def vertex(self) -> Any:
+        """The label of a leaf; None for any other node."""
+        return self._tree.graph._labels[self._number] if self.kind == "vertex" else None
+
+    @property
+    def vertices(self) -> list[Any]:
+        """The labels of all leaves at or below this node."""
+        return self._tree.graph._labels._take(self._tree._walker.leaves(self._number))
+
+    @property
+    def children(self) -> tuple[GspNode, ...]:
+        """The first child holds the source, or this node's end of its exit edge."""
+        numbers = self._slots(self._tree._structure.children).tolist()
+        return tuple(GspNode(self._tree, number) for number in numbers)
+
+    @property
+    def edges(self) -> tuple[int, ...]:
+        """Edge ids. In a cycle, edge i joins child i to the next; in a tree, it is the exit edge
+        of child i + 1.
+        """
+        links = self._slots(self._tree._structure.links)
+        return tuple((links[links >= 0] >> 1).tolist())
+
+    @property
+    def exit_edge(self) -> int | None:
+        """The edge by which paths to the source leave this node; None if it holds the source."""
+        end = int(self._tree._walker.exits[self._number])
+        return None if end < 0 else end >> 1
+
+    @property
+    def z(self) -> int | float:
+        """The dual value. Those of a leaf and its ancestors add up to twice its distance."""
+        parent = int(self._tree._walker.parents[self._number])
+        above = 0 if parent < 0 else self._level(parent)
+        return self._tree._units.value(self._level(self._number) - above)
+
+    def _level(self, number: int) -> int:
+        structure = self._tree._structure
+        index = number - len(structure.distances)
+        return 2 * int(structure.distances[number]) if index < 0 else int(structure.levels[index])
+
+    def _slots(self, values: Int32s) -> Int32s:
+        structure = self._tree._structure
+        index = self._number - len(structure.distances)
+        if index < 0:
+            return values[:0]
+        return values[structure.starts[index] : structure.starts[index + 1]]
+
+    def __repr__(self) -> str:
+        count = len(self._slots(self._tree._structure.children))
+        what = f"{self.kind} of {count} children" if count else f"vertex {self.vertex!r}"
+        return f"<GspNode: {what}, z = {self.z}>"
+
+
+def vertex_number(graph: Graph, label: Hashable, role: str = "") -> int:
+    """The number of the one vertex that has this label."""
+    number = graph._labels._find(label)
+    name = f"{role} {label!r}".lstrip()
+    if number is None:
+        raise InputError(f"{name} is not a vertex of the graph")
+    if graph._sides is not None and all(label in side for side in graph._sides):
+        raise InputError(f"{name} names a vertex on each side of the bipartite graph")
+    return number
