@@ -14,12 +14,15 @@ from fcore.structures.monitor cimport Monitor, poll
 
 from operator import index
 
+cdef extern from *:
+    bint add_overflows "__builtin_add_overflow"(...) noexcept nogil
+
 ctypedef fused value_t:
     int64_t
     int128_t
 
 cdef enum:
-    EDGES_PER_POLL = 1 << 14
+    EDGES_PER_BLOCK = 512
     # Weights, y and the sum of all z stay below 2**VALUE_BITS, so that a cover cannot overflow.
     VALUE_BITS = 120
 
@@ -297,30 +300,54 @@ cdef int check_blossoms(Checker self, const Claim* claim, value_t* z) noexcept n
     return NONE
 
 
+cdef int64_t select_doubtful(
+    const Claim* claim, value_t* weights, value_t* y, int64_t start, int64_t stop, int64_t* found
+) noexcept nogil:
+    """Lists the edges in a range that y alone may not cover, and returns how many they are.
+
+    As z is never negative, these are few, and a loop that only looks for them stays short.
+    """
+    cdef const int32_t* ends = claim.ends
+    cdef uint32_t first, second, n = claim.vertex_count
+    cdef int64_t edge, count = 0
+    cdef int shift = claim.scale >> 1
+    cdef value_t cover
+    for edge in range(start, stop):
+        first, second = ends[2 * edge], ends[2 * edge + 1]
+        if (
+            first >= n
+            or second >= n
+            or add_overflows(y[first], y[second], &cover)
+            or cover >> shift < weights[edge]
+        ):
+            found[count] = edge
+            count += 1
+    return count
+
+
 cdef int check_edges_with_room(
     Checker self, const Claim* claim, value_t* weights, value_t* y
 ) except -1 nogil:
-    """The one pass over all edges. As z is never negative, y alone settles most of them."""
-    cdef const int32_t* ends = claim.ends
-    cdef uint32_t first, second, n = claim.vertex_count
-    cdef int64_t edge, room, start = 0, stop, next_chosen = 0, next_flag = 0, scale = claim.scale
-    cdef int128_t uncovered
+    """The one pass over all edges."""
+    cdef int64_t doubtful[EDGES_PER_BLOCK]
+    cdef int64_t i, edge, room, start = 0, stop, next_chosen = 0, next_flag = 0
+    cdef int128_t cover
     while start < claim.edge_count:
-        stop = min(start + EDGES_PER_POLL, claim.edge_count)
-        for edge in range(start, stop):
-            first, second = ends[2 * edge], ends[2 * edge + 1]
-            if first >= n or second >= n:
+        stop = min(start + EDGES_PER_BLOCK, claim.edge_count)
+        for i in range(select_doubtful(claim, weights, y, start, stop, doubtful)):
+            edge = doubtful[i]
+            if not joins_vertices(claim, edge):
                 return self.fail(EDGE_END, edge)
-            uncovered = <int128_t>weights[edge] * scale - y[first] - y[second]
-            if uncovered <= 0:
-                continue
             room = claim.capacity[edge * claim.capacity_step]
             while next_chosen < claim.chosen_count and claim.edge_ids[next_chosen] < edge:
                 next_chosen += 1
             if next_chosen < claim.chosen_count and claim.edge_ids[next_chosen] == edge:
                 room -= claim.counts[next_chosen]
-            if room > 0 and uncovered > blossom_cover(self, claim, edge, 0, &next_flag):
-                return self.fail(COVER_BELOW, edge)
+            if room > 0:
+                cover = <int128_t>y[claim.ends[2 * edge]] + y[claim.ends[2 * edge + 1]]
+                cover += blossom_cover(self, claim, edge, 0, &next_flag)
+                if cover < <int128_t>weights[edge] * claim.scale:
+                    return self.fail(COVER_BELOW, edge)
         poll(self.monitor, stop - start)
         start = stop
     return NONE

@@ -25,8 +25,9 @@ def copy_small_labels(
                 fits = False
                 break
             ends[edge, 0], ends[edge, 1] = <int32_t>first, <int32_t>second
-            first_seen[first] = 1
-            second_seen[second] = 1
+            # Looking first is quicker than a store whose address has to wait for a load.
+            if not (first_seen[first] & second_seen[second]):
+                first_seen[first] = second_seen[second] = 1
             top = max(top, max(first, second) + 1)
     return <int64_t>top if fits else -1
 
