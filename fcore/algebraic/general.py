@@ -41,7 +41,7 @@ def _with_apex(form: StandardForm) -> StandardForm:
 def _duals(form: StandardForm, lower: Integers, blossoms: Blossoms) -> Duals:
     """Duals at scale 2, without the apex.
 
-    A blossom that holds the apex is even without it, so its z becomes z / 2 at each of its vertices.
+    Without the apex a blossom that held it is even, and its z becomes z / 2 at each vertex.
     """
     n, parent = form.vertex_count, blossoms.parent.tolist()
     holds_apex = [False] * len(parent)
