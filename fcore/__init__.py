@@ -28,6 +28,7 @@ from fcore.model.errors import (
     UnboundedError,
 )
 from fcore.model.flow import Cut, Flow
+from fcore.model.forest import Blossom
 from fcore.model.graph import Graph
 from fcore.model.network import Network
 from fcore.model.progress import Progress
@@ -43,14 +44,18 @@ from fcore.solvers.factor import (
 from fcore.solvers.flow import FlowSolver
 from fcore.solvers.joins import min_t_join, postman_tour
 from fcore.solvers.paths import GspTreeSolver
+from fcore.solvers.perturbations import Perturbations
+from fcore.solvers.roles import EdgeRoles
 
 __version__ = "0.1.0"
 
 __all__ = [
     "BMatchingSolver",
     "BipartiteSolver",
+    "Blossom",
     "CertificateError",
     "Cut",
+    "EdgeRoles",
     "FFactorSolver",
     "FcoreError",
     "Flow",
@@ -64,6 +69,7 @@ __all__ = [
     "LimitError",
     "NegativeCycleError",
     "Network",
+    "Perturbations",
     "Progress",
     "Solution",
     "TimeLimitError",

@@ -80,7 +80,9 @@ def _is_required(
     """Whether the matrix is singular without all the copies of an edge, as a small one tells."""
     x, y = copies.vectors(edge)
     count = len(x)
-    rows = np.concatenate([copies.first_row[v] + np.arange(form.degree[v]) for v in form.ends[edge]])
+    rows = np.concatenate(
+        [copies.first_row[v] + np.arange(form.degree[v]) for v in form.ends[edge]]
+    )
     vectors = np.zeros((2 * count, len(rows)))
     vectors[:count, : x.shape[1]], vectors[count:, x.shape[1] :] = x, y
     half = multiply(draw.field, vectors, inverted[np.ix_(rows, rows)], draw.monitor)

@@ -16,14 +16,14 @@ from fcore.model.standard import Duals, StandardForm
 
 def general_optimum(form: StandardForm, draw: Draw) -> tuple[Int64s, Duals]:
     """For a feasible form with positive degrees and capacities, and 0 within its weights' range."""
-    critical = _with_apex(form)
+    critical = with_apex(form)
     perturbed = perturbed_weights(critical, draw)
     blossoms = find_blossoms(critical, perturbed, draw.monitor)
     counts = extract(replace(critical, degree=np.append(form.degree, 0)), blossoms, draw)
     return counts[: form.edge_count], _duals(form, perturbed.lower, blossoms)
 
 
-def _with_apex(form: StandardForm) -> StandardForm:
+def with_apex(form: StandardForm) -> StandardForm:
     """Adds a last vertex of degree 1, with a loop and a double edge of weight 0 to every vertex.
 
     The result is critical and has no bridge, and the form is its lower perturbation at the apex.

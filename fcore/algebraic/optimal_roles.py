@@ -75,7 +75,7 @@ class _Search:
         self.draw.monitor.begin("testing edges", 2 * len(self.layers))
         self._drop_dead_ends()
         # Whether an edge at a blossom is possible matters to the blossom's own edges.
-        wanted = face.at_blossom.any(axis=1)
+        wanted = face.at_blossom[:, 0] | face.at_blossom[:, 1]
         wanted[: len(asked)] |= asked
         possible, required = np.zeros((2, face.graph.edge_count), np.bool_)
         entered = np.zeros((face.graph.vertex_count, 2), np.bool_)

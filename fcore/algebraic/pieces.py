@@ -74,6 +74,11 @@ def restricted(form: StandardForm, vertices: Int64s, edges: Int64s) -> Piece:
     return Piece(part, vertices, edges)
 
 
+def usable_part(form: StandardForm) -> Piece:
+    """The form without its edges of capacity 0."""
+    return restricted(form, np.arange(form.vertex_count), np.flatnonzero(form.capacity))
+
+
 def live_part(form: StandardForm) -> Piece:
     """The form without its vertices of degree 0 and the edges that cannot be used."""
     wanting, usable = form.degree > 0, form.capacity > 0

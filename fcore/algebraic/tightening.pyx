@@ -90,7 +90,7 @@ cdef class Propagation:
         cdef int64_t margin, usable
         cdef int128_t spare, needed
         cdef int loop
-        if self.margin and self.degree[vertex] > self.supply[vertex] + 3:
+        if self.degree[vertex] > self.supply[vertex] + 3:
             # Short by 2 or 3 is as hopeless as short by more, and has the same witnesses.
             needed = self.degree[vertex] - self.supply[vertex]
             self.degree[vertex] = <int64_t>(self.supply[vertex] + 2 + (needed & 1))

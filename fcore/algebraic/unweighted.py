@@ -8,7 +8,7 @@ from fcore.algebraic.copies import Copies
 from fcore.algebraic.draws import Draw
 from fcore.algebraic.errors import UnluckyDraw
 from fcore.algebraic.limits import matrix_cost, require
-from fcore.algebraic.pieces import Piece, left_to_right, live_part, restricted, split, tightened
+from fcore.algebraic.pieces import Piece, left_to_right, live_part, split, tightened, usable_part
 from fcore.algebraic.selection import select_copies
 from fcore.model.arrays import Bools, Int64s
 from fcore.model.standard import Obstruction, StandardForm
@@ -37,8 +37,7 @@ def find_factor(form: StandardForm, draw: Draw) -> Int64s | None:
 def find_obstruction(form: StandardForm, draw: Draw) -> Obstruction:
     """The witness of greatest shortfall, for a form that seems to have no factor."""
     form = tightened(form, draw.monitor, keep_proofs=True)[1]
-    usable = restricted(form, np.arange(form.vertex_count), np.flatnonzero(form.capacity))
-    pieces = list(split(usable))
+    pieces = list(split(usable_part(form)))
     require_matrices(pieces)
     short, over = np.zeros((2, form.vertex_count), np.bool_)
     for piece in pieces:

@@ -15,7 +15,9 @@ from fcore.model.solution import Solution, Witness
 from fcore.model.values import UNLIMITED, frozen
 from fcore.reductions.factor import Reduction
 from fcore.solvers.options import Method, Reporter, Seed, monitored
+from fcore.solvers.perturbations import Perturbations, find_perturbations
 from fcore.solvers.pipeline import Pipeline
+from fcore.solvers.roles import EdgeRoles, find_edge_roles
 from fcore.solvers.sides import as_bipartite, is_symmetric
 from fcore.solvers.verification import verify_solution, verify_witness
 
@@ -107,6 +109,34 @@ class DegreeSolver:
             verify_witness(Reduction(self._problem), witness)
         else:
             raise CertificateError(f"expected a Solution, not {type(solution).__name__}")
+
+    def perturbations(
+        self,
+        *,
+        method: Method = "auto",
+        rng: Seed = 0,
+        time_limit: float | None = None,
+        progress: Reporter = None,
+    ) -> Perturbations:
+        """The best weight with each vertex's degree one less and one more, from a single solve.
+
+        The degrees must be exact and the graph critical: every such change must leave a feasible
+        problem. Otherwise InputError says why not. The options are those of `solve`.
+        """
+        with monitored(time_limit, progress) as monitor:
+            return find_perturbations(self._problem, method, rng, monitor)
+
+    def edge_roles(
+        self, *, rng: Seed = 0, time_limit: float | None = None, progress: Reporter = None
+    ) -> EdgeRoles:
+        """Which edges some best choice uses, and which every best choice does.
+
+        With ``objective=None`` every feasible choice is best. The chance of any wrong entry is
+        below 2**-40. The options and errors are those of `solve`, and LimitError is raised if
+        the ties between best choices are too extensive for the algebraic engine.
+        """
+        with monitored(time_limit, progress) as monitor:
+            return find_edge_roles(self._problem, rng, monitor)
 
     def __repr__(self) -> str:
         problem = self._problem
