@@ -16,16 +16,23 @@ from fcore.model.standard import MAX_TOTAL_DEGREE, Duals, Obstruction, Optimum, 
 from fcore.structures.monitor import Monitor
 
 
-def check_implicit_optimum(
-    form: ImplicitForm, optimum: Optimum, monitor: Monitor | None = None
+def check_implicit(
+    form: ImplicitForm, answer: Optimum | Obstruction, monitor: Monitor | None = None
 ) -> None:
+    """Raises CertificateError unless the answer holds for the whole form."""
+    if isinstance(answer, Optimum):
+        _check_optimum(form, answer, monitor or Monitor())
+    else:
+        _check_obstruction(form, answer, monitor or Monitor())
+
+
+def _check_optimum(form: ImplicitForm, optimum: Optimum, monitor: Monitor) -> None:
     """Checks the edges that the answer names as an ordinary form, then that all others are covered.
 
     A covered edge with no flagged end adds nothing to the bound of the duals.
     """
-    if not (isinstance(optimum, Optimum) and isinstance(optimum.duals, Duals)):
+    if not isinstance(optimum.duals, Duals):
         raise CertificateError("an optimum must be a choice of edges with duals")
-    monitor = monitor or Monitor()
     pairs, duals = form.pairs, optimum.duals
     chosen = integer_vector(optimum.edge_ids, "edge_ids")
     flagged = integer_vector(duals.flagged_ends, "flagged_ends")
@@ -54,14 +61,12 @@ def check_implicit_optimum(
         )
 
 
-def check_implicit_obstruction(
-    form: ImplicitForm, obstruction: Obstruction, monitor: Monitor | None = None
-) -> int:
-    """The positive shortfall that proves the form infeasible; else raises CertificateError.
+def _check_obstruction(form: ImplicitForm, obstruction: Obstruction, monitor: Monitor) -> None:
+    """Checks a smaller form with the same shortfall.
 
     The shortfall depends only on each starved vertex's capacity, the components of the vertices in
     neither set, and each component's capacity to starved vertices. So the pairs are replaced by a
-    few edges for which these agree, and that form is checked.
+    few edges for which these agree.
     """
     role = roles(obstruction, form.frame.vertex_count)[: form.frame.vertex_count - form.frame.hubs]
     starved, outside = role > 0, role == 0
@@ -74,7 +79,7 @@ def check_implicit_obstruction(
         to_starved = np.count_nonzero(starved) - starved
     assert isinstance(form.pairs, MatrixPairs | PointPairs)
     stand_in = _stand_in(form.frame, links, to_starved, form.pairs.capacity, starved, outside)
-    return check_obstruction(stand_in, obstruction, monitor)
+    check_obstruction(stand_in, obstruction, monitor)
 
 
 def _matrix_summary(present: Bools, starved: Bools, outside: Bools) -> tuple[Int64s, Int64s]:

@@ -11,9 +11,10 @@ import numpy as np
 from fcore.combinatorial.bipartite import solve_bipartite
 from fcore.combinatorial.blossom.narrow import Search
 from fcore.combinatorial.blossom.widths import in_fitting_width
-from fcore.combinatorial.pricing import solve_priced
+from fcore.combinatorial.pricing import solve_implicit, solve_priced
 from fcore.combinatorial.relaxation import relax
 from fcore.model.arrays import magnitude
+from fcore.model.implicit import Form, ImplicitForm
 from fcore.model.standard import Obstruction, Optimum, StandardForm
 from fcore.structures.monitor import Monitor
 
@@ -24,8 +25,10 @@ Answer = TypeVar("Answer")
 MOST_COLD_EFFORT = 24
 
 
-def solve(form: StandardForm, monitor: Monitor) -> Optimum | Obstruction:
+def solve(form: Form, monitor: Monitor) -> Optimum | Obstruction:
     """An optimum with its duals, or a Tutte obstruction. The caller checks either."""
+    if isinstance(form, ImplicitForm):
+        return solve_implicit(form, solve_sparse, monitor)
     return solve_priced(form, solve_sparse, monitor)
 
 

@@ -8,14 +8,15 @@ from typing import TypeAlias
 import numpy as np
 
 from fcore.model.arrays import Int32s, Int64s
+from fcore.model.labels import check_counts
 from fcore.model.metric import pair_distances, pair_ends
-from fcore.model.points import Points
+from fcore.model.points import Points, require_listable
 from fcore.model.standard import Optimum, StandardForm
 from fcore.structures.monitor import Monitor
 
 # Marks a forbidden entry of a matrix, whose other entries are at most MAX_ENTRY in size.
 NO_EDGE = -(2**62)
-MAX_ENTRY = 2**59
+MAX_ENTRY = 2**60
 
 EdgeArrays: TypeAlias = tuple[Int32s, Int64s, Int64s]  # ends, weights, capacity
 
@@ -113,6 +114,13 @@ class ImplicitForm:
             capacity = np.concatenate([capacity, frame.capacity])
         return replace(frame, ends=ends, weights=weights, capacity=capacity)
 
+    def listed(self, monitor: Monitor) -> StandardForm:
+        """The whole form; raises LimitError if it is too large."""
+        if isinstance(self.pairs, PointPairs):
+            require_listable(len(self.pairs.points.coordinates))
+        check_counts(0, self.pairs.count + self.frame.edge_count)
+        return self.restricted(np.arange(self.pairs.count), monitor)
+
     def edge_ids(self, ids: Int64s) -> Int64s:
         """The id in the whole form of each edge of ``restricted(ids)``."""
         return np.concatenate([ids, self.pairs.count + np.arange(self.frame.edge_count)])
@@ -122,3 +130,6 @@ class ImplicitForm:
         whole, flagged = self.edge_ids(ids), optimum.duals.flagged_ends
         duals = replace(optimum.duals, flagged_ends=2 * whole[flagged >> 1] + (flagged & 1))
         return Optimum(whole[optimum.edge_ids], optimum.counts, duals)
+
+
+Form: TypeAlias = StandardForm | ImplicitForm

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fcore.model.arrays import Floats, Int32s
+from fcore.model.arrays import Floats, Int32s, Int64s
 from fcore.model.errors import InputError, LimitError
 from fcore.model.graph import Graph
 from fcore.model.labels import check_counts, given_labels
@@ -125,13 +125,8 @@ class PointGraph(Graph):
         distances = pair_distances(self._points, self._ends_of(edge_ids), Monitor())
         return distances.astype(np.int64) if self._integer_weights else distances
 
-    def _all_ids(self) -> NDArray[np.int64]:
-        if self.edge_count > MAX_LISTED_PAIRS:
-            raise LimitError(
-                f"this needs a list of all {self.edge_count} pairs of {self.vertex_count} points, "
-                f"which passes the limit of {MAX_LISTED_PAIRS}; only the combinatorial solve of a "
-                "degree-constrained problem works without one"
-            )
+    def _all_ids(self) -> Int64s:
+        require_listable(self.vertex_count)
         return np.arange(self.edge_count, dtype=np.int64)
 
     @cached_property
@@ -150,6 +145,21 @@ class PointGraph(Graph):
     def __getstate__(self) -> dict[str, Any]:
         state = super().__getstate__()
         return {name: value for name, value in state.items() if name not in ("_ends", "_weights")}
+
+
+def require_listable(count: int) -> None:
+    if (pairs := count * (count - 1) // 2) > MAX_LISTED_PAIRS:
+        raise LimitError(
+            f"this needs a list of all {pairs} pairs of {count} points, which passes the limit of "
+            f"{MAX_LISTED_PAIRS}; only the combinatorial solve of a problem with small degrees "
+            "works without one"
+        )
+
+
+def pair_ids(count: int, first: Int32s, second: Int32s) -> Int64s:
+    """The edge that joins each two different points, out of ``count``."""
+    low, high = np.minimum(first, second).astype(np.int64), np.maximum(first, second)
+    return low * (2 * count - low - 3) // 2 + high - 1
 
 
 def _coordinates(X: Any) -> NDArray[Any]:

@@ -6,14 +6,17 @@ import math
 
 import numpy as np
 
-from fcore.model.arrays import Int64s
+from fcore.model.arrays import Int64s, Integers
+from fcore.model.implicit import Form
 from fcore.model.problem import FactorProblem
 from fcore.model.solution import Certificate, Solution
-from fcore.model.standard import MAX_TOTAL_DEGREE, Optimum, StandardForm
+from fcore.model.standard import MAX_TOTAL_DEGREE, Obstruction, Optimum, StandardForm
 from fcore.model.values import UNLIMITED, frozen, is_repeated, repeated
+from fcore.reductions.blocking import Blocking, blocking_set
 from fcore.reductions.incidence import cut_capacities, offered_degrees, saturating_total
 from fcore.reductions.intervals import Bounds, with_hubs
 from fcore.reductions.weights import ScaledWeights, float_total, integer_total, scale_weights
+from fcore.structures.monitor import Monitor
 
 _NO_EDGES = frozen(np.empty(0, np.int64))
 
@@ -75,9 +78,18 @@ class Reduction:
         weights = repeated(np.array(weight, np.int64), len(self.bounds.ends))
         return with_hubs(self.bounds, weights, size)
 
+    def witness_form(self) -> StandardForm:
+        """The form that a witness against the degrees alone refers to."""
+        return with_hubs(self.bounds._replace(side=None), np.zeros(len(self.bounds.ends), np.int64))
+
+    def blocking(self, form: Form, obstruction: Obstruction, monitor: Monitor) -> Blocking:
+        """A small set that blocks, given an obstruction of a form that allows any size."""
+        assert isinstance(form, StandardForm)
+        return blocking_set(self.bounds, form, obstruction, monitor)
+
     def choice(self, optimum: Optimum) -> tuple[Int64s, Int64s]:
         """The ids and counts of the graph's own edges in an optimum."""
-        own = optimum.edge_ids.searchsorted(len(self.bounds.ends))
+        own = optimum.edge_ids.searchsorted(self.problem.graph.edge_count)
         return optimum.edge_ids[:own], optimum.counts[:own]
 
     def weigh(self, edge_ids: Int64s, counts: Int64s) -> tuple[int | float, float]:
@@ -87,7 +99,7 @@ class Reduction:
             return integer_total(weights, counts), 0
         scaled = self.scaled
         if scaled.exact:
-            return scaled.value(integer_total(scaled.integers[edge_ids], counts)), 0.0
+            return scaled.value(integer_total(self._integers_of(edge_ids), counts)), 0.0
         weight = float_total(weights, counts)
         if not self.problem.sign:
             return weight, 0.0
@@ -103,6 +115,9 @@ class Reduction:
         return Solution(
             weight, *choice, certificate, method, error_bound, _graph=self.problem.graph
         )
+
+    def _integers_of(self, edge_ids: Int64s) -> Integers:
+        return self.scaled.integers[edge_ids]
 
     def _finite_bounds(self) -> Bounds:
         problem, graph = self.problem, self.problem.graph

@@ -12,6 +12,7 @@ import numpy as np
 
 from fcore.model.arrays import Bools, Int32s, Int64s, Integers
 from fcore.model.errors import LimitError
+from fcore.model.implicit import Form, ImplicitForm
 from fcore.model.labels import check_counts
 from fcore.model.standard import MAX_TOTAL_DEGREE, StandardForm
 from fcore.reductions.incidence import saturating_total
@@ -88,12 +89,15 @@ def with_hubs(bounds: Bounds, weights: Integers, size: int | None = None) -> Sta
 
 
 def with_hub_edges(
-    form: StandardForm, edge_count: int, edge_ids: Int64s, counts: Int64s, degree: Int64s
+    form: Form, edge_count: int, edge_ids: Int64s, counts: Int64s, degree: Int64s
 ) -> tuple[Int64s, Int64s]:
     """Extends a choice among the first ``edge_count`` edges, with these degrees, to the hubs."""
+    start = edge_count
+    if isinstance(form, ImplicitForm):
+        form, start = form.frame, 0
     if not form.hubs:
         return edge_ids, counts
-    members, hubs = form.ends[edge_count : form.edge_count - form.free_size].T
+    members, hubs = form.ends[start : form.edge_count - form.free_size].T
     extra = form.degree[members] - degree[members]
     if form.free_size:
         spare = int(form.degree[-1]) - int(extra[hubs == form.vertex_count - 1].sum())

@@ -5,8 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from fcore.certify.factor import check_obstruction, check_optimum
+from fcore.certify.implicit import check_implicit
 from fcore.combinatorial import engine as combinatorial
 from fcore.model.errors import CertificateError
+from fcore.model.implicit import Form, ImplicitForm
 from fcore.model.standard import Obstruction, Optimum, StandardForm
 from fcore.solvers.options import Seed, engine_for, generator
 from fcore.structures.monitor import Monitor
@@ -16,12 +18,14 @@ MOST_DRAWS = 1000
 
 
 def solve_standard(
-    form: StandardForm, *, method: str, rng: Seed, monitor: Monitor
+    form: Form, *, method: str, rng: Seed, monitor: Monitor
 ) -> Optimum | Obstruction:
     """A checked optimum, or a checked proof that there is none. Bad luck costs only time."""
     if engine_for(method) == "algebraic":
+        if isinstance(form, ImplicitForm):
+            form = form.listed(monitor)
         return _draw_until_proved(form, generator(rng), monitor)
-    return _checked(form, combinatorial.solve(form, monitor), monitor)
+    return checked(form, combinatorial.solve(form, monitor), monitor)
 
 
 def _draw_until_proved(
@@ -33,17 +37,20 @@ def _draw_until_proved(
 
     for _ in range(MOST_DRAWS):
         try:
-            return _checked(form, solve_clamped(form, rng=rng, monitor=monitor), monitor)
+            return checked(form, solve_clamped(form, rng=rng, monitor=monitor), monitor)
         except (UnluckyDraw, CertificateError) as error:
             reason = str(error)
         monitor.check()
     raise CertificateError(f"{MOST_DRAWS} random draws failed in a row, the last because {reason}")
 
 
-def _checked(
-    form: StandardForm, answer: Optimum | Obstruction, monitor: Monitor
+def checked(
+    form: Form, answer: Optimum | Obstruction, monitor: Monitor | None = None
 ) -> Optimum | Obstruction:
-    if isinstance(answer, Optimum):
+    """The answer, if it holds; else raises CertificateError."""
+    if isinstance(form, ImplicitForm):
+        check_implicit(form, answer, monitor)
+    elif isinstance(answer, Optimum):
         check_optimum(form, answer, monitor)
     else:
         check_obstruction(form, answer, monitor)

@@ -13,7 +13,7 @@ from fcore.model.graph import Graph, as_graph, is_networkx
 from fcore.model.problem import FactorProblem, Objective, Size, valid_objective, valid_size
 from fcore.model.solution import Solution, Witness
 from fcore.model.values import UNLIMITED, frozen
-from fcore.reductions.factor import Reduction
+from fcore.reductions.implicit import reduction_of
 from fcore.solvers.options import Method, Reporter, Seed, monitored
 from fcore.solvers.perturbations import Perturbations, find_perturbations
 from fcore.solvers.pipeline import Pipeline
@@ -62,7 +62,7 @@ class DegreeSolver:
             If choices get better without end.
         """
         with monitored(time_limit, progress) as monitor:
-            return Pipeline(Reduction(self._problem), method, rng, monitor).solution()
+            return Pipeline(reduction_of(self._problem), method, rng, monitor).solution()
 
     def achievable_weights(
         self, *, rng: Seed = 0, time_limit: float | None = None, progress: Reporter = None
@@ -103,10 +103,10 @@ class DegreeSolver:
         solution from `solve_exact` need only be feasible and have the weight that was asked for.
         """
         if isinstance(solution, Solution):
-            verify_solution(Reduction(self._problem), solution)
+            verify_solution(reduction_of(self._problem), solution)
         elif isinstance(solution, InfeasibleError | Witness):
             witness = solution if isinstance(solution, Witness) else solution.witness
-            verify_witness(Reduction(self._problem), witness)
+            verify_witness(reduction_of(self._problem), witness)
         else:
             raise CertificateError(f"expected a Solution, not {type(solution).__name__}")
 

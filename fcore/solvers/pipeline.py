@@ -7,10 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from fcore.model.errors import InfeasibleError
+from fcore.model.implicit import Form
 from fcore.model.solution import Certificate, Solution, Witness
-from fcore.model.standard import Obstruction, Optimum, StandardForm
-from fcore.reductions.blocking import blocking_set
+from fcore.model.standard import Obstruction, Optimum
 from fcore.reductions.factor import Reduction
+from fcore.reductions.implicit import reduction_of
 from fcore.reductions.refusals import blocked_error, size_error, unbounded_error
 from fcore.solvers.dispatch import solve_standard
 from fcore.solvers.options import Seed, engine_for, generator
@@ -55,21 +56,21 @@ class Pipeline:
         largest = self.optimum(reduction.counting_form(1))
         return self._size_of(largest), largest
 
-    def optimum(self, form: StandardForm) -> Optimum:
+    def optimum(self, form: Form) -> Optimum:
         """A checked optimum of one of the reduction's forms; else raises InfeasibleError."""
         answer = solve_standard(form, method=self.engine, rng=self.rng, monitor=self.monitor)
         if isinstance(answer, Obstruction):
             raise self.refusal(form, answer)
         return answer
 
-    def refusal(self, form: StandardForm, obstruction: Obstruction) -> InfeasibleError:
+    def refusal(self, form: Form, obstruction: Obstruction) -> InfeasibleError:
         """The error for a checked obstruction of one of the reduction's forms."""
         problem = self.reduction.problem
         self.monitor.begin("explaining why there is no solution")
         if isinstance(problem.size, int):
             witness = Witness(obstruction.saturated, obstruction.starved, sized=True)
             return self._size_refusal(problem.size, witness)
-        blocking = blocking_set(self.reduction.bounds, form, obstruction, self.monitor)
+        blocking = self.reduction.blocking(form, obstruction, self.monitor)
         witness = Witness(blocking.saturated.astype(np.int32), blocking.starved.astype(np.int32))
         verify_witness(self.reduction, witness)
         return blocked_error(problem, blocking, witness)
@@ -82,10 +83,10 @@ class Pipeline:
             pipeline = Pipeline(reduction, self.engine, self.rng, self.monitor)
             return pipeline._size_of(pipeline.optimum(reduction.counting_form(weight)))
 
-        nearest = extreme_size(Reduction(unsized(problem)), -1) if problem.low.any() else 0
+        nearest = extreme_size(reduction_of(unsized(problem)), -1) if problem.low.any() else 0
         if nearest < size:  # feasible sizes have no gaps, so all are too small
             limited = replace(problem, high=self.reduction.bounds.high, size="largest")
-            nearest = extreme_size(Reduction(limited), 1)
+            nearest = extreme_size(reduction_of(limited), 1)
         return size_error(problem, size, nearest, witness)
 
     def _size_of(self, optimum: Optimum) -> int:

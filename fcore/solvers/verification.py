@@ -8,17 +8,20 @@ from typing import Any
 
 import numpy as np
 
-from fcore.certify.factor import check_obstruction, check_optimum, integer_vector
+from fcore.certify.factor import integer_vector
 from fcore.model.arrays import Int64s
 from fcore.model.errors import CertificateError
 from fcore.model.graph import Graph
+from fcore.model.implicit import Form
 from fcore.model.problem import FactorProblem
 from fcore.model.solution import Certificate, ExactCertificate, Solution, Witness
-from fcore.model.standard import Obstruction, Optimum, StandardForm
+from fcore.model.standard import Obstruction, Optimum
 from fcore.model.tour import Tour
 from fcore.reductions.factor import Reduction
+from fcore.reductions.implicit import reduction_of
 from fcore.reductions.incidence import degrees_of
-from fcore.reductions.intervals import with_hub_edges, with_hubs
+from fcore.reductions.intervals import with_hub_edges
+from fcore.solvers.dispatch import checked
 
 
 def verify_solution(reduction: Reduction, solution: Solution) -> None:
@@ -34,10 +37,10 @@ def verify_solution(reduction: Reduction, solution: Solution) -> None:
     if len(reduction.unbounded):
         raise CertificateError("the problem is unbounded, so no choice is best")
 
-    def check(form: StandardForm, duals: Any, claim: str) -> None:
-        choice = with_hub_edges(form, len(bounds.ends), edge_ids, counts, degree)
+    def check(form: Form, duals: Any, claim: str) -> None:
+        choice = with_hub_edges(form, problem.graph.edge_count, edge_ids, counts, degree)
         try:
-            check_optimum(form, Optimum(*choice, duals))
+            checked(form, Optimum(*choice, duals))
         except CertificateError as error:
             raise CertificateError(f"the certificate does not prove {claim}: {error}") from None
 
@@ -113,10 +116,9 @@ def verify_witness(reduction: Reduction, witness: Any) -> None:
         form = reduction.counting_form(0, size)
     else:
         if isinstance(size, int):
-            reduction = Reduction(unsized(reduction.problem))
-        bounds = reduction.bounds._replace(side=None)
-        form = with_hubs(bounds, np.zeros(len(bounds.ends), np.int64))
-    check_obstruction(form, Obstruction(witness.saturated, witness.starved))
+            reduction = reduction_of(unsized(reduction.problem))
+        form = reduction.witness_form()
+    checked(form, Obstruction(witness.saturated, witness.starved))
 
 
 def unsized(problem: FactorProblem) -> FactorProblem:

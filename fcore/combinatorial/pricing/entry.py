@@ -5,8 +5,6 @@ from __future__ import annotations
 from bisect import bisect_left
 from dataclasses import replace
 
-import numpy as np
-
 from fcore.combinatorial.pricing.assignment import solve_assignment
 from fcore.combinatorial.pricing.candidates import edges_needed, first_quota
 from fcore.combinatorial.pricing.loop import Solve, price
@@ -17,12 +15,15 @@ from fcore.structures.monitor import Monitor
 # Pricing solves two to four times. It pays on graphs with at least so many edges, and so many
 # for each first candidate (the Dense benchmarks).
 FEWEST_EDGES = 3000
-EDGES_PER_CANDIDATE = 4
+EDGES_PER_CANDIDATE = 14
 
 
 def solve_priced(form: StandardForm, solve: Solve, monitor: Monitor) -> Optimum | Obstruction:
     """Solves the form with ``solve``, on a few of its edges at a time if that is likely faster."""
-    if form.edge_count >= max(FEWEST_EDGES, 8 * form.vertex_count) and form.weights.dtype != object:
+    if (
+        form.edge_count >= max(FEWEST_EDGES, EDGES_PER_CANDIDATE * form.vertex_count)
+        and form.weights.dtype != object
+    ):
         implicit = without_list(form)
         if pays(implicit, monitor):
             return price(implicit, solve, monitor)
@@ -37,7 +38,7 @@ def solve_implicit(form: ImplicitForm, solve: Solve, monitor: Monitor) -> Optimu
             return optimum
     if pays(form, monitor):
         return price(form, solve, monitor)
-    return solve(form.restricted(np.arange(form.pairs.count), monitor), monitor)
+    return solve(form.listed(monitor), monitor)
 
 
 def pays(form: ImplicitForm, monitor: Monitor) -> bool:

@@ -23,14 +23,19 @@ from fcore.structures.monitor import Monitor
 
 Solve: TypeAlias = Callable[[StandardForm, Monitor], Optimum | Obstruction]
 
+# After the first round a vertex adds fewer edges, but twice as many each time all of them gain.
+LATER_QUOTA_DIVISOR = 4
+
 
 def price(form: ImplicitForm, solve: Solve, monitor: Monitor) -> Optimum | Obstruction:
+    """An answer for the whole form. Each round adds an edge, and few rounds are usual."""
     monitor.begin("choosing candidate edges")
     pool = pool_of(form, monitor)
     need = edges_needed(form, monitor)
     quota = first_quota(need, pool.vertex_count)
     held, guess = first_candidates(form, pool, need, quota)
     idle = form.frame.degree[: len(quota)] == 0
+    quota = np.maximum(quota // LATER_QUOTA_DIVISOR, 1)
     while True:
         restricted = form.restricted(held, monitor)
         answer = solve(restricted, monitor)
@@ -43,10 +48,12 @@ def price(form: ImplicitForm, solve: Solve, monitor: Monitor) -> Optimum | Obstr
                 y = with_idle_covered(duals.y, idle, duals.scale * pool.magnitude)
                 duals = replace(duals, y=narrowed(y))
             answer = replace(answer, duals=duals)
-        picks = pool.best(duals, quota, 1, held)
-        if not len(picks.ids):
+        # The next duals will differ a little, so edges that only just hold are added as well.
+        picks = pool.best(duals, quota, 1 if isinstance(answer, Obstruction) else None, held)
+        spoiled = picks.vertices[picks.gains > 0]
+        if not len(spoiled):
             return answer if isinstance(answer, Obstruction) else form.lifted(held, answer)
-        full = np.bincount(picks.vertices, minlength=len(quota)) == quota
+        full = np.bincount(spoiled, minlength=len(quota)) == quota
         quota = np.where(full, np.minimum(2 * quota, len(quota)), quota)
         held = distinct(held, picks.ids)
         pool.require_room(len(held))

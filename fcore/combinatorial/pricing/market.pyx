@@ -27,7 +27,7 @@ cdef enum:
     LARGEST_BID = 256  # in steps, so that a row with no second choice does not inflate prices
     HEAP_WORK = 16  # a heap operation, in matrix entries read
 
-# Weights in units are at most 2**59 in size, so no sum of these overflows.
+# Weights in units are at most 2**60 in size, so no sum of these overflows.
 cdef int64_t HIGHEST_PRICE = (<int64_t>1) << 61
 cdef int64_t FORBIDDEN = -((<int64_t>1) << 62)
 cdef int64_t WORTHLESS = -3 * ((<int64_t>1) << 60)  # below every value, save a forbidden entry's
@@ -191,6 +191,7 @@ cdef class Market:
         cdef Choice choice
         self.bidders = count
         with nogil:
+            self.deflate()
             for column in range(count):
                 self.owner[column] = self.column_of[column] = -1
                 self.waiting[column] = column
@@ -215,6 +216,18 @@ cdef class Market:
             if count and self.work < deadline:
                 count = -1
         return DONE if count == 0 else STUCK if count < 0 else OUT_OF_BUDGET
+
+    cdef void deflate(self) noexcept nogil:
+        """Takes the lowest price off all prices, which changes no preference."""
+        cdef int64_t lowest = HIGHEST_PRICE
+        cdef int32_t i
+        for i in range(self.columns):
+            lowest = min(lowest, self.price[i])
+        for i in range(self.columns):
+            self.price[i] -= lowest
+        for i in range(self.rows + 1):
+            if WORTHLESS < self.favourites[i].bound < INT64_MAX:
+                self.favourites[i].bound += lowest
 
     def finish(self, int64_t budget):
         """Gives every bidder a column of its best value, at prices that are whole weights."""

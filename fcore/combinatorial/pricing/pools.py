@@ -17,7 +17,7 @@ from fcore.model.arrays import Floats, Int32s, Int64s, Integers, magnitude
 from fcore.model.errors import LimitError
 from fcore.model.implicit import NO_EDGE, ImplicitForm, ListedPairs, MatrixPairs, PointPairs
 from fcore.model.metric import pair_ends
-from fcore.model.points import MAX_LISTED_PAIRS
+from fcore.model.points import MAX_LISTED_PAIRS, pair_ids
 from fcore.model.standard import Duals
 from fcore.structures.monitor import Monitor
 
@@ -146,21 +146,17 @@ class PointPool(Pool):
     def backbone(self, need: Floats) -> Int64s:
         """Rings through the points in the tree's order, which can meet equal degrees alone, and
         the best edges of ever thinner samples, which join clusters to their neighbours."""
-        order, parts = self.tree.order, [NO_IDS]
+        count, order, parts = self.vertex_count, self.tree.order, [NO_IDS]
         rings = min(int(np.ceil(np.median(need) / 2)), (len(order) - 1) // 2)
-        parts += [self._ids(order, np.roll(order, step + 1)) for step in range(rings)]
+        parts += [pair_ids(count, order, np.roll(order, step + 1)) for step in range(rings)]
         while self.pairs.factor < 0 and len(order) > THINNING:
             order = order[THINNING // 2 :: THINNING]
             points = replace(self.pairs.points, coordinates=self.pairs.points.coordinates[order])
             sample = PointPool(replace(self.pairs, points=points), self.monitor)
             zeros = np.zeros(len(order), np.int64)
             picks = sample.best(plain_duals(zeros), zeros + LONG_EDGES, None, NO_IDS)
-            parts.append(self._ids(*order[pair_ends(len(order), picks.ids)].T))
+            parts.append(pair_ids(count, *order[pair_ends(len(order), picks.ids)].T))
         return np.concatenate(parts)
-
-    def _ids(self, first: Int32s, second: Int32s) -> Int64s:
-        low, high = np.minimum(first, second).astype(np.int64), np.maximum(first, second)
-        return low * (2 * self.vertex_count - low - 3) // 2 + high - 1
 
     def require_room(self, count: int) -> None:
         if count > max(MAX_LISTED_PAIRS, 16 * self.vertex_count):

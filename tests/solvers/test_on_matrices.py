@@ -1,0 +1,120 @@
+import pickle
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial.distance import cdist
+from support.implicit import (
+    outcome_agrees,
+    price_everything_implicit,
+    random_goal,
+    random_requirement,
+)
+from support.soak import cases
+
+from fcore import BipartiteSolver, CertificateError, Graph, InfeasibleError, at_most
+from fcore.combinatorial.pricing import assignment, entry
+
+
+def random_matrix(rng, rows, columns):
+    shape, style = (rows, columns), rng.integers(8)
+    if style == 0:
+        return np.outer(np.arange(rows), np.arange(columns))
+    if style == 1:
+        return cdist(rng.random((rows, 2)), rng.random((columns, 2)) + rng.choice([0, 0.5]))
+    if style == 2:
+        return rng.integers(0, 1000, (rows, 1)) + rng.integers(0, 1000, columns)
+    if style == 3:
+        return rng.normal(size=shape).round(2)
+    top = [2, 10, 10**6, 2 ** int(rng.integers(55, 63))][style - 4]
+    return rng.integers(-top, top, shape)
+
+
+def with_forbidden(rng, matrix):
+    share = rng.choice([0, 0, 0.1, 0.6, 0.9])
+    return np.ma.masked_array(matrix, rng.random(matrix.shape) < share) if share else matrix
+
+
+def test_any_degrees_agree_with_the_listed_graph(monkeypatch):
+    price_everything_implicit(monkeypatch)
+    outcomes = set()
+    for seed in cases(300):
+        rng = np.random.default_rng(seed)
+        rows, columns = rng.integers(1, 5 if seed % 4 == 0 else 25, 2)
+        columns = rows if seed % 3 == 0 else columns
+        matrix = with_forbidden(rng, random_matrix(rng, rows, columns))
+        degrees = [random_requirement(rng, count) for count in (rows, columns)]
+        if seed % 2:
+            degrees = [[1, at_most(1), at_most(1)][choice] for choice in rng.integers(0, 3, 2)]
+        goal = random_goal(rng, min(rows, columns))
+        graphs = matrix, Graph.from_biadjacency(matrix)
+        outcomes.add(outcome_agrees(*(BipartiteSolver(g, *degrees, **goal) for g in graphs), goal))
+    assert outcomes == {"Solution", "InfeasibleError"}
+
+
+@pytest.mark.parametrize("hurried", [False, True])
+def test_assignments_agree_with_scipy(monkeypatch, hurried):
+    if hurried:  # so that even easy matrices go to auction
+        monkeypatch.setattr(assignment, "FIRST_TRY", 0)
+    for seed in cases(100):
+        rng = np.random.default_rng(seed)
+        rows, columns = rng.integers(1, 130, 2)
+        columns = rows if seed % 2 else columns
+        matrix = with_forbidden(rng, random_matrix(rng, rows, columns))
+        maximize = bool(rng.integers(2))
+        costs = np.ma.filled(matrix.astype(float), -np.inf if maximize else np.inf)
+        degrees = (1, at_most(1)) if rows <= columns else (at_most(1), 1)
+        solver = BipartiteSolver(matrix, *degrees, objective="max" if maximize else "min")
+        try:
+            chosen = costs[linear_sum_assignment(costs, maximize)]
+        except ValueError:
+            with pytest.raises(InfeasibleError):
+                solver.solve()
+        else:
+            tolerance = 1e-12 * np.abs(chosen).sum()
+            assert solver.solve().weight == pytest.approx(chosen.sum(), abs=tolerance), seed
+
+
+@pytest.mark.parametrize(
+    ("shape", "left", "right", "size"),
+    [
+        ((90, 90), 1, 1, None),
+        ((90, 90), at_most(1), 1, None),
+        ((60, 90), 1, at_most(1), None),
+        ((90, 60), at_most(1), 1, None),
+        ((60, 90), at_most(1), at_most(1), None),
+        ((60, 90), at_most(1), at_most(1), "largest"),
+    ],
+)
+def test_assignments_need_no_edge_list(monkeypatch, shape, left, right, size):
+    monkeypatch.delattr(entry, "pays")
+    solver = BipartiteSolver(np.outer(*map(np.arange, shape)) + 1, left, right, size=size)
+    rows, columns = (np.arange(count)[-min(shape) :] for count in shape)
+    best = solver.solve()
+    solver.verify(best)
+    assert best.weight == rows @ columns + min(shape)
+    assert "_ends" not in vars(solver.graph)
+
+
+def test_the_check_covers_entries_that_are_not_chosen():
+    matrix = np.random.default_rng(0).integers(0, 1000, (50, 50))
+    best = BipartiteSolver(matrix).solve()
+    duals = best.certificate.duals
+    row, column = next(pair for pair in [(3, 4), (3, 5)] if pair not in best.pairs)
+    matrix[row, column] = (duals.y[row] + duals.y[50 + column]) // duals.scale
+    BipartiteSolver(matrix).verify(best)
+    matrix[row, column] += 1
+    with pytest.raises(CertificateError, match="has room left"):
+        BipartiteSolver(matrix).verify(best)
+    with pytest.raises(CertificateError):
+        BipartiteSolver(matrix).verify(replace(best, edge_ids=best.edge_ids[::-1]))
+
+
+def test_the_matrix_is_copied_and_pickled_once():
+    matrix = np.asfortranarray([[1.5, np.inf, 3], [2, 4, -np.inf]], np.float32)
+    solver = BipartiteSolver(matrix, 1, at_most(1))
+    matrix[:] = 0
+    assert solver.graph.weights.tolist() == [1.5, 3, 2, 4]
+    best = pickle.loads(pickle.dumps(solver)).solve()
+    assert (best.weight, best.pairs, best.edge_ids.tolist()) == (7, [(0, 2), (1, 1)], [1, 3])
