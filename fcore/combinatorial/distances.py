@@ -7,7 +7,6 @@ degree. A loop of weight 0 at each vertex turns those parities into exact degree
 from __future__ import annotations
 
 import copy
-from functools import cached_property
 
 import numpy as np
 
@@ -24,43 +23,51 @@ class SignedDistances:
     def __init__(self, n: int, ends: Int32s, weights: Integers, monitor: Monitor) -> None:
         self._largest = magnitude(weights)
         self._form = _even_subgraph_form(n, ends, with_room(weights, self._largest))
-        self._edge_count = len(ends)
         self._prepared: dict[type[Search], Search] = {}
-        self._working: dict[type[Search], Search] = {}
-        self._kind = in_fitting_width(self._largest, lambda kind: self._prepare(kind, monitor))
+        # The first search uses up the preparation; later ones, and copies, work on a duplicate.
+        self._duplicates: dict[type[Search], Search] | None = None
+        search = in_fitting_width(self._largest, lambda kind: self._prepare(kind, monitor))
 
-    @cached_property
-    def even_subgraph(self) -> Int64s:
-        """A lightest edge set with all degrees even: negative cycles, if there are any."""
-        chosen = self._fresh(self._kind, Monitor()).optimum().edge_ids
-        return chosen[chosen < self._edge_count]
+        # A lightest edge set with all degrees even: negative cycles, if there are any. The dual
+        # bound starts with every negative edge taken and ends at the weight of that set.
+        self.even_subgraph: Int64s = np.empty(0, np.int64)
+        if search.fall() != -sum(weights[weights < 0].tolist()):
+            chosen = self._take(type(search), monitor).optimum().edge_ids
+            self.even_subgraph = chosen[chosen < len(ends)]
 
     def search(self, source: int, monitor: Monitor) -> tuple[Integers, Bools]:
         """Distances and reachability, if the source's component has no negative cycle."""
         return in_fitting_width(
-            self._largest, lambda kind: self._fresh(kind, monitor).explore(source)
+            self._largest, lambda kind: self._take(kind, monitor).explore(source, absorbing=True)
         )
 
     def copy(self) -> SignedDistances:
         """Shares the preparation with a searcher for another thread."""
+        self._duplicates = self._duplicates or {}
         twin = copy.copy(self)
-        twin._prepared, twin._working = dict(self._prepared), {}
+        twin._prepared, twin._duplicates = dict(self._prepared), {}
         return twin
 
-    def _prepare(self, kind: type[Search], monitor: Monitor) -> type[Search]:
+    def _prepare(self, kind: type[Search], monitor: Monitor) -> Search:
         if kind not in self._prepared:
             search = kind(self._form, monitor)
             search.start_cold(self._form.weights)
             search.run()
             self._prepared[kind] = search
-        return kind
+        return self._prepared[kind]
 
-    def _fresh(self, kind: type[Search], monitor: Monitor) -> Search:
-        self._prepare(kind, monitor)
-        if kind not in self._working:
-            self._working[kind] = kind(self._form, monitor)
-        self._working[kind].resume(self._prepared[kind], monitor)
-        return self._working[kind]
+    def _take(self, kind: type[Search], monitor: Monitor) -> Search:
+        """A prepared search that the caller may spoil."""
+        prepared = self._prepare(kind, monitor)
+        if self._duplicates is None:
+            self._duplicates = {}
+            search = self._prepared.pop(kind)
+        elif kind in self._duplicates:
+            search = self._duplicates[kind]
+        else:
+            search = self._duplicates[kind] = kind(self._form, monitor)
+        search.resume(prepared, monitor)
+        return search
 
 
 def _even_subgraph_form(n: int, ends: Int32s, weights: Integers) -> StandardForm:

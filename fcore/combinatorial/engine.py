@@ -23,6 +23,9 @@ Answer = TypeVar("Answer")
 # The search augments one unit at a time. Past this many passes over the graph, solving the
 # relaxation as a flow first is quicker, and keeps the time independent of the degrees.
 MOST_COLD_EFFORT = 24
+# The same goes for a search that drags on, as when weights near a[u] + a[v] keep most of the graph
+# in one tree. It gets this many passes, times one more than its estimated effort.
+COLD_PASSES = 24
 
 
 def solve(form: Form, monitor: Monitor) -> Optimum | Obstruction:
@@ -61,13 +64,17 @@ def _after_search(
 ) -> Answer | Obstruction:
     """Runs the blossom search, and hands it to ``finish`` if it meets every degree."""
 
-    def complete(search: Search) -> Answer | Obstruction:
-        return finish(search) if search.run() else search.obstruction()
+    def run(search: Search, passes: float | None = None) -> bool | None:
+        monitor.begin("blossom search", search.missing)
+        return search.run(passes)
 
     def cold(kind: type[Search]) -> Answer | Obstruction:
         search = kind(form, monitor)
-        if search.start_cold(form.weights) <= MOST_COLD_EFFORT:
-            return complete(search)
+        effort = search.start_cold(form.weights)
+        if effort <= MOST_COLD_EFFORT:
+            feasible = run(search, COLD_PASSES * (1 + effort))
+            if feasible is not None:
+                return finish(search) if feasible else search.obstruction()
         del search
         relaxed = relax(form, monitor)
         if isinstance(relaxed, Obstruction):
@@ -76,7 +83,7 @@ def _after_search(
         def warm(kind: type[Search]) -> Answer | Obstruction:
             search = kind(form, monitor)
             search.start_warm(form.weights, relaxed.twice_counts, relaxed.twice_y)
-            return complete(search)
+            return finish(search) if run(search) else search.obstruction()
 
         return in_fitting_width(max(largest, magnitude(relaxed.twice_y)), warm)
 

@@ -8,8 +8,9 @@ from support.soak import cases
 
 from fcore.certify.factor import check_obstruction, check_optimum
 from fcore.combinatorial import engine
+from fcore.combinatorial.blossom.narrow import Search
 from fcore.combinatorial.distances import SignedDistances
-from fcore.model.standard import Obstruction
+from fcore.model.standard import Obstruction, StandardForm
 from fcore.structures.monitor import Monitor
 
 
@@ -56,6 +57,45 @@ def test_larger_forms_come_with_a_proof(start, vertices):
         form = random_form(seed, vertices, most=3 if seed % 7 else 40)
         feasible += proven_weight(with_hub(form, seed) if seed % 3 == 0 else form) is not None
     assert feasible > len(cases(150)) // 2
+
+
+@pytest.mark.parametrize("patience", [0, 0.1])
+@pytest.mark.parametrize("vertices", [6, 60])
+def test_trees_that_grow_together_with_roots_short_of_several_edges(patience, vertices):
+    for seed in cases(300):
+        form = random_form(seed, vertices, feasible=True)
+        search = Search(form, Monitor())
+        search.patience = patience
+        search.start_cold(form.weights)
+        assert search.run()
+        check_optimum(form, search.optimum())
+
+
+def test_blossoms_nested_100_000_deep():
+    depth = 100_000
+    level = np.arange(1, depth + 1)
+    first, second, size = 2 * level - 1, 2 * level, 2 * depth + 1
+    rims = [(first, second), (first, first - 1), (second, np.maximum(first - 2, 0))]
+    nest, weights = np.hstack(rims).T, np.concatenate([0 * level, -level, -level])
+    ends = np.vstack([nest, nest + size, [[0, size]]]).astype(np.int32)
+    weights = np.concatenate([weights, weights, [-(size**2)]])
+    form = StandardForm(ends, weights, np.ones(len(ends), np.int64), np.ones(2 * size, np.int64))
+    answer = engine.solve_sparse(form, Monitor())
+    check_optimum(form, answer)
+    assert weight_of(form, answer) == -(size**2)
+    assert len(answer.duals.z) == 2 * depth
+    assert np.count_nonzero(answer.duals.parent == -1) == 2
+
+
+def test_a_search_that_drags_on_restarts_from_the_relaxation(monkeypatch):
+    forms = [random_form(seed, 60, feasible=True) for seed in cases(30)]
+    forms = [with_hub(form, 2 * seed) for seed, form in enumerate(forms)]
+    expected = [proven_weight(form) for form in forms]
+    relaxed, relax = [], engine.relax
+    monkeypatch.setattr(engine, "COLD_PASSES", 0)
+    monkeypatch.setattr(engine, "relax", lambda *args: relaxed.append(args) or relax(*args))
+    assert [proven_weight(form) for form in forms] == expected
+    assert relaxed
 
 
 @pytest.mark.parametrize("factor", [2**49, 2**56, 2**80])

@@ -52,8 +52,7 @@ cdef int open_everything(Search s) except -1 nogil:
                 child = s.rings[child].next
                 if child == base_child:
                     break
-            poll(s.monitor, s.work + 16)
-            s.work = 0
+            account(s)
     for v in range(s.n):
         s.vertices[v].gate = bases[v]
     return 0

@@ -68,10 +68,12 @@ cdef inline uint8_t accepted_moves(int64_t need) noexcept nogil:
 cdef inline void add_need(Search s, int32_t v, int64_t change) noexcept nogil:
     s.need[v] += change
     if v != s.hub:
-        s.vertices[v].accepts = accepted_moves(s.need[v])
+        s.missing += llabs(s.need[v]) - llabs(s.need[v] - change)
+        if s.vertices[v].blossom == ATOM:
+            s.vertices[v].accepts = accepted_moves(s.need[v])
 
 
-cdef void link_arcs(Search s) noexcept nogil:
+cdef int link_arcs(Search s) except -1 nogil:
     """Lays out the lists. Late edges come first, so that a scan meets the hub early."""
     cdef Vertex* vertices = s.vertices
     cdef int32_t* cursor = s.stack
@@ -82,6 +84,7 @@ cdef void link_arcs(Search s) noexcept nogil:
         if capacity_of(s, edge):
             cursor[s.ends[2 * edge]] += 1
             cursor[s.ends[2 * edge + 1]] += 1
+    poll(s.monitor, s.m)
     for v in range(s.n):
         vertices[v].first = total
         total += cursor[v]
@@ -91,6 +94,7 @@ cdef void link_arcs(Search s) noexcept nogil:
             for end in range(2 * edge, 2 * edge + 2):
                 cursor[s.ends[end]] -= 1
                 s.position[end] = cursor[s.ends[end]]
+    return poll(s.monitor, s.m)
 
 
 cdef int fill_arcs(Search s, const weight_t* weights) except -1 nogil:

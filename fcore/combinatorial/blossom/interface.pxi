@@ -1,10 +1,13 @@
 # The search as Python sees it.
 
 cimport cython
-from libc.stdlib cimport qsort
+from libc.stdint cimport INT64_MAX
+from libc.stdlib cimport llabs, qsort
 from libc.string cimport memcpy
 
 from fcore.structures.monitor cimport poll
+
+from fractions import Fraction
 
 import numpy as np
 
@@ -60,7 +63,7 @@ cdef int solve_cold(Search s, const weight_t* weights) except -1 nogil:
     """Solves for new weights and returns whether the answer's arrays hold an optimum."""
     load(s, weights)
     start_cold(s)
-    if optimise(s) == BLOCKED:
+    if optimise(s, INT64_MAX) == BLOCKED:
         return False
     write_answer(s)
     return True
@@ -109,7 +112,7 @@ cdef class Search:
         with nogil:
             load(self, values)
             start_cold(self)
-        return cold_effort(self)
+        return effort(self)
 
     def start_warm(self, weights, twice_counts, twice_y):
         """Starts from an optimum of the fractional relaxation."""
@@ -120,12 +123,17 @@ cdef class Search:
             load(self, values)
             start_warm(self, <const int64_t*>counts, duals)
 
-    def run(self):
-        """Returns whether every degree was met."""
+    def run(self, passes=None):
+        """Whether every degree can be met, or None on giving up after so many passes."""
+        cdef int64_t limit = INT64_MAX if passes is None else int(passes * pass_cost(self))
         cdef int outcome
         with nogil:
-            outcome = optimise(self)
-        return outcome == SOLVED
+            outcome = optimise(self, limit)
+        return None if outcome == PAUSED else outcome == SOLVED
+
+    def fall(self):
+        """How far the run lowered the dual bound, if no vertex was more than one edge off."""
+        return Fraction(self.descent, SCALE)
 
     def resume(self, Search other not None, Monitor monitor not None):
         """Takes on the state that a successful run left in a search of the same form."""
@@ -165,11 +173,12 @@ cdef class Search:
             np.flatnonzero(slopes < 0).astype(np.int32), np.flatnonzero(slopes > 0).astype(np.int32)
         )
 
-    def explore(self, int32_t source):
+    def explore(self, int32_t source, bint absorbing=False):
         """After a successful run, finds what it costs to lower `source` and any other degree.
 
         Returns those losses of weight, and which vertices an outer blossom reached. For these,
-        the search's duals are then optimal whether their degree goes down or up.
+        the search's duals are then optimal whether their degree goes down or up. `absorbing`
+        is quicker, but needs a partly used loop at every vertex and leaves no optimum behind.
         """
         reached = np.zeros(self.n, np.bool_)
         cdef uint8_t[::1] view = reached.view(np.uint8)
@@ -179,6 +188,7 @@ cdef class Search:
         cdef int32_t v
         with nogil:
             start = self.vertices[source].price - radius_of(self, source)
+            self.absorbing = absorbing
             explore(self, source)
             for v in range(self.n):
                 node = &self.vertices[self.vertices[v].leader]

@@ -60,6 +60,8 @@ cdef inline int scan_arcs(
     cdef weight_t usual_share = share_of(vertices, near, ANY_MOVE | down, now, &usual_rate)
     cdef HeapEntry event = HeapEntry(0, v, v, 0, down), soonest = HeapEntry(never(), v, v, 0, down)
     for at in range(first, end):
+        prefetch(&vertices[s.arcs[at].head])
+    for at in range(first, end):
         arc = &s.arcs[at]
         far = &vertices[arc.head]
         if far.leader == inside:
@@ -76,7 +78,7 @@ cdef inline int scan_arcs(
             continue
         event.arc = at
         if s.alone and far_rate == 0 and vertices[far.leader].accepts >> down & 1:
-            s.finish = event
+            s.finish, s.finish_move = event, arc.move
         elif keep or arc.head == s.hub:
             if event.key < soonest.key:
                 soonest.key, soonest.arc = event.key, at

@@ -1,10 +1,12 @@
 # Which trees grow when.
 
+# The arcs that a lone tree may scan in each round, tuned on the delaunay, sparse and regular_knn
+# benchmarks. Larger lone trees with blossoms unbalance the duals and cost more than they save.
 cdef enum:
-    UNLIMITED = -1
-    FIRST = 1 << 14
-    LAST = 1 << 14
-    FACTOR = 16
+    PARKING_ROUNDS = 3
+    ROUNDS = 6
+
+cdef int64_t[ROUNDS] ALLOWANCE = [256, 4096, 65536, 2048, 8192, 32768]
 
 
 cdef int handle(Search s, HeapEntry* event) except -1 nogil:
@@ -31,6 +33,9 @@ cdef int handle(Search s, HeapEntry* event) except -1 nogil:
     near, far = &s.vertices[s.vertices[tail].leader], &s.vertices[s.vertices[head].leader]
 
     if far_rate == 0 and not far.accepts >> event.down & 1:
+        if s.absorbing and far.blossom == ATOM and near.blossom != ATOM and near.slope > 0:
+            absorb(s, near.leader, head)
+            return head == event.owner
         if tail == s.hub:
             s.roots += 1
         attach(s, head, move ^ 2, head if tail == s.hub else near.tree)
@@ -49,41 +54,64 @@ cdef inline bint is_growing(Search s) noexcept nogil:
     return s.roots > 0
 
 
-cdef int grow(Search s, int64_t allowance) except -1 nogil:
-    """Advances the clock until no tree is left, or `allowance` arcs have been scanned."""
+cdef inline int account(Search s) except -1 nogil:
+    s.scanned += s.work
+    s.monitor.done = max(0, s.monitor.total - s.missing)
+    poll(s.monitor, s.work + 16)
+    s.work = 0
+    return 0
+
+
+cdef inline double pass_cost(Search s) noexcept nogil:
+    return 2.0 * s.m + s.n + 1
+
+
+cdef double effort(Search s) noexcept nogil:
+    """The passes over the graph that one trail for each missing unit takes at the roots alone."""
+    cdef double arcs = 0
+    cdef int32_t v
+    for v in range(s.n):
+        if s.need[v] and v != s.hub:
+            arcs += abs(<double>s.need[v]) * (s.vertices[v].end - s.vertices[v].first + 1)
+    return arcs / pass_cost(s)
+
+
+cdef inline int advance(Search s, weight_t time) except -1 nogil:
+    s.descent += <int128_t>(time - s.now) * s.roots
+    s.now = time
+    return check_range(time)
+
+
+cdef int grow(Search s, int64_t limit) except -1 nogil:
+    """Advances the clock until no tree is left, or `scanned` passes the limit."""
     cdef HeapEntry event
     cdef Vertex* owner
     cdef bint found
-    cdef int64_t spent = 0
     while is_growing(s):
-        spent += s.work
-        poll(s.monitor, s.work + 16)
-        s.work = 0
+        account(s)
         found = s.finish.key > s.now and heap_pop(&s.heap, s.arena, &event)
         if not found or event.key >= s.finish.key:
             if s.finish.key == never():
                 return BLOCKED
             if found and event.tail != NONE:
                 s.vertices[event.owner].due = never()
-            s.now = s.finish.key
-            check_range(s.now)
+            advance(s, s.finish.key)
+            s.finish.arc = s.position[s.finish_move >> 1]
             handle(s, &s.finish)
             continue
         owner = &s.vertices[event.owner]
         if event.tail == NONE:
             if owner.slope < 0 and owner.blossom >= 0:
                 if owner.radius - blossom_at(s, event.owner).floor == event.key:
-                    s.now = event.key
+                    advance(s, event.key)
                     expand(s, event.owner)
         elif owner.due == event.key:
-            owner.due, s.now = never(), event.key
-            check_range(s.now)
-            if 0 <= allowance < spent:
+            owner.due = never()
+            advance(s, event.key)
+            if s.scanned > limit:
                 return PAUSED
             if not handle(s, &event) and is_growing(s):
                 watch_vertex(s, event.owner)
-            if not s.alone:
-                s.monitor.done = max(0, s.monitor.total - s.roots)
     return SOLVED
 
 
@@ -100,22 +128,27 @@ cdef void reset_clock(Search s) noexcept nogil:
     s.now, s.finish.key = 0, never()
 
 
-cdef int grow_singly(Search s, int64_t allowance) except -1 nogil:
-    """Grows a tree from each atom in need in turn, giving up on those that get large.
+cdef int grow_singly(Search s, int64_t allowance, bint parking) except -1 nogil:
+    """Grows a tree from each vertex in need in turn, giving up on one after `allowance` arcs.
 
-    Each ends at an augmenting trail or its first odd cycle, so no blossom gains a dual. This
-    solves most of the fractional relaxation, locally and without rescanning.
+    A lone tree stays in the cache and needs no rescanning when it dissolves. But many may cross
+    the same ground, so the round pauses once it has cost several passes over the graph.
     """
     cdef int32_t v
     cdef int outcome
-    s.alone = True
+    cdef double limit = s.scanned + s.patience * (1 + effort(s)) * pass_cost(s)
+    s.alone, s.parking = True, parking
     for v in range(s.n):
-        while s.need[v] and s.vertices[v].blossom == ATOM and v != s.hub:
+        while s.need[v] and v != s.hub and (s.vertices[v].blossom == ATOM or not parking):
+            if s.scanned >= limit:
+                return PAUSED
             plant(s, v)
-            outcome = grow(s, allowance)
+            outcome = grow(s, s.scanned + allowance)
             if outcome == BLOCKED:
                 return BLOCKED
             if outcome == PAUSED:
+                if s.vertices[v].blossom != ATOM:
+                    s.vertices[s.vertices[v].leader].accepts = 3
                 dissolve(s, v)
             reset_clock(s)
             if outcome == PAUSED:
@@ -123,10 +156,10 @@ cdef int grow_singly(Search s, int64_t allowance) except -1 nogil:
     return SOLVED
 
 
-cdef int grow_together(Search s) except -1 nogil:
+cdef int grow_together(Search s, int64_t limit) except -1 nogil:
     """Grows a tree from every vertex in need at once."""
     cdef int32_t v, count = 0
-    s.alone = False
+    s.alone = s.parking = False
     for v in range(s.n):
         if s.need[v] and v != s.hub:
             attach(s, v, VIRTUAL | (s.need[v] > 0), v)
@@ -135,15 +168,14 @@ cdef int grow_together(Search s) except -1 nogil:
     s.roots = count
     for v in range(count):
         scan_node(s, s.vertices[s.path[v]].leader)
-        poll(s.monitor, s.work)
-        s.work = 0
-    if grow(s, UNLIMITED) == BLOCKED:
-        return BLOCKED
-    reset_clock(s)
-    return SOLVED
+        account(s)
+    cdef int outcome = grow(s, limit)
+    if outcome == SOLVED:
+        reset_clock(s)
+    return outcome
 
 
-cdef int grow_from_hub(Search s) except -1 nogil:
+cdef int grow_from_hub(Search s, int64_t limit) except -1 nogil:
     """Moves the hub's dual until its degree is right, which changes by 2 a trail.
 
     Each branch at the hub is a tree of its own, so the hub is scanned once in all.
@@ -152,10 +184,10 @@ cdef int grow_from_hub(Search s) except -1 nogil:
     hub.up = VIRTUAL
     set_slope(s, hub, 1 if s.need[s.hub] > 0 else -1)
     scan_node(s, s.hub)
-    if grow(s, UNLIMITED) == BLOCKED:
-        return BLOCKED
-    stop_trees(s)
-    return SOLVED
+    cdef int outcome = grow(s, limit)
+    if outcome == SOLVED:
+        stop_trees(s)
+    return outcome
 
 
 cdef void stop_trees(Search s) noexcept nogil:
@@ -165,18 +197,21 @@ cdef void stop_trees(Search s) noexcept nogil:
         set_slope(s, &s.vertices[v], 0)
 
 
-cdef int optimise(Search s) except -1 nogil:
-    """Meets every degree, from a start whose moves all have slack 0 or more."""
-    cdef int64_t allowance = FIRST
-    while allowance <= LAST:
-        if grow_singly(s, allowance) == BLOCKED:
-            return BLOCKED
-        allowance = allowance * FACTOR
-    if grow_together(s) == BLOCKED:
-        return BLOCKED
-    if s.hub != NONE and not s.free_size and s.need[s.hub]:
-        return grow_from_hub(s)
-    return SOLVED
+cdef int optimise(Search s, int64_t limit) except -1 nogil:
+    """Meets every degree, from a start whose moves all have slack 0 or more.
+
+    Short trails go first. While trees park at their first odd cycle no blossom gains a dual, so
+    those rounds solve the fractional relaxation. After `limit` arcs the search pauses for good.
+    """
+    cdef int round, outcome = SOLVED
+    for round in range(ROUNDS):
+        if outcome == SOLVED and s.missing:
+            outcome = grow_singly(s, ALLOWANCE[round], round < PARKING_ROUNDS)
+    if outcome != BLOCKED:
+        outcome = grow_together(s, limit)
+    if outcome == SOLVED and s.hub != NONE and not s.free_size and s.need[s.hub]:
+        return grow_from_hub(s, limit)
+    return outcome
 
 
 cdef int explore(Search s, int32_t source) except -1 nogil:
@@ -184,5 +219,5 @@ cdef int explore(Search s, int32_t source) except -1 nogil:
     s.alone, s.roots = False, 1
     attach(s, source, VIRTUAL | 1, source)
     scan_node(s, s.vertices[source].leader)
-    grow(s, UNLIMITED)
+    grow(s, INT64_MAX)
     return 0

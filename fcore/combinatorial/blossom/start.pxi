@@ -6,9 +6,11 @@ cdef int prepare(
 ) except -1 nogil:
     """Allocates for one graph, whose arrays must outlive the search. Any weights may follow."""
     s.n, s.m, s.hub, s.free_size = n, m - free_size, hub, free_size
+    s.patience = 4
     s.ends, s.degree, s.capacity, s.capacity_step = ends, degree, capacity, capacity_step
     cdef size_t vertices = n, edges = m
-    s.vertices = <Vertex*>s.arena.take(vertices, sizeof(Vertex))
+    # Aligned, so that a vertex with 64-bit duals is exactly one cache line.
+    s.vertices = <Vertex*>((<size_t>s.arena.take(vertices + 1, sizeof(Vertex)) + 63) >> 6 << 6)
     s.arcs = <Arc*>s.arena.take(2 * edges, sizeof(Arc))
     s.position = <int32_t*>s.arena.take(2 * edges, sizeof(int32_t))
     s.count = <int64_t*>s.arena.take(edges, sizeof(int64_t))
@@ -36,7 +38,8 @@ cdef void forget_trees(Search s) noexcept nogil:
     heap_clear(&s.heap)
     s.now, s.finish.key = 0, never()
     s.listings_used, s.free_listing = 0, NONE
-    s.roots = s.work = 0
+    s.roots = s.work = s.scanned = s.descent = 0
+    s.absorbing = s.parking = False
 
 
 cdef int load(Search s, const weight_t* weights) except -1 nogil:
@@ -44,14 +47,15 @@ cdef int load(Search s, const weight_t* weights) except -1 nogil:
     cdef int32_t v
     cdef Vertex* vertex
     fill_arcs(s, weights)
+    s.missing = 0
     for v in range(s.n):
         vertex = &s.vertices[v]
         vertex.price, vertex.radius, vertex.due = 0, 0, never()
         vertex.leader, vertex.blossom, vertex.gate, vertex.tree = v, ATOM, NO_GATE, NONE
         vertex.full_end = vertex.used_end = vertex.first
         vertex.slope, vertex.marked = 0, False
-        s.need[v] = s.degree[v]
-        vertex.accepts = 3 if v == s.hub else accepted_moves(s.need[v])
+        s.need[v], vertex.accepts = 0, 3
+        add_need(s, v, s.degree[v])
         s.after[v] = NONE
     s.blossoms_used, s.free_blossom = 0, NONE
     forget_trees(s)
@@ -116,6 +120,7 @@ cdef int start_cold(Search s) except -1 nogil:
     for v in range(s.n):
         if not s.pinned[v]:
             lower_price(s, v)
+            poll(s.monitor, s.vertices[v].end - s.vertices[v].first + 1)
     return 0
 
 
@@ -139,16 +144,6 @@ cdef void lower_price(Search s, int32_t v) noexcept nogil:
         vertex.price = best
     if chosen != NONE:
         add_count(s, s.arcs[chosen].move >> 2, 1)
-
-
-cdef double cold_effort(Search s) noexcept nogil:
-    """The arcs that augmenting one unit at a time would scan at the roots alone, per arc."""
-    cdef double effort = 0
-    cdef int32_t v
-    for v in range(s.n):
-        if v != s.hub:
-            effort += abs(<double>s.need[v]) * (s.vertices[v].end - s.vertices[v].first + 1)
-    return effort / (2.0 * s.m + s.n + 1)
 
 
 cdef int32_t half_edge_at(Search s, const int64_t* twice_counts, int32_t v) noexcept nogil:

@@ -8,6 +8,7 @@
 from libc.stdint cimport int8_t, int32_t, int64_t, uint8_t, uint32_t, uint64_t
 
 from fcore.structures.arena cimport Arena
+from fcore.structures.integers cimport int128_t
 from fcore.structures.monitor cimport Monitor
 
 cimport cython
@@ -121,9 +122,16 @@ cdef class Search:
     cdef Listing* listings
     cdef int32_t listings_used, listings_room, free_listing
     cdef int64_t roots  # trees still growing
+    cdef int128_t descent  # the time each tree has grown for, added up
     cdef int64_t work  # arcs scanned since the last poll
+    cdef int64_t scanned  # and before it
+    cdef readonly int64_t missing  # the sum of |need|, the hub aside
+    cdef public double patience  # passes over the graph that a round of lone trees may cost
 
     cdef bint alone  # one tree grows, and other vertices in need wait to be found
+    cdef bint parking  # when alone, the tree stops at its first odd cycle
+    cdef bint absorbing  # only distances are wanted, and every vertex has an ample loop
+    cdef move_t finish_move
     cdef HeapEntry finish  # when alone, the soonest known end of an augmenting trail
 
     # Scratch, each for one operation at a time.

@@ -49,6 +49,20 @@ cdef int plant(Search s, int32_t v) except -1 nogil:
     return scan_node(s, s.vertices[v].leader)
 
 
+cdef inline int absorb(Search s, int32_t leader, int32_t v) except -1 nogil:
+    """Puts a free atom straight into the outer blossom that reached it.
+
+    Its loop would make it an outer blossom anyway, and merging adjacent outer blossoms changes no
+    vertex's radius. It spares every cycle without an inner node, but the blossom cannot be opened.
+    """
+    cdef Blossom* blossom = blossom_at(s, leader)
+    cdef Vertex* vertex = &s.vertices[v]
+    vertex.leader, vertex.blossom, vertex.radius = leader, MEMBER, -radius_of(s, leader)
+    s.after[blossom.last_member], blossom.last_member = v, v
+    blossom.size += 1
+    return offer_members(s, Former(v, 1, 0, True))
+
+
 cdef int expand(Search s, int32_t leader) except -1 nogil:
     """Replaces a spent inner blossom by the children on the trail from its entry to its base."""
     cdef int32_t tree = s.vertices[leader].tree, waiting = 1, child, following, base_child, entry
@@ -110,7 +124,7 @@ cdef void retrace(Search s, int32_t v, move_t undo) noexcept nogil:
             set_base(s, leader, up ^ 1, blossom_at(s, leader).entry)
         else:
             if not is_real(up):
-                s.need[blossom_at(s, leader).base_vertex] += sign_of(blossom_at(s, leader).base)
+                add_need(s, blossom_at(s, leader).base_vertex, sign_of(blossom_at(s, leader).base))
                 node.accepts = 0
             set_base(s, leader, undo, v)
         if not is_real(up):
@@ -223,21 +237,22 @@ cdef int shrink(Search s, int32_t near, int32_t far, move_t move) except -1 nogi
     node.up, node.accepts = up, 0
     set_base(s, leader, up, base_vertex)
     make_outer(s, leader)
+    for i in range(0 if s.parking else length):
+        if s.formers[i].is_atom:
+            offer(s, s.formers[i].first_member, s.formers[i].slope > 0)
+        elif s.formers[i].slope < 0:
+            offer_members(s, s.formers[i])
 
     if needy != NONE:
         # A blossom can reach each of its vertices by a move in either direction.
         up = VIRTUAL | (s.need[needy] < 0)
         retrace(s, needy, up)
-        s.need[needy] -= sign_of(up)
+        add_need(s, needy, -sign_of(up))
         return dissolve(s, tree)
-    if s.alone:
+    if s.parking:
         # Parks the root's need on the odd cycle, which is what the fractional optimum does.
         retrace(s, base_vertex, VIRTUAL | (up & 1))
-        s.need[base_vertex], node.accepts = -sign_of(up), 3
+        add_need(s, base_vertex, -sign_of(up))
+        node.accepts = 3
         return dissolve(s, tree)
-    for i in range(length):
-        if s.formers[i].is_atom:
-            offer(s, s.formers[i].first_member, s.formers[i].slope > 0)
-        elif s.formers[i].slope < 0:
-            offer_members(s, s.formers[i])
     return 0
