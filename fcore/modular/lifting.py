@@ -54,7 +54,7 @@ def lifting_cost(
     lanes = 1 if columns == 1 else BLOCK_COLUMNS
     series = 8 * lanes * order * (steps + degree) + 8 * (2 * order + outputs) * (steps // 2)
     memory = 28 * order**2 + 40 * terms + series + 2000 * steps
-    step_work = order**2 + 2 * order * degree + terms + 50_000
+    step_work = order**2 + 2 * max(order, 32) * degree + terms + 50_000
     return Cost(memory, order**3 + columns * steps * step_work)
 
 
@@ -152,11 +152,12 @@ def _step_limit(order: int, degree: int, skew: bool) -> int:
 
 def _block_pays(field: Field, matrix: PolynomialMatrix, skew: bool) -> bool:
     """Whether the speed of matrix products outweighs a matrix reconstruction."""
-    order, tuning = matrix.shape[0], field.thresholds
-    step_work = order**2 + tuning.gather_work * matrix.varying_terms
-    # A block meets both Pfaffian factors of a skew determinant, and one column only one.
-    least = tuning.block_step_work * (tuning.block_skew_penalty if skew else 1)
-    return step_work >= least + tuning.block_degree_work * order * matrix.degree
+    order, terms, tuning = matrix.shape[0], matrix.varying_terms, field.thresholds
+    dense = order**2 * (1 if order <= tuning.cached_order else tuning.uncached_penalty)
+    # A block meets both Pfaffian factors of a skew determinant, and a single column only one.
+    single = (dense + tuning.gather_work * terms) // (2 if skew else 1)
+    reconstruction = tuning.block_step_work + tuning.block_degree_work * order * matrix.degree
+    return single > order**2 + tuning.block_gather_work * terms + reconstruction
 
 
 @dataclass(frozen=True)

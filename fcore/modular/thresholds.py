@@ -38,12 +38,13 @@ class Thresholds:
     chunk_growth: float = 0.125
     # Numerators are first read this much deeper than the degrees of the matrices suggest.
     window_margin: int = 32
-    # A block is lifted when the work of a step, a stored term counting as `gather_work`, reaches
-    # `block_step_work` (times the penalty if skew) plus `block_degree_work` per order * degree.
-    gather_work: int = 6
-    block_step_work: int = 2**22
-    block_skew_penalty: int = 2
-    block_degree_work: int = 200
+    # The costs by which a single column or a block is chosen, in entries of the inverse read.
+    cached_order: int = 2200  # beyond it, a single column waits for main memory
+    uncached_penalty: int = 3
+    gather_work: int = 6  # per term of positive exponent
+    block_gather_work: int = 2
+    block_step_work: int = 2**18
+    block_degree_work: int = 200  # per order * degree
 
 
 MEASURED = Thresholds()

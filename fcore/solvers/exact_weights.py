@@ -127,8 +127,9 @@ class _Question:
         counts = exact_factor(self.spectrum, total, self.optimise, self.draw)
         edge_ids = np.flatnonzero(counts[: self.problem.graph.edge_count]).astype(np.int64)
         weight = self.reduction.scaled.value(total + self.offset)
-        certificate = ExactCertificate(weight, self.any_choice.certificate)
-        solution = self.reduction.solution(edge_ids, counts[edge_ids], certificate, "algebraic")
+        feasibility = self.any_choice.certificate
+        solution = self.reduction.solution(edge_ids, counts[edge_ids], feasibility, "algebraic")
+        solution = replace(solution, certificate=ExactCertificate(weight, feasibility))
         verify_solution(self.reduction, solution)
         return solution
 

@@ -21,6 +21,7 @@ from fcore.modular.lifting import (
 )
 from fcore.modular.polynomial import degrees_of
 from fcore.modular.sparse import PolynomialMatrix
+from fcore.modular.thresholds import Thresholds
 from fcore.structures.monitor import Monitor
 
 LARGE_PRIMES = [DEFAULT_PRIME, LARGEST_PRIME]
@@ -69,9 +70,7 @@ def interpolated_degrees(field, dense, right, outputs):
 
 
 def always_blocked(field):
-    return Field(
-        field.prime, thresholds=replace(field.thresholds, block_step_work=0, block_degree_work=0)
-    )
+    return Field(field.prime, thresholds=replace(field.thresholds, block_step_work=-(2**40)))
 
 
 def test_solutions_satisfy_the_system_or_are_refused_even_for_tiny_primes():
@@ -141,10 +140,10 @@ def test_degrees_as_far_apart_as_they_can_be(field):
 
 
 def test_series_with_long_gaps_are_not_cut_short():
-    # Modulo 3, z**27 is 1 + t**27 at any point: its series looks constant for 27 terms.
-    field, rng = Field(3), np.random.default_rng(0)
+    # Modulo 3, z**54 is (1 + t**27)**2 at any point: its series looks constant for 27 terms.
+    rng = np.random.default_rng(0)
     matrix = PolynomialMatrix((1, 1), [0, 0], [0, 0], [0, 54], [1, 1])
-    field = Field(3, thresholds=replace(field.thresholds, chunk_columns=8))
+    field = Field(3, thresholds=Thresholds(chunk_columns=8))
     answers = [
         solution_degrees(field, matrix, np.ones((1, 1)), identity(1), rng, Monitor())
         for _ in range(12)

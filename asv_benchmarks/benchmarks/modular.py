@@ -1,0 +1,152 @@
+"""The modular kernel. A `track_` ratio is a time divided by that of a float64 product."""
+
+from time import perf_counter, sleep
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from fcore.modular.elimination import determinant, inverse
+from fcore.modular.field import Field
+from fcore.modular.lifting import generic_degrees
+from fcore.modular.polynomial import product
+from fcore.modular.product import multiply
+from fcore.modular.sparse import PolynomialMatrix
+from fcore.modular.thresholds import Thresholds
+from fcore.structures.monitor import Monitor
+
+
+def best_times(*jobs, repeats=3):
+    """The least time of each job. They take turns, so that all meet the same noise."""
+    times = np.empty((repeats, len(jobs)))
+    for repeat, job in np.ndindex(times.shape):
+        start = perf_counter()
+        jobs[job]()
+        times[repeat, job] = perf_counter() - start
+    return times.min(axis=0)
+
+
+def float_products(job, order):
+    """The time of a job in float64 products of this order."""
+    matrix = np.random.default_rng(0).random((order, order))
+    ours, plain = best_times(job, lambda: matrix @ matrix)
+    return ours / plain
+
+
+class OneThread:
+    timeout = 300
+
+    def setup(self, *parameters):
+        self.limits = threadpool_limits(1, "blas")
+        self.field, self.rng = Field(), np.random.default_rng(0)
+        self.prepare(*parameters)
+
+    def teardown(self, *parameters):
+        self.limits.restore_original_limits()
+
+
+class Product(OneThread):
+    params = (500, 2000, 4000)
+    param_names = ("order",)
+
+    def prepare(self, order):
+        self.a, self.b = self.field.random(self.rng, (2, order, order))
+
+    def time_product(self, order):
+        multiply(self.field, self.a, self.b, Monitor())
+
+    def time_without_winograd(self, order):
+        multiply(Field(thresholds=Thresholds(winograd_order=order + 1)), self.a, self.b, Monitor())
+
+    def peakmem_product(self, order):
+        self.time_product(order)
+
+    def track_ratio(self, order):
+        return float_products(lambda: self.time_product(order), order)
+
+
+class Elimination(OneThread):
+    params = (500, 2000)
+    param_names = ("order",)
+
+    def prepare(self, order):
+        self.a = self.field.random(self.rng, (order, order))
+
+    def time_inverse(self, order):
+        inverse(self.field, self.a, Monitor())
+
+    def time_determinant(self, order):
+        determinant(self.field, self.a, Monitor())
+
+    def track_inverse_ratio(self, order):
+        return float_products(lambda: self.time_inverse(order), order)
+
+
+class TwoThreads(OneThread):
+    """How many times faster two threads are than one, at order 2000."""
+
+    params = ("product", "inverse", "float64 product")
+    param_names = ("job",)
+
+    def prepare(self, job):
+        a = self.field.random(self.rng, (2000, 2000))
+        self.job = {
+            "product": lambda: multiply(self.field, a, a, Monitor()),
+            "inverse": lambda: inverse(self.field, a, Monitor()),
+            "float64 product": lambda: a @ a,
+        }[job]
+
+    def track_speedup(self, job):
+        alone = best_times(self.job, repeats=5)[0]
+        with threadpool_limits(2, "blas"):
+            sleep(0.5)  # NumPy's and SciPy's new threads both spin for a moment
+            return alone / best_times(self.job, repeats=5)[0]
+
+
+class Polynomial(OneThread):
+    params = ([1, 4], [100, 1000, 100_000])
+    param_names = ("order", "length")
+
+    def prepare(self, order, length):
+        self.a, self.b = self.field.random(self.rng, (2, order, length, order))
+
+    def time_product(self, order, length):
+        product(self.field, self.a, self.b, Monitor())
+
+
+class Lifting(OneThread):
+    """The degrees of a solution, when each entry of the matrix is one random power of z."""
+
+    params = ([(104, 256), (350, 32), (900, 2), (900, 10)], [True, False])
+    param_names = ("order and degree", "skew")
+
+    def prepare(self, size, skew):
+        order, degree = size
+        upper, lower = np.triu_indices(order, 1)
+        # Most powers are 0, as they are once weights have been clamped.
+        powers = self.rng.integers(0, degree + 1, len(upper)) * (self.rng.random(len(upper)) < 0.2)
+        values, others = self.field.random(self.rng, (2, len(upper)))
+        self.matrix = PolynomialMatrix(
+            (order, order),
+            np.r_[upper, lower],
+            np.r_[lower, upper],
+            np.r_[powers, powers],
+            np.r_[values, -values if skew else others],
+        )
+        every = np.arange(order)
+        self.outputs = PolynomialMatrix((order, order), every, every, 0 * every, np.ones(order))
+
+    def solve(self, field, skew):
+        degrees = generic_degrees(field, self.matrix, self.outputs, self.rng, Monitor(), skew=skew)
+        assert degrees is not None
+
+    def time_degrees(self, size, skew):
+        self.solve(self.field, skew)
+
+    def time_single_column(self, size, skew):
+        self.solve(Field(thresholds=Thresholds(block_step_work=2**60)), skew)
+
+    def time_block(self, size, skew):
+        self.solve(Field(thresholds=Thresholds(block_step_work=-(2**60))), skew)
+
+    def peakmem_degrees(self, size, skew):
+        self.solve(self.field, skew)
