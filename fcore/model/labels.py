@@ -74,7 +74,8 @@ class Labels(Sequence[Any]):
 
     @cached_property
     def _positions(self) -> dict[Hashable, int]:
-        return dict(zip(self, range(len(self)), strict=True))
+        # Backwards, so that a label on both sides of a bipartite graph gets its first position.
+        return dict(zip(self[::-1], range(len(self) - 1, -1, -1), strict=True))
 
     def _integers(self) -> Int64s | None:
         values = self._values

@@ -1,0 +1,136 @@
+"""`verify` accepts what the solver returned, also from plain JSON, and nothing that is wrong."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from support.problems import random_problem
+from support.soak import cases
+
+from fcore import (
+    CertificateError,
+    FFactorSolver,
+    Graph,
+    InfeasibleError,
+    UnboundedError,
+    at_most,
+    between,
+)
+from fcore.model import plain
+from fcore.model.solution import Certificate
+
+PATH = [("a", "b"), ("b", "c"), ("c", "d")]
+
+
+def rejected(solver, claim):
+    try:
+        solver.verify(claim)
+    except CertificateError:
+        return True
+    return False
+
+
+def through_json(record):
+    return json.loads(json.dumps(record))
+
+
+def test_every_tampered_field_is_rejected():
+    solver = FFactorSolver(Graph([*PATH, ("a", "e")], [2, 9, 1, 1]), at_most(1), size=2)
+    best = solver.solve()
+    duals = best.certificate.duals
+    for name, values in {
+        "weight": [best.weight + 1, np.nan, None, str(best.weight)],
+        "edge_ids": [[0, 2], [3, 1], [1, 1], [1, 4], [-3, 3], [1], [1.0, 3.0], None, [[1], [3, 3]]],
+        "counts": [[1, 2], [1, 0], [1, -1], [1], [1, 2**70], np.array([1, 2**63 - 1])],
+        "certificate": [None, duals, Certificate(None), Certificate(replace(duals, y=duals.y * 0))],
+        "method": ["guess", None],
+        "error_bound": [1.0, -1, np.nan, None],
+    }.items():
+        for value in values:
+            assert rejected(solver, replace(best, **{name: value})), (name, value)
+    assert rejected(solver, None) and not rejected(solver, replace(best, edge_ids=[1, 3]))
+
+
+def test_solutions_of_other_problems_are_rejected():
+    graph = Graph(PATH, [2, 9, 1])
+    solvers = [
+        FFactorSolver(graph, at_most(1)),
+        FFactorSolver(graph, at_most(1), size="largest"),
+        FFactorSolver(graph, at_most(1), size=1, objective="min"),
+        FFactorSolver(graph, at_most(2)),
+        FFactorSolver(Graph(PATH, [5, 9, 5]), at_most(1)),
+        FFactorSolver(Graph([(0, 1), (1, 2), (2, 3)], [2, 9, 1]), at_most(1)),
+        FFactorSolver(Graph([]), 0),
+    ]
+    for solver in solvers:
+        for other in solvers:
+            assert rejected(solver, other.solve()) == (other is not solver)
+
+
+def test_the_largest_size_needs_its_own_proof():
+    graph = Graph(PATH, [2, 9, 1])
+    largest, single = (FFactorSolver(graph, at_most(1), size=size) for size in ("largest", 1))
+    proof, smaller = largest.solve().certificate.size_duals, single.solve()
+    for size_duals in (None, proof):
+        certificate = replace(smaller.certificate, size_duals=size_duals)
+        with pytest.raises(CertificateError, match="size largest"):
+            largest.verify(replace(smaller, certificate=certificate))
+
+
+def test_a_changed_choice_passes_only_if_it_is_as_good():
+    for seed in cases(200):
+        problem, rng = random_problem(seed), np.random.default_rng(seed)
+        try:
+            best = problem.solver.solve()
+        except (InfeasibleError, UnboundedError):
+            continue
+        counts = np.zeros(len(problem.ends), int)
+        counts[best.edge_ids] = best.counts
+        counts = np.maximum(counts + rng.choice([-1, 0, 0, 0, 1], len(counts)), 0)
+        weight = int(counts @ problem.weights)
+        changed = replace(
+            best, weight=weight, edge_ids=counts.nonzero()[0], counts=counts[counts > 0]
+        )
+        if not rejected(problem.solver, changed):
+            problem.check_choice(changed)
+            assert problem.objective is None or weight == best.weight, seed
+            assert problem.size is None or counts.sum() == best.counts.sum(), seed
+
+
+def test_solutions_and_witnesses_come_back_from_json():
+    for seed in cases(60):
+        solver = random_problem(seed, lambda rng, m: rng.normal(size=m) ** 9).solver
+        try:
+            record = through_json(plain.solution_to_plain(solver.solve()))
+            solver.verify(plain.solution_from_plain(solver.graph, record))
+        except InfeasibleError as error:
+            record = through_json(plain.witness_to_plain(error.witness))
+            solver.verify(plain.witness_from_plain(record))
+        except UnboundedError:
+            continue
+
+
+def test_malformed_records_are_rejected():
+    solver = FFactorSolver(Graph(PATH, [2, 9, 1]), at_most(1))
+    record = plain.solution_to_plain(solver.solve())
+    for part in (record, record["certificate"]["duals"]):
+        for key, right in list(part.items()):
+            for wrong in (None, "x", {}, [[1]], [0.5], [2**200], True):
+                part[key] = wrong
+                with pytest.raises(CertificateError):
+                    solver.verify(plain.solution_from_plain(solver.graph, record))
+            part[key] = right
+
+
+def test_a_witness_holds_only_for_infeasible_problems():
+    star = Graph([(0, 1), (0, 2), (0, 3)])
+    feasible = [FFactorSolver(star, between(1, 3)), FFactorSolver(star, at_most(1), size=1)]
+    for solver in (FFactorSolver(star, 1), FFactorSolver(star, at_most(1), size=2)):
+        with pytest.raises(InfeasibleError) as refusal:
+            solver.solve()
+        witness = refusal.value.witness
+        assert not rejected(solver, witness)
+        assert rejected(solver, replace(witness, saturated=witness.saturated[:0]))
+        assert rejected(solver, replace(witness, starved=np.array([99])))
+        assert all(rejected(other, witness) for other in feasible)
