@@ -43,6 +43,7 @@ from fcore.solvers.factor import (
 )
 from fcore.solvers.flow import FlowSolver
 from fcore.solvers.joins import min_t_join, postman_tour
+from fcore.solvers.many import solve_many
 from fcore.solvers.paths import GspTreeSolver
 from fcore.solvers.perturbations import Perturbations
 from fcore.solvers.roles import EdgeRoles
@@ -85,4 +86,5 @@ __all__ = [
     "postman_tour",
     "read_graph",
     "read_network",
+    "solve_many",
 ]

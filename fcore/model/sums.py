@@ -11,6 +11,8 @@ from fcore.model.arrays import Integers, magnitude, narrowed, with_room
 
 
 def total(values: Integers) -> int:
+    if len(values) < 32:
+        return sum(values.tolist())
     return int(with_room(values, magnitude(values) * len(values)).sum())
 
 
