@@ -21,6 +21,9 @@ import numpy as np
 from fcore.model.arrays import magnitude
 from fcore.model.errors import CertificateError
 
+cdef enum:
+    AHEAD = 16  # slots between asking for memory and reading it
+
 
 def check_structure(graph, structure, Monitor monitor=None):
     """Raises CertificateError, naming the condition that fails. Vertices go by their numbers."""
@@ -33,12 +36,12 @@ def check_structure(graph, structure, Monitor monitor=None):
 
     numbers = (graph.weights, structure.distances, structure.levels)
     largest = max([magnitude(values) for values in numbers])
-    if largest < 2**60:
+    if largest < 2**59:
         weights, distances, levels = [np.ascontiguousarray(each, np.int64) for each in numbers]
         check_cover[int64_t](
             shape, narrow_values(weights), narrow_values(distances), narrow_values(levels)
         )
-    elif largest < 2**124:
+    elif largest < 2**123:
         weights, distances, levels = numbers
         check_cover[int128_t](
             shape, wide_values(weights, shape.arena), wide_values(distances, shape.arena),
@@ -81,11 +84,11 @@ cdef int fail(const char* message, int64_t place) except -1 with gil:
     raise CertificateError(message.decode("ascii").format(place))
 
 
-# The leaves are numbered so that those of each node are consecutive.
-cdef struct Span:
-    int32_t first, size
+cdef struct Node:
+    int32_t first, size  # the leaves are numbered so that those of each node are consecutive
+    int32_t parent, exit
 
-# A chain runs down from its top node through the largest child each time.
+# A chain runs down from its top node through the child that has most of the leaves.
 cdef struct Chain:
     int32_t top, above  # `above` is the parent of `top`
 
@@ -99,10 +102,9 @@ cdef class Shape:
     cdef const int32_t[::1] ends, exits, starts, children, links
     cdef const uint8_t[::1] reachable
     cdef int32_t vertex_count, interior_count, source, root
-    cdef Span* spans  # per node
-    cdef Chain* chains  # per node
-    cdef int32_t* node_exits  # per node
-    cdef uint8_t* linked  # per edge
+    cdef Node* nodes
+    cdef Chain* chains  # set for interior nodes only
+    cdef int32_t* owners  # per edge: the node that has it as a link, or 0, which is a leaf
 
     def __init__(self, graph, structure, Monitor monitor):
         self.arena, self.monitor, self.ends = Arena(), monitor, graph.ends.ravel()
@@ -112,32 +114,31 @@ cdef class Shape:
         self.links = np.ascontiguousarray(structure.links)
         self.reachable = np.ascontiguousarray(structure.reachable).view(np.uint8)
         self.vertex_count, self.interior_count = graph.vertex_count, len(structure.levels)
-        cdef int32_t nodes = self.vertex_count + self.interior_count
+        cdef int32_t count = self.vertex_count + self.interior_count
         self.source = structure.source
-        self.root = nodes - 1 if self.interior_count else self.source
-        self.spans = <Span*>self.arena.take(nodes, sizeof(Span))
-        self.chains = <Chain*>self.arena.take(nodes, sizeof(Chain))
-        self.node_exits = <int32_t*>self.arena.take(nodes, sizeof(int32_t))
-        self.linked = <uint8_t*>self.arena.zeros(len(graph.ends), 1)
+        self.root = count - 1 if self.interior_count else self.source
+        self.nodes = <Node*>self.arena.take(count, sizeof(Node))
+        self.chains = <Chain*>self.arena.take(count, sizeof(Chain))
+        self.owners = <int32_t*>self.arena.zeros(len(graph.ends), sizeof(int32_t))
 
     cdef inline bint is_end(self, int32_t end) noexcept nogil:
-        return 0 <= end < self.ends.shape[0]
+        return <uint32_t>end < <size_t>self.ends.shape[0]
 
-    cdef inline bint holds(self, int32_t node, int32_t vertex) noexcept nogil:
-        cdef Span span = self.spans[node]
-        return <uint32_t>(self.spans[vertex].first - span.first) < <uint32_t>span.size
+    cdef inline bint holds(self, Node* node, int32_t vertex) noexcept nogil:
+        return <uint32_t>(self.nodes[vertex].first - node.first) < <uint32_t>node.size
 
     cdef int count_leaves(self) except -1 nogil:
         """Checks that the nodes form one tree on the reachable vertices.
 
-        Until the leaves are numbered, `first` is -1 on the nodes that have no parent.
+        Each `first` is left counting from the parent's first leaf; -1 on unreachable vertices.
         """
+        cdef Node* nodes = self.nodes
         cdef int32_t vertex, end, i, node, slot, child, size, orphans = 0
         for vertex in range(self.vertex_count):
             poll(self.monitor, 1)
-            end = self.node_exits[vertex] = self.exits[vertex]
-            self.spans[vertex] = Span(-1, self.reachable[vertex] != 0)
-            orphans += self.spans[vertex].size
+            end = self.exits[vertex]
+            nodes[vertex] = Node(-1, self.reachable[vertex] != 0, -1, end)
+            orphans += nodes[vertex].size
             if vertex == self.source or not self.reachable[vertex]:
                 if end != -1:
                     fail("vertex {} has an exit but no path", vertex)
@@ -147,45 +148,48 @@ cdef class Shape:
             node, size = self.vertex_count + i, 0
             if not self.starts[i] + <int64_t>2 <= self.starts[i + 1] <= self.children.shape[0]:
                 fail("node {} does not have two or more children", node)
+            poll(self.monitor, self.starts[i + 1] - self.starts[i])
             for slot in range(self.starts[i], self.starts[i + 1]):
-                poll(self.monitor, 2)
+                if slot + AHEAD < self.children.shape[0]:
+                    prefetch(nodes + min(<uint32_t>self.children[slot + AHEAD], <uint32_t>node))
                 child = self.children[slot]
-                if not 0 <= child < node or self.spans[child].size == 0:
+                if not 0 <= child < node or nodes[child].size == 0:
                     fail("node {} has a child that is no reachable vertex or earlier node", node)
-                if self.spans[child].first == 0:
+                if nodes[child].parent >= 0:
                     fail("node {} has two parents", child)
-                self.spans[child].first = 0
-                size += self.spans[child].size
+                nodes[child].parent, nodes[child].first = node, size
+                size += nodes[child].size
                 orphans -= 1
-            self.spans[node] = Span(-1, size)
-            self.node_exits[node] = self.node_exits[self.children[self.starts[i]]]
+            nodes[node] = Node(-1, size, -1, nodes[self.children[self.starts[i]]].exit)
             orphans += 1
         if orphans != 1:
             fail("the nodes form {} trees, not one", orphans)
-        if self.node_exits[self.root] != -1:
+        if nodes[self.root].exit != -1:
             fail("the first children of node {}, the root, do not lead to the source", self.root)
         return 0
 
     cdef int number_leaves(self) except -1 nogil:
-        cdef int32_t i, node, slot, child, first
-        self.spans[self.root].first = 0
+        cdef Node* nodes = self.nodes
+        cdef int32_t node, parent
+        nodes[self.root].first = 0
         self.chains[self.root] = Chain(self.root, -1)
-        for i in range(self.interior_count - 1, -1, -1):
-            node = self.vertex_count + i
-            first = self.spans[node].first
-            for slot in range(self.starts[i], self.starts[i + 1]):
-                poll(self.monitor, 2)
-                child = self.children[slot]
-                self.spans[child].first = first
-                first += self.spans[child].size
-                if 2 * self.spans[child].size > self.spans[node].size:
-                    self.chains[child] = self.chains[node]
-                else:
-                    self.chains[child] = Chain(child, node)
+        for node in range(self.vertex_count + self.interior_count - 2, -1, -1):
+            poll(self.monitor, 1)
+            parent = nodes[node].parent
+            if parent < 0:
+                continue
+            nodes[node].first += nodes[parent].first
+            if node < self.vertex_count:
+                continue
+            if 2 * nodes[node].size > nodes[parent].size:
+                self.chains[node] = self.chains[parent]
+            else:
+                self.chains[node] = Chain(node, parent)
         return 0
 
     cdef inline int32_t common_ancestor(self, int32_t one, int32_t other) noexcept nogil:
-        """Leaving a chain at least doubles the number of leaves, so it happens log n times."""
+        """Of two leaves. Each step to a higher chain at least doubles the number of leaves."""
+        one, other = self.nodes[one].parent, self.nodes[other].parent
         while self.chains[one].top != self.chains[other].top:
             if self.chains[one].top < self.chains[other].top:
                 one = self.chains[one].above
@@ -196,6 +200,7 @@ cdef class Shape:
     cdef int check_links(self) except -1 nogil:
         cdef int32_t i
         for i in range(self.interior_count):
+            poll(self.monitor, 4 * <int64_t>(self.starts[i + 1] - self.starts[i]))
             if i == self.interior_count - 1 and self.links[self.starts[i]] == -1:
                 self.check_tree(self.starts[i], self.starts[i + 1])
             else:
@@ -203,94 +208,87 @@ cdef class Shape:
         return 0
 
     cdef inline int check_cycle(self, int32_t node, int32_t start, int32_t stop) except -1 nogil:
-        cdef int32_t slot, end, child, following
+        """Each child must hold its ends of the edges before and after it, and exit by one."""
+        cdef int32_t slot, before = self.links[stop - 1] ^ 1, after
+        cdef Node* child
         for slot in range(start, stop):
-            poll(self.monitor, 4)
             self.expect_link(slot)
-            end, child = self.links[slot], self.children[slot]
-            following = self.children[slot + 1 if slot + 1 < stop else start]
+            after, child = self.links[slot], &self.nodes[self.children[slot]]
             if not (
-                self.is_end(end)
-                and self.holds(child, self.ends[end])
-                and self.holds(following, self.ends[end ^ 1])
-                and not self.linked[end >> 1]
+                self.is_end(before)
+                and self.is_end(after)
+                and self.holds(child, self.ends[before])
+                and self.holds(child, self.ends[after])
+                and self.owners[after >> 1] == 0
             ):
                 fail("the edges of node {} are not a cycle through its children", node)
-            self.linked[end >> 1] = True
-            if slot > start and self.node_exits[child] not in (end, self.links[slot - 1] ^ 1):
-                fail("the exit of node {} is not on its parent's cycle", child)
+            if (slot > start) & (child.exit != before) & (child.exit != after):
+                fail("the exit of node {} is not on its parent's cycle", self.children[slot])
+            self.owners[after >> 1], before = node, after ^ 1
         return 0
 
     cdef inline void expect_link(self, Py_ssize_t slot) noexcept nogil:
-        """Asks early for the memory that the links a little further on will read."""
-        if slot + 32 >= self.links.shape[0]:
-            return
-        cdef int32_t far = self.links[slot + 32], near = self.links[slot + 16]
-        if self.is_end(far) and self.is_end(near):
-            prefetch(&self.ends[far])
-            prefetch(self.linked + (far >> 1))
-            prefetch(self.spans + self.ends[near])
-            prefetch(self.spans + self.ends[near ^ 1])
-            prefetch(self.node_exits + self.children[slot + 16])
+        """Asks early for the memory that a link a little further on will read."""
+        if slot + AHEAD < self.links.shape[0] and self.is_end(self.links[slot + AHEAD]):
+            prefetch(&self.ends[self.links[slot + AHEAD]])
+            prefetch(self.owners + (self.links[slot + AHEAD] >> 1))
+            prefetch(self.nodes + self.children[slot + AHEAD])
 
     cdef int check_tree(self, int32_t start, int32_t stop) except -1 nogil:
         """The exits of all children but the first must join the children without a cycle."""
-        cdef int32_t leaves = self.spans[self.root].size, slot, place, end, one, other
+        cdef int32_t leaves = self.nodes[self.root].size, slot, place, end, one, other
         cdef int32_t* sets = <int32_t*>self.arena.take(leaves, sizeof(int32_t))
-        cdef Span span
+        cdef Node child
         for slot in range(start, stop):
-            span = self.spans[self.children[slot]]
-            sets[span.first] = -span.size
-            for place in range(span.first + 1, span.first + span.size):
-                sets[place] = span.first
+            child = self.nodes[self.children[slot]]
+            sets[child.first] = -child.size
+            for place in range(child.first + 1, child.first + child.size):
+                sets[place] = child.first
         for slot in range(start + 1, stop):
-            poll(self.monitor, 4)
             end = self.links[slot]
-            if end != self.node_exits[self.children[slot]]:
+            if end != self.nodes[self.children[slot]].exit:
                 fail("the exit of node {} is not its edge in the root", self.children[slot])
-            one, other = self.spans[self.ends[end]].first, self.spans[self.ends[end ^ 1]].first
+            one, other = self.nodes[self.ends[end]].first, self.nodes[self.ends[end ^ 1]].first
             if other < 0 or find(sets, one) == find(sets, other):
                 fail("edge {} does not belong in a spanning tree of the root's children", end >> 1)
             unite(sets, one, other)
-            self.linked[end >> 1] = True
+            self.owners[end >> 1] = self.root
         return 0
 
 
 cdef int check_cover(
     Shape shape, const exact_t* weights, const exact_t* distances, const exact_t* levels
 ) except -1:
-    cdef int32_t n = shape.vertex_count, i, slot, child, edge, one, other
-    cdef exact_t level, cover, total
-    cdef bint one_leaves, other_leaves
+    cdef int32_t n = shape.vertex_count, node, parent, edge, one, other, owner
+    cdef exact_t level, slack
     with nogil:
-        for i in range(shape.interior_count):
-            for slot in range(shape.starts[i], shape.starts[i + 1]):
-                poll(shape.monitor, 1)
-                child = shape.children[slot]
-                level = 2 * distances[child] if child < n else levels[child - n]
-                if level > levels[i]:
-                    fail("node {} has a positive z", child)
+        for node in range(n + shape.interior_count):
+            poll(shape.monitor, 1)
+            parent = shape.nodes[node].parent
+            level = 2 * distances[node] if node < n else levels[node - n]
+            if parent >= 0 and level > levels[parent - n]:
+                fail("node {} has a positive z", node)
 
         for edge in range(shape.ends.shape[0] // 2):
-            poll(shape.monitor, 4)
-            one, other = shape.ends[2 * edge], shape.ends[2 * edge + 1]
-            if not (shape.reachable[one] and shape.reachable[other]):
+            poll(shape.monitor, 2)
+            one, other, owner = shape.ends[2 * edge], shape.ends[2 * edge + 1], shape.owners[edge]
+            if owner:
+                level = levels[owner - n]
+            elif not (shape.reachable[one] and shape.reachable[other]):
                 if shape.reachable[one] or shape.reachable[other]:
                     fail("edge {} leads to a vertex that is said to be unreachable", edge)
                 continue
-            # An exit is covered by the nodes that hold its vertex, any other edge by those that
-            # hold both its ends.
-            one_leaves = shape.exits[one] == 2 * edge
-            other_leaves = shape.exits[other] == 2 * edge + 1
-            if one == other or one_leaves != other_leaves:
-                cover = 2 * distances[one if one_leaves else other]
+            elif one == other:
+                level = 2 * distances[one]
             else:
-                cover = levels[shape.common_ancestor(one, other) - n]
-                if one_leaves:
-                    cover = 2 * (distances[one] + distances[other]) - cover
-            total = distances[one] + distances[other] + weights[edge]
-            if total < cover:
+                level = levels[shape.common_ancestor(one, other) - n]
+            # The z of the nodes that hold both ends add up to `level`. An exit is also covered
+            # by the nodes that hold only its own end.
+            slack = distances[one] + distances[other] + weights[edge] - level
+            slack -= (shape.exits[one] == 2 * edge) * (2 * distances[one] - level)
+            slack -= (shape.exits[other] == 2 * edge + 1) * (2 * distances[other] - level)
+            if slack < 0:
                 fail("edge {} is lighter than the distances and z values allow", edge)
-            if shape.linked[edge] & (total > cover):
+            if (owner != 0) & (slack > 0):
                 fail("edge {} is in the tree but is not tight", edge)
     return 0

@@ -14,6 +14,7 @@ from fcore.model.arrays import magnitude
 
 cdef enum:
     DIGIT_BITS = 11
+    FEWEST_FOR_RADIX = 64
 
 
 def sorted_events(graph, distances, reachable, int32_t source, Monitor monitor):
@@ -63,13 +64,13 @@ cdef Py_ssize_t list_events(
     Arena arena,
     Monitor monitor,
 ) except -1:
-    """Levels exceed `lowest` by less than 2**bits, and are sorted 32 bits at a time."""
+    """Levels exceed `lowest` by less than 2**bits, and are sorted on their first 32 bits first."""
     cdef uint64_t* spare = <uint64_t*>arena.take(ends.shape[0] // 2, sizeof(uint64_t))
-    cdef Py_ssize_t i, count = 0
+    cdef Py_ssize_t count = 0
     cdef int32_t edge, first, second
-    cdef exact_t weight, rise, level, previous = 0
-    cdef uint64_t kind, rank = 0
-    cdef int shift = 32
+    cdef exact_t weight, rise, level
+    cdef uint64_t kind
+    cdef int shift = max(bits - 32, 0)
     with nogil:
         for edge in range(ends.shape[0] // 2):
             poll(monitor, 1)
@@ -90,32 +91,70 @@ cdef Py_ssize_t list_events(
                 if rise != -weight:
                     exits[second] = 2 * edge + 1
             level = level_of(ends, weights, distances, edge) - lowest
-            events[count] = <uint64_t>level << 32 | <uint64_t>edge << 2 | kind
+            events[count] = <uint64_t>(level >> shift) << 32 | <uint64_t>edge << 2 | kind
             count += 1
-        sort_by_upper_half(events, spare, count, min(bits, 32), monitor)
+        sort_by_upper_half(events, spare, count, bits - shift, monitor)
+        if shift:
+            break_ties(ends, weights, distances, lowest, shift, events, spare, count, 0, monitor)
+    return count
 
-        while shift < bits:
-            for i in range(count):
-                poll(monitor, 2)
+
+cdef int64_t break_ties(
+    const int32_t[::1] ends,
+    const exact_t* weights,
+    const exact_t* distances,
+    exact_t lowest,
+    int unread,
+    uint64_t* events,
+    uint64_t* spare,
+    Py_ssize_t count,
+    int64_t rank,
+    Monitor monitor,
+) except -1 nogil:
+    """Sorts on the last `unread` bits too, and numbers the levels from `rank` on.
+
+    Returns the next rank. Each call reads 32 more bits, so calls nest at most four deep.
+    """
+    cdef Py_ssize_t i, start = 0, stop
+    cdef int shift = max(unread - 32, 0)
+    cdef exact_t level
+    while start < count:
+        stop = start + 1
+        while stop < count and same_level(events[start], events[stop]):
+            stop += 1
+        poll(monitor, stop - start)
+        if unread and stop > start + 1:
+            for i in range(start, stop):
                 level = level_of(ends, weights, distances, event_edge(events[i])) - lowest
                 events[i] = <uint64_t>(level >> shift) << 32 | <uint32_t>events[i]
-            sort_by_upper_half(events, spare, count, min(bits - shift, 32), monitor)
-            shift += 32
-        if bits > 32:
-            for i in range(count):
-                poll(monitor, 2)
-                level = level_of(ends, weights, distances, event_edge(events[i]))
-                rank += level != previous
-                previous = level
-                events[i] = rank << 32 | <uint32_t>events[i]
-    return count
+            sort_by_upper_half(events + start, spare, stop - start, unread - shift, monitor)
+            rank = break_ties(
+                ends, weights, distances, lowest, shift, events + start, spare, stop - start, rank,
+                monitor,
+            )
+        else:
+            for i in range(start, stop):
+                events[i] = <uint64_t>rank << 32 | <uint32_t>events[i]
+            rank += 1
+        start = stop
+    return rank
+
+
+cdef void insertion_sort(uint64_t* items, Py_ssize_t count) noexcept nogil:
+    cdef Py_ssize_t i, at
+    for i in range(1, count):
+        at = i
+        while at and items[at - 1] > items[at]:
+            items[at - 1], items[at] = items[at], items[at - 1]
+            at -= 1
 
 
 cdef int sort_by_upper_half(
     uint64_t* items, uint64_t* spare, Py_ssize_t count, int bits, Monitor monitor
 ) except -1 nogil:
-    """A stable radix sort on the lowest `bits` bits of the upper half."""
-    if bits == 0:
+    """A stable radix sort on the lowest `bits` bits of the upper half, whose others are equal."""
+    if bits == 0 or count < FEWEST_FOR_RADIX:
+        insertion_sort(items, count)
         return 0
     cdef uint32_t[1 << DIGIT_BITS] places
     cdef int passes = (bits + DIGIT_BITS - 1) // DIGIT_BITS

@@ -55,11 +55,11 @@ class CombinatorialPaths:
     ) -> None:
         """Calls ``record`` once a source, from ``threads`` threads and in no fixed order."""
         n, done = self._graph.vertex_count, [0] * threads
+        searchers = [self._searcher.copy() for _ in range(threads)]
 
         def work(share: int, monitor: Monitor) -> None:
-            searcher = self._searcher.copy()
             for source in range(share, n, threads):
-                found = searcher.search(source, monitor)
+                found = searchers[share].search(source, monitor)
                 record(checked_structure(self._graph, source, *found, monitor))
                 monitor.done = done[share] = done[share] + 1
                 monitor.check()

@@ -4,6 +4,7 @@ cimport cython
 from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 
 from fcore.structures.monitor cimport Monitor, poll
+from fcore.structures.prefetch cimport prefetch
 
 cdef struct HeapEntry:
     heap_key_t key
@@ -22,6 +23,8 @@ cdef class Dijkstra:
     cdef uint32_t* starts  # the arcs of v are starts[v] .. starts[v + 1] - 1
     cdef int32_t* heads
     cdef heap_key_t* lengths
+    # No edge is shorter than 2**blur, so the heap may ignore that many bits of a distance (Dinitz).
+    cdef int blur
 
     def __init__(self, graph, Monitor monitor):
         cdef const int32_t[::1] ends = graph.ends.ravel()
@@ -30,6 +33,7 @@ cdef class Dijkstra:
         cdef const heap_key_t* weight = read_weights(weights, scratch)
         cdef Py_ssize_t end, vertex, arc
         self.arena, self.vertex_count = Arena(), graph.vertex_count
+        self.blur = int(weights.min() >> 1).bit_length() if len(weights) else 0
         self.starts = <uint32_t*>self.arena.zeros(self.vertex_count + 1, sizeof(uint32_t))
         self.heads = <int32_t*>self.arena.take(ends.shape[0], sizeof(int32_t))
         self.lengths = <heap_key_t*>self.arena.take(ends.shape[0], sizeof(heap_key_t))
@@ -58,7 +62,7 @@ cdef class Dijkstra:
         cdef uint8_t[::1] reached = reachable.view(np.uint8)
         cdef HeapEntry entry
         cdef heap_key_t length
-        cdef Py_ssize_t vertex, arc
+        cdef Py_ssize_t vertex, arc, head
         with nogil:
             for vertex in range(self.vertex_count):
                 best[vertex] = UNREACHED
@@ -66,15 +70,17 @@ cdef class Dijkstra:
             heap_push(heap, arena, HeapEntry(0, source))
             while heap_pop(heap, arena, &entry):
                 vertex = entry.vertex
-                if entry.key > best[vertex]:
+                if reached[vertex]:
                     continue
                 poll(monitor, 16 + self.starts[vertex + 1] - self.starts[vertex])
                 reached[vertex] = True
                 for arc in range(self.starts[vertex], self.starts[vertex + 1]):
-                    length = entry.key + self.lengths[arc]
-                    if length < best[self.heads[arc]]:
-                        best[self.heads[arc]] = length
-                        heap_push(heap, arena, HeapEntry(length, self.heads[arc]))
+                    head, length = self.heads[arc], best[vertex] + self.lengths[arc]
+                    if length < best[head]:
+                        best[head] = length
+                        heap_push(heap, arena, HeapEntry(length >> self.blur, head))
+                        prefetch(self.heads + self.starts[head])
+                        prefetch(self.lengths + self.starts[head])
             for vertex in range(self.vertex_count):
                 if not reached[vertex]:
                     best[vertex] = 0
