@@ -22,7 +22,7 @@ from fcore.model.arrays import magnitude
 from fcore.model.errors import CertificateError
 
 cdef enum:
-    AHEAD = 16  # slots between asking for memory and reading it
+    AHEAD = 16  # steps between asking for memory and reading it
 
 
 def check_structure(graph, structure, Monitor monitor=None):
@@ -272,6 +272,8 @@ cdef int check_cover(
         for edge in range(shape.ends.shape[0] // 2):
             poll(shape.monitor, 2)
             one, other, owner = shape.ends[2 * edge], shape.ends[2 * edge + 1], shape.owners[edge]
+            if 2 * (edge + AHEAD) < shape.ends.shape[0]:
+                prefetch(levels + max(shape.owners[edge + AHEAD] - n, 0))
             if owner:
                 level = levels[owner - n]
             elif not (shape.reachable[one] and shape.reachable[other]):

@@ -81,6 +81,7 @@ cdef class Dijkstra:
                         heap_push(heap, arena, HeapEntry(length >> self.blur, head))
                         prefetch(self.heads + self.starts[head])
                         prefetch(self.lengths + self.starts[head])
+                        prefetch(self.lengths + self.starts[head + 1] - 1)
             for vertex in range(self.vertex_count):
                 if not reached[vertex]:
                     best[vertex] = 0
