@@ -54,7 +54,7 @@ def degree_bounds(requirement: Requirement, labels: Labels, name: str) -> tuple[
         return exact, exact
     low = _per_vertex(requirement.low, labels, name, unlimited=False)
     high = _per_vertex(requirement.high, labels, name, unlimited=True)
-    if np.count_nonzero(low > high):
+    if not (type(requirement.low) is int and requirement.low == 0) and (low > high).any():
         vertex = int(np.argmax(low > high))
         raise InputError(
             f"{name} at vertex {labels[vertex]!r} runs from {low[vertex]} down to {high[vertex]}; "

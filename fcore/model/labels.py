@@ -15,6 +15,8 @@ from fcore.model.errors import InputError, LimitError
 from fcore.model.numbering import copy_small_labels, renumber
 from fcore.model.standard import MAX_EDGES, MAX_VERTICES
 
+_COMPILED_DTYPES = (np.dtype(np.int64), np.dtype(np.int32))
+
 
 class Labels(Sequence[Any]):
     """The labels of vertices 0..n-1. Integers stay a range or an array until they are read."""
@@ -177,6 +179,8 @@ def _given_sides(vertices: Any) -> tuple[Labels | None, Labels | None]:
 
 def _pairs(edges: Any, noun: str) -> NDArray[Any] | list[Any]:
     """An (m, 2) array of int32 or int64 labels, or else all the labels in one flat list."""
+    if type(edges) is np.ndarray and edges.shape[1:] == (2,) and 0 < len(edges) <= MAX_EDGES:
+        return _integer_pairs(edges)
     if hasattr(edges, "__array__"):
         if isinstance(edges, np.ma.MaskedArray) and np.ma.is_masked(edges):
             raise InputError(f"{noun} {np.argwhere(edges.mask)[0, 0]} has a masked end")
@@ -202,9 +206,9 @@ def _pairs(edges: Any, noun: str) -> NDArray[Any] | list[Any]:
 
 
 def _integer_pairs(array: NDArray[Any]) -> NDArray[Any] | list[Any]:
-    kind = array.dtype.kind
-    if array.dtype in (np.int64, np.int32) and array.flags.aligned:
+    if array.dtype in _COMPILED_DTYPES and array.flags.aligned:
         return array
+    kind = array.dtype.kind
     if kind == "i" or (kind == "u" and int(array.max()) < 2**63):
         return array.astype(np.int64)
     if kind == "f" and float(np.abs(array).max()) <= 2**53 and (array == np.rint(array)).all():

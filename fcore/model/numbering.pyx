@@ -8,13 +8,22 @@ ctypedef fused label_t:
 
 
 def copy_small_labels(
-    const label_t[:, :] labels, int32_t[:, ::1] ends, uint8_t[::1] first_seen,
-    uint8_t[::1] second_seen
+    labels, int32_t[:, ::1] ends, uint8_t[::1] first_seen, uint8_t[::1] second_seen
 ):
-    """Copies `labels` to `ends` and marks those of each column in its table.
+    """Copies int32 or int64 `labels` to `ends`, and marks those of each column in its table.
 
     Returns the largest label plus one, or -1 at the first label that is outside the tables.
     """
+    # Cython's own choice between fused types costs more than a tiny graph.
+    if labels.itemsize == 4:
+        return copy_and_mark[int32_t](labels, ends, first_seen, second_seen)
+    return copy_and_mark[int64_t](labels, ends, first_seen, second_seen)
+
+
+cdef int64_t copy_and_mark(
+    const label_t[:, :] labels, int32_t[:, ::1] ends, uint8_t[::1] first_seen,
+    uint8_t[::1] second_seen
+) except -2:
     cdef uint64_t first, second, top = 0, size = first_seen.shape[0]
     cdef Py_ssize_t edge
     cdef bint fits = True

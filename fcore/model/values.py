@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Mapping, ValuesView
 from decimal import Decimal
+from functools import lru_cache
 from numbers import Integral, Real
 from typing import Any, TypeAlias
 
@@ -23,12 +24,18 @@ UNLIMITED = 2**63 - 1
 
 Place: TypeAlias = Callable[[int], str]
 
+_OWN_DTYPES = (np.dtype(np.int64), np.dtype(np.float64))
+
 
 def repeated(value: NDArray[Any], count: int) -> NDArray[Any]:
     """A read-only array of ``count`` entries that all share the memory of one 0-d array."""
-    array = np.ndarray((count,), value.dtype, value, 0, (0,))
-    array.flags.writeable = False
-    return array
+    return frozen(np.ndarray((count,), value.dtype, value, 0, (0,)))
+
+
+@lru_cache(maxsize=64)
+def constant(number: int, count: int) -> Int64s:
+    """`repeated` for an integer. Shared, since making one is a fair part of a tiny solve."""
+    return repeated(frozen(np.array(number, np.int64)), count)
 
 
 def is_repeated(values: NDArray[Any]) -> bool:
@@ -36,7 +43,7 @@ def is_repeated(values: NDArray[Any]) -> bool:
 
 
 def frozen(values: NDArray[Any]) -> NDArray[Any]:
-    values.flags.writeable = False
+    values.setflags(write=False)
     return values
 
 
@@ -66,10 +73,13 @@ def unpacked(state: dict[str, Any]) -> dict[str, Any]:
 
 def real_numbers(values: Any, count: int, name: str, place: Place) -> NDArray[Any]:
     """``count`` finite numbers as a new read-only int64 or float64 array; one number repeats."""
-    array = _shaped(values, count, name, place)
-    where = _locator(array, name, place)
-    numbers = as_int64_or_float64(array, where)
-    if numbers.dtype.kind == "f" and not np.isfinite(numbers).all():
+    if type(values) is np.ndarray and values.shape == (count,) and values.dtype in _OWN_DTYPES:
+        numbers = values.copy()
+    else:
+        array = _shaped(values, count, name, place)
+        numbers = as_int64_or_float64(array, _locator(array, name, place))
+    if numbers.dtype.kind == "f" and np.count_nonzero(np.isfinite(numbers)) < numbers.size:
+        where = _locator(numbers, name, place)
         position = int(np.argmin(np.isfinite(numbers)))
         value = numbers.flat[position]
         advice = "" if math.isnan(value) else "; leave out what must not be chosen"
@@ -92,7 +102,14 @@ def whole_numbers(
     numbers need ``signed``.
     """
     if type(values) is int and 0 <= values <= MAX_TOTAL_DEGREE:
-        return repeated(np.array(values, np.int64), count)
+        return constant(values, count)
+    if unlimited and type(values) is float and values == math.inf:
+        return constant(UNLIMITED, count)
+    if type(values) is np.ndarray and values.shape == (count,) and values.dtype == np.int64:
+        # Seen as unsigned, a negative number is too large as well.
+        numbers = values.copy()
+        if count and np.maximum.reduce(numbers.view(np.uint64)).item() <= MAX_TOTAL_DEGREE:
+            return frozen(numbers)
     array = _shaped(values, count, name, place)
     where = _locator(array, name, place)
     flat = array.reshape(-1)

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from fcore.model.arrays import Int64s, Integers
+from fcore.model.arrays import Bools, Int64s, Integers
 from fcore.model.implicit import Form
 from fcore.model.problem import FactorProblem
 from fcore.model.solution import Certificate, Solution
 from fcore.model.standard import MAX_TOTAL_DEGREE, Obstruction, Optimum, StandardForm
-from fcore.model.values import UNLIMITED, frozen, is_repeated, repeated
+from fcore.model.values import UNLIMITED, constant, frozen, is_repeated
 from fcore.reductions.blocking import Blocking, blocking_set
 from fcore.reductions.incidence import cut_capacities, offered_degrees, saturating_total
 from fcore.reductions.intervals import Bounds, with_hubs
@@ -53,8 +55,7 @@ class Reduction:
     def scaled(self) -> ScaledWeights:
         """The graph's weights as integers, before `FactorProblem.sign` is applied."""
         if self._scaled is None:
-            graph = self.problem.graph
-            self._scaled = scale_weights(graph._weights, graph.vertex_count, self.copies)
+            self._scaled = self._scale(self.problem.graph._weights)
         return self._scaled
 
     @property
@@ -75,7 +76,7 @@ class Reduction:
 
     def counting_form(self, weight: int, size: int | None = None) -> StandardForm:
         """The form in which every edge has this weight: 1 asks for the most edges, 0 for any."""
-        weights = repeated(np.array(weight, np.int64), len(self.bounds.ends))
+        weights = constant(weight, len(self.bounds.ends))
         return with_hubs(self.bounds, weights, size)
 
     def witness_form(self) -> StandardForm:
@@ -116,6 +117,10 @@ class Reduction:
             weight, *choice, certificate, method, error_bound, _graph=self.problem.graph
         )
 
+    def _scale(self, weights: NDArray[Any]) -> ScaledWeights:
+        copies = self.copies if weights.dtype.kind == "f" else None
+        return scale_weights(weights, len(self.problem.low), copies, self.problem.sign)
+
     def _integers_of(self, edge_ids: Int64s) -> Integers:
         return self.scaled.integers[edge_ids]
 
@@ -123,7 +128,7 @@ class Reduction:
         problem, graph = self.problem, self.problem.graph
         ends, capacity, low, high = graph._ends, graph._capacity, problem.low, problem.high
         if capacity is None:
-            capacity = repeated(np.array(problem.default_capacity, np.int64), len(ends))
+            capacity = constant(problem.default_capacity, len(ends))
         if low is not high and _largest(high) > 1:
             capacity, high = self._within_reach(capacity)
         if _largest(capacity) > 1:
@@ -156,7 +161,7 @@ class Reduction:
             reached = reachable(capacity)
         return capacity, reached
 
-    def _improving(self) -> np.ndarray:
+    def _improving(self) -> Bools:
         """Whether one more copy of each edge makes a choice better."""
         weights, sign = self.problem.graph._weights, self.problem.sign
         if self.problem.size == "largest" or not sign:
@@ -165,4 +170,4 @@ class Reduction:
 
 
 def _largest(values: Int64s) -> int:
-    return int(values[0] if is_repeated(values) else values.max(initial=0))
+    return values.item(0) if is_repeated(values) else int(values.max(initial=0))

@@ -21,7 +21,7 @@ from fcore.reductions.blocking import Blocking, blocking_set
 from fcore.reductions.factor import Reduction
 from fcore.reductions.incidence import saturating_total
 from fcore.reductions.intervals import Bounds, with_hubs
-from fcore.reductions.weights import FLOAT_BITS, ScaledWeights, float_total, scale_weights
+from fcore.reductions.weights import FLOAT_BITS, ScaledWeights, float_total
 from fcore.structures.monitor import Monitor
 
 # Fewer points are an ordinary graph, which is as quick and scales its floats more finely.
@@ -86,7 +86,7 @@ class MatrixReduction(ImplicitReduction):
     def scaled(self) -> ScaledWeights:
         """As a matrix."""
         if self._scaled is None:
-            self._scaled = scale_weights(self.graph._values, self.graph.vertex_count, self.copies)
+            self._scaled = self._scale(self.graph._values)
         return self._scaled
 
     def form(self, size: int | None) -> Form:  # type: ignore[override]

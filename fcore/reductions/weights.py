@@ -26,6 +26,8 @@ FLOAT_BITS, NARROW_BITS, WIDE_BITS = 53, 60, MAX_WEIGHT.bit_length() - 1
 # A grid is fine enough if each weight keeps KEPT_BITS, except that one weight for every
 # TERMS_PER_OUTLIER terms of a total may keep as few as OUTLIER_BITS.
 KEPT_BITS, OUTLIER_BITS, TERMS_PER_OUTLIER = 40, 24, 16
+# Wide integers are slow, so with MANY_WEIGHTS both may be cut by LENIENCY_BITS to stay narrow.
+MANY_WEIGHTS, LENIENCY_BITS = 2**16, 12
 DECIMAL_DIGITS = 15
 POWERS_OF_TEN = np.array([float(10**power) for power in range(23)])
 ONE = Fraction(1)
@@ -79,18 +81,25 @@ class ScaledWeights:
         return math.nextafter(nearest_float(copies * self.unit), math.inf)
 
 
-def scale_weights(weights: NDArray[Any], terms: int, copies: int | None = None) -> ScaledWeights:
+def scale_weights(
+    weights: NDArray[Any], terms: int, copies: int | None = None, sign: int = 0
+) -> ScaledWeights:
     """Integers of at most MAX_WEIGHT for int64 or finite float64 weights of any shape.
 
     ``terms`` is roughly how many different edges a total has, such as the number of vertices.
     ``copies``, if given, is a true bound on the number of edges in any choice, repeats included.
     It lets a filler such as 1e300 be brought close to the other weights; `ScaledWeights.value` is
     then right for sums and differences of up to twice that many integers, but not for duals.
+    ``sign`` is 1 if the total is to be maximised and -1 if minimised, which hints at the weights
+    that will matter. Neither it nor ``terms`` bears on the truth of the error bound.
     """
     if weights.dtype.kind != "f":
-        return ScaledWeights(narrowed(weights) if weights.min(initial=0) == -(2**63) else weights)
+        negatable = not weights.size or np.minimum.reduce(weights, None) != -(2**63)
+        return ScaledWeights(weights if negatable else narrowed(weights))
     values = np.ascontiguousarray(weights, np.float64).reshape(-1)
-    scaled = _plain_decimals(values) or _Scaler(terms // TERMS_PER_OUTLIER, copies).best(values)
+    scaled = _plain_decimals(values) or _Scaler(terms // TERMS_PER_OUTLIER, copies).best(
+        values, sign
+    )
     if weights.ndim == 1:
         return scaled
     return replace(scaled, integers=scaled.integers.reshape(weights.shape))
@@ -130,13 +139,18 @@ class _Scaler:
 
     outliers: int
     copies: int | None
+    leniency: int = 0
 
-    def best(self, values: Floats) -> ScaledWeights:
+    def best(self, values: Floats, sign: int) -> ScaledWeights:
         if _all_short(values):
             for bits in (NARROW_BITS, WIDE_BITS):
                 if scaled := self.decimal(values, bits):
                     return scaled
-        return self.binary(values, NARROW_BITS) or self.finest(values, WIDE_BITS)
+        scaled = self.binary(values, NARROW_BITS)
+        if not scaled and len(values) >= MANY_WEIGHTS:
+            scaled = replace(self, leniency=LENIENCY_BITS).binary(values, NARROW_BITS)
+            scaled = scaled or self.for_the_largest(values, sign)
+        return scaled or self.finest(values, WIDE_BITS)
 
     def decimal(self, values: Floats, bits: int) -> ScaledWeights | None:
         plain = _plain_decimals(values)
@@ -147,10 +161,21 @@ class _Scaler:
     def binary(self, values: Floats, bits: int) -> ScaledWeights | None:
         top, small, smallest, finest = binary_range(values, self.outliers)
         needed = max(finest, min(small - KEPT_BITS, smallest - OUTLIER_BITS))
-        if top - needed > bits:
+        if top - needed > bits + self.leniency:
             return self.tiered(values, bits, self.binary, Fraction)
-        exponent = max(finest, min(needed, top - min(bits, FLOAT_BITS)))
+        exponent = max(finest, top - bits, min(needed, top - FLOAT_BITS))
         return _on_binary_grid(values, top, exponent, finest)
+
+    def for_the_largest(self, values: Floats, sign: int) -> ScaledWeights | None:
+        """Lets small weights go if the objective favours a crowd of large, unequal ones.
+
+        That is the case for similarities, whose tail of tiny values vanishes in any total.
+        """
+        top, _, _, finest = binary_range(values, 0)
+        favoured = values[sign * values >= math.ldexp(1, top - LENIENCY_BITS)]
+        if len(np.unique(favoured[:MANY_WEIGHTS])) <= max(self.outliers, TERMS_PER_OUTLIER):
+            return None
+        return _on_binary_grid(values, top, top - FLOAT_BITS, finest)
 
     def finest(self, values: Floats, bits: int) -> ScaledWeights:
         """The last resort, which is as fine as ``bits`` allow."""

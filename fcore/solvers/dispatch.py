@@ -7,14 +7,10 @@ import numpy as np
 from fcore.certify.factor import check_obstruction, check_optimum
 from fcore.certify.implicit import check_implicit
 from fcore.combinatorial import engine as combinatorial
-from fcore.model.errors import CertificateError
 from fcore.model.implicit import Form, ImplicitForm
 from fcore.model.standard import Obstruction, Optimum, StandardForm
 from fcore.solvers.options import Seed, engine_for, generator
 from fcore.structures.monitor import Monitor
-
-# With the default prime a draw rarely fails. The limit only keeps a fault from becoming a hang.
-MOST_DRAWS = 1000
 
 
 def solve_standard(
@@ -32,16 +28,13 @@ def _draw_until_proved(
     form: StandardForm, rng: np.random.Generator, monitor: Monitor
 ) -> Optimum | Obstruction:
     # Imported here because the engine loads SciPy's BLAS, which most programs never need.
-    from fcore.algebraic.errors import UnluckyDraw
+    from fcore.algebraic.draws import until_lucky
     from fcore.reductions.clamping import solve_clamped
 
-    for _ in range(MOST_DRAWS):
-        try:
-            return checked(form, solve_clamped(form, rng=rng, monitor=monitor), monitor)
-        except (UnluckyDraw, CertificateError) as error:
-            reason = str(error)
-        monitor.check()
-    raise CertificateError(f"{MOST_DRAWS} random draws failed in a row, the last because {reason}")
+    def attempt(_: object) -> Optimum | Obstruction:
+        return checked(form, solve_clamped(form, rng=rng, monitor=monitor), monitor)
+
+    return until_lucky(attempt, rng, monitor)
 
 
 def checked(

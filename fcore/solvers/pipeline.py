@@ -30,6 +30,7 @@ class Pipeline:
 
     def solution(self) -> Solution:
         reduction = self.reduction
+        self.monitor.check()
         size, largest = self.settle_size()
         if largest is not None and reduction.equal_weights:
             best, duals = largest, None
