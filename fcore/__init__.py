@@ -34,6 +34,7 @@ from fcore.model.network import Network
 from fcore.model.progress import Progress
 from fcore.model.solution import Solution
 from fcore.model.tour import Tour
+from fcore.solvers.batch import Batch
 from fcore.solvers.factor import (
     BipartiteSolver,
     BMatchingSolver,
@@ -52,6 +53,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "BMatchingSolver",
+    "Batch",
     "BipartiteSolver",
     "Blossom",
     "CertificateError",

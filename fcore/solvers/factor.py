@@ -14,7 +14,8 @@ from fcore.model.problem import FactorProblem, Objective, Size, valid_objective,
 from fcore.model.solution import Solution, Witness
 from fcore.model.values import UNLIMITED, frozen
 from fcore.reductions.implicit import reduction_of
-from fcore.solvers.options import Method, Reporter, Seed, monitored
+from fcore.solvers.batch import Batch, solve_rows
+from fcore.solvers.options import Method, Reporter, Seed, monitored, thread_count
 from fcore.solvers.perturbations import Perturbations, find_perturbations
 from fcore.solvers.pipeline import Pipeline
 from fcore.solvers.roles import EdgeRoles, find_edge_roles
@@ -63,6 +64,22 @@ class DegreeSolver:
         """
         with monitored(time_limit, progress) as monitor:
             return Pipeline(reduction_of(self._problem), method, rng, monitor).solution()
+
+    def solve_batch(
+        self,
+        weights: Any,
+        *,
+        threads: int | None = None,
+        time_limit: float | None = None,
+        progress: Reporter = None,
+    ) -> Batch:
+        """Solves the problem once for each row of a (k, m) array of edge weights.
+
+        The combinatorial engine does the work on ``threads`` threads, by default one for each CPU,
+        and every answer is checked. A row that fails keeps its error in the `Batch`.
+        """
+        with monitored(time_limit, progress) as monitor:
+            return solve_rows(self._problem, weights, thread_count(threads), monitor)
 
     def achievable_weights(
         self, *, rng: Seed = 0, time_limit: float | None = None, progress: Reporter = None

@@ -73,40 +73,37 @@ cdef inline void add_need(Search s, int32_t v, int64_t change) noexcept nogil:
             s.vertices[v].accepts = accepted_moves(s.need[v])
 
 
-cdef int link_arcs(Search s) except -1 nogil:
-    """Lays out the lists. Late edges come first, so that a scan meets the hub early."""
-    cdef Vertex* vertices = s.vertices
-    cdef int32_t* cursor = s.stack
-    cdef int32_t v, edge, end, total = 0
-    for v in range(s.n):
-        cursor[v] = 0
+cdef int size_lists(Search s) except -1 nogil:
+    cdef int32_t* ends_at = s.stack
+    cdef int32_t v, edge, total = 0
+    memset(ends_at, 0, s.n * sizeof(int32_t))
     for edge in range(s.m):
         if capacity_of(s, edge):
-            cursor[s.ends[2 * edge]] += 1
-            cursor[s.ends[2 * edge + 1]] += 1
-    poll(s.monitor, s.m)
+            ends_at[s.ends[2 * edge]] += 1
+            ends_at[s.ends[2 * edge + 1]] += 1
     for v in range(s.n):
-        vertices[v].first = total
-        total += cursor[v]
-        vertices[v].end = cursor[v] = total
-    for edge in range(s.m):
-        if capacity_of(s, edge):
-            for end in range(2 * edge, 2 * edge + 2):
-                cursor[s.ends[end]] -= 1
-                s.position[end] = cursor[s.ends[end]]
+        s.vertices[v].first = total
+        total += ends_at[v]
+        s.vertices[v].end = total
     return poll(s.monitor, s.m)
 
 
-cdef int fill_arcs(Search s, const weight_t* weights) except -1 nogil:
-    """Writes every arc at its position, with all counts 0."""
-    cdef int32_t edge, end
-    cdef Arc* arc
+cdef int fill_lists(Search s, const weight_t* weights) except -1 nogil:
+    """Writes the arcs, with all counts 0. Late edges come first, so a scan meets the hub early."""
+    cdef int32_t* cursor = s.stack
+    cdef int32_t* position = s.position
+    cdef const int32_t* ends = s.ends
+    cdef Arc* arcs = s.arcs
+    cdef int32_t v, edge, end, at
+    for v in range(s.n):
+        cursor[v] = s.vertices[v].end
+    memset(s.count, 0, s.m * sizeof(int64_t))
     for edge in range(s.m):
-        s.count[edge] = 0
         if capacity_of(s, edge):
             for end in range(2 * edge, 2 * edge + 2):
-                arc = &s.arcs[s.position[end]]
-                arc.weight, arc.head, arc.move = SCALE * weights[edge], s.ends[end ^ 1], 2u * end
+                at = position[end] = cursor[ends[end]] - 1
+                cursor[ends[end]] = at
+                arcs[at] = Arc(SCALE * weights[edge], ends[end ^ 1], 2u * end)
         if edge & 0xFFFF == 0xFFFF:
             poll(s.monitor, 1 << 18)
     return 0

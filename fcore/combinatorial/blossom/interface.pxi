@@ -3,7 +3,7 @@
 cimport cython
 from libc.stdint cimport INT64_MAX
 from libc.stdlib cimport llabs, qsort
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 from fcore.structures.monitor cimport poll
 
@@ -59,11 +59,16 @@ cdef const weight_t* imported(Search s, values) except NULL:
     return converted
 
 
-cdef int solve_cold(Search s, const weight_t* weights) except -1 nogil:
-    """Solves for new weights and returns whether the answer's arrays hold an optimum."""
+cdef int solve_cold(
+    Search s, const weight_t* weights, double most_effort, double passes
+) except -1 nogil:
+    """Tries new weights, as start_cold and run do. Returns whether the answer's arrays are set."""
     load(s, weights)
     start_cold(s)
-    if optimise(s, INT64_MAX) == BLOCKED:
+    cdef double expected = effort(s)
+    if expected > most_effort:
+        return False
+    if optimise(s, <int64_t>(passes * (1 + expected) * pass_cost(s))) != SOLVED:
         return False
     write_answer(s)
     return True
@@ -86,16 +91,17 @@ cdef object current_optimum(Search s):
 
 @cython.final
 cdef class Search:
-    """The search on one standard form, which has one hub at most and an even total degree.
+    """The search on one standard form, which has an even total degree.
 
+    The two hubs of a bipartite form are treated like any other vertices.
     Raises OverflowError if the duals outgrow this module's integers.
     """
 
     def __init__(self, form, Monitor monitor not None):
         self.arena, self.monitor, self.inputs = Arena(), monitor, []
         cdef int32_t n = form.vertex_count, m = form.edge_count
-        cdef int32_t hub = n - 1 if form.hubs else NONE
-        cdef bint free_size = form.free_size
+        cdef int32_t hub = n - 1 if form.hubs == 1 else NONE
+        cdef bint free_size = form.free_size and hub != NONE
         cdef Py_ssize_t step = form.capacity.strides[0] != 0
         cdef const void* ends = address(self, form.ends, np.int32)
         cdef const void* degree = address(self, form.degree, np.int64)

@@ -27,8 +27,7 @@ cdef int prepare(
     s.stack = <int32_t*>s.arena.take(vertices + 1, sizeof(int32_t))
     s.pending = <int32_t*>s.arena.take(vertices + 1, sizeof(int32_t))
     s.formers = <Former*>s.arena.take(vertices + 1, sizeof(Former))
-    link_arcs(s)
-    return 0
+    return size_lists(s)
 
 
 cdef void forget_trees(Search s) noexcept nogil:
@@ -46,7 +45,7 @@ cdef int load(Search s, const weight_t* weights) except -1 nogil:
     """Starts afresh with no edge used. The weights must be within never() / 64."""
     cdef int32_t v
     cdef Vertex* vertex
-    fill_arcs(s, weights)
+    fill_lists(s, weights)
     s.missing = 0
     for v in range(s.n):
         vertex = &s.vertices[v]
