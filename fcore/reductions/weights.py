@@ -64,11 +64,11 @@ class ScaledWeights:
         if not self.floating:
             return totals
         up, down = self.unit.as_integer_ratio()
-        if not self.tiers and up == 1 and totals.dtype != object:
+        if not self.tiers and up == 1:
             if down.bit_count() == 1 and down < 2**1000:
-                return totals / float(down)
+                return totals.astype(np.float64) / float(down)
             if down <= 10**22 and magnitude(totals) <= 2**53:
-                return totals / float(down)
+                return totals.astype(np.float64) / float(down)
         return np.array([self.value(total) for total in totals.flat]).reshape(totals.shape)
 
     def error_bound(self, copies: int) -> float:

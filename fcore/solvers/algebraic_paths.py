@@ -5,12 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from fcore.algebraic.distances import solve_distances
+from fcore.algebraic.draws import MOST_DRAWS
 from fcore.algebraic.errors import UnluckyDraw
 from fcore.gsp.cycles import CycleFound, negative_cycle
 from fcore.gsp.trails import components
 from fcore.gsp.walk import Walker
 from fcore.model.arrays import Bools, Integers, magnitude, narrowed
-from fcore.model.errors import CertificateError, LimitError
+from fcore.model.errors import CertificateError
 from fcore.model.gsp import GspStructure, SignedGraph
 from fcore.model.standard import Optimum, StandardForm
 from fcore.reductions.levels import close_gaps, leading_bits, reweighted
@@ -21,7 +22,6 @@ from fcore.structures.monitor import Monitor
 # The algebraic engine starts on the first bits of the weights, and then adds a few at a time.
 FIRST_BITS, BITS_PER_ROUND = 6, 2
 NARROWEST_GAP = 4
-MOST_DRAWS = 20
 
 
 def algebraic_structure(
@@ -88,7 +88,7 @@ class _Rounds:
                     return structure
             if draw == 0 and (weights < 0).any():
                 self._refuse_negative_cycle(graph)
-        raise LimitError(f"the algebraic engine found no distances in {MOST_DRAWS} random draws")
+        raise CertificateError(f"{MOST_DRAWS} random draws in a row gave no distances")
 
     def refine(self, structure: GspStructure, dropped: int, added: int) -> GspStructure:
         """From the structure with ``dropped`` bits missing to that with ``added`` of them back."""

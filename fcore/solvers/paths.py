@@ -184,6 +184,9 @@ class GspTreeSolver:
 
     def _distances(self, structure: GspStructure) -> NDArray[Any]:
         values = self._scaled.values(narrowed(structure.distances))
+        if self._scaled.floating and np.isinf(values).any():
+            label = self.graph._labels[int(np.isinf(values).argmax())]
+            raise LimitError(f"the distance to {label!r} is beyond float64; scale the weights down")
         if values.dtype == np.int64 and magnitude(values) == NO_PATH:
             values = values.astype(object)
         return np.where(

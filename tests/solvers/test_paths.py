@@ -196,6 +196,12 @@ def test_an_edge_of_capacity_zero_is_not_used():
     assert GspTreeSolver(graph).solve("a").distances.tolist() == [0, 2, NO_PATH]
 
 
+def test_a_tiny_prime_costs_only_time(monkeypatch):
+    monkeypatch.setattr("fcore.algebraic.draws.PRIME", 101)
+    for seed in cases(40):
+        assert_agrees_with_enumeration(*random_signed(seed), "algebraic", seed)
+
+
 def test_unlucky_draws_are_retried(monkeypatch):
     solve, draws = algebraic_paths.solve_distances, []
 
@@ -253,6 +259,8 @@ def test_refusals_name_their_cause():
         GspTreeSolver(Graph([(0, 0)], bipartite=True)).solve(0)
     with pytest.raises(InputError, match="threads"):
         solver.all_pairs(threads=0)
+    with pytest.raises(LimitError, match="distance to 'c' is beyond float64"):
+        GspTreeSolver(Graph(pairs("ab bc"), 1e308)).solve("a")
     with pytest.raises(TimeLimitError):
         solver.solve("t", time_limit=0)
     line = GspTreeSolver(Graph(np.column_stack([np.arange(40_000), np.arange(1, 40_001)])))
