@@ -61,15 +61,12 @@ def from_listed(edges: Edges, rows: Grid, settings: Settings, share: float) -> G
         first = int(involved.argmax())
         second = int((keys == keys[first] ^ 1).argmax())
         tail, head = edges.labels._take(edges.ends[first])
-        lines = [rows.line_of(rows.starts[row]) for row in (first, second)]
-        others = f", as are {len(doubled) - 1} other pairs" if len(doubled) > 1 else ""
-        fact = (
-            f"{rows.source.name}, lines {lines[0]} and {lines[1]}: {tail!r} and {head!r} are "
-            f"listed in both directions{others}"
-        )
+        earlier, line = (rows.line_of(rows.starts[row]) for row in (first, second))
+        others = f" ({len(doubled)} pairs are)" if len(doubled) > 1 else ""
+        fact = f"{tail!r} and {head!r} are listed in both directions, here and on line {earlier}"
         if involved.sum() >= share * len(keys):
-            raise InputError(f"{fact}; {DIRECTIONS_ADVICE}")
-        rows.source.notes.append(f"{fact}; they count as parallel edges")
+            raise rows.source.error(f"{fact}{others}; {DIRECTIONS_ADVICE}", line)
+        rows.source.note(f"{fact}{others}; they count as parallel edges", line)
     return edges.graph()
 
 

@@ -23,22 +23,18 @@ SAMPLE_LINES = 2000
 END_OF_FILE = b"\x1a"  # which DOS programs still append
 
 
-def to_utf8(name: str, data: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
-    """The text in UTF-8, and a note if its encoding was a guess."""
-    notes = []
+def to_utf8(name: str, data: bytes, encoding: str | None) -> tuple[bytes, str | None]:
+    """The text in UTF-8, and the encoding that it had if that was a guess."""
+    guess = None
     marked = next((codec for mark, codec in MARKS if data.startswith(mark)), None)
     encoding = marked or encoding or _unmarked_utf16(data)
     if encoding is None and not _is_utf8(data):
         _refuse_binary(name, data)
-        encoding = _code_page(name, data)
-        notes.append(
-            f"{name} is not UTF-8 and was read as {encoding}; if labels look wrong, "
-            f"give {option('encoding', 'NAME')}"
-        )
+        encoding = guess = _code_page(name, data)
     if encoding is not None:
         data = _transcode(name, data, encoding)
     _refuse_binary(name, data)
-    return data.removeprefix(codecs.BOM_UTF8).removesuffix(END_OF_FILE), notes
+    return data.removeprefix(codecs.BOM_UTF8).removesuffix(END_OF_FILE), guess
 
 
 def _line_at(data: bytes, position: int) -> int:
@@ -86,14 +82,12 @@ def _code_page(name: str, data: bytes) -> str:
     )
     sample = b"\n".join(line[0][:200] for line in lines)
     runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample)]
-    valid = [line for line in lines if _is_utf8(line[0])]
     # Latin text has an accent here and there; other scripts have whole words of high bytes.
     latin = 2 * sum(run for run in runs if run > 2) <= sum(runs)
-    if valid and (latin or 2 * len(valid) >= len(lines)):
-        raise InputError(
-            f"{name}, line {_line_at(data, valid[0].start())} is UTF-8 but other lines are not, so "
-            f"one label could be read as two; save it as UTF-8 or give {option('encoding', 'NAME')}"
-        )
+    accented = latin and re.search(rb"[\xc3-\xc5][\x80-\xbf]", sample)
+    if accented or 2 * sum(_is_utf8(line[0]) for line in lines) >= len(lines):
+        # Read in a code page, the UTF-8 spelling of a label would be a second label.
+        _transcode(name, data, "utf-8")
     if not latin:
         from charset_normalizer import from_bytes
 

@@ -77,7 +77,7 @@ def _table_network(table: Table, settings: Settings) -> Network:
     open_cost = cost is None and settings.weight is None
     if len(spare) == 1 and open_capacity and open_cost:
         capacity = spare[0]
-        table.source.notes.append(f"column {table.describe(spare)} is read as the capacity")
+        table.source.note(f"column {table.describe(spare)} is read as the capacity")
     elif spare and (open_capacity or open_cost):
         raise table.source.error(
             f"it is not clear what the numbers in column {table.describe(spare)} are; name the "

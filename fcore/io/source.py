@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import gzip
 import io
+import logging
 import os
 import sys
 import zlib
@@ -14,6 +15,7 @@ from typing import IO, Any, TypeAlias
 
 from fcore.io import limits
 from fcore.io.encoding import to_utf8
+from fcore.io.settings import option
 from fcore.model.errors import InputError, LimitError
 
 Readable: TypeAlias = "str | os.PathLike[str] | IO[bytes] | IO[str]"
@@ -36,14 +38,16 @@ class Source:
 
     name: str
     data: bytes
-    # Choices made in reading that the user may want to overrule.
-    notes: list[str] = field(default_factory=list)
 
     def place(self, line: int | None = None) -> str:
         return self.name if line is None else f"{self.name}, line {line}"
 
     def error(self, message: str, line: int | None = None) -> InputError:
         return InputError(f"{self.place(line)}: {message}")
+
+    def note(self, message: str, line: int | None = None) -> None:
+        """Reports a choice made in reading, which the user may want to overrule."""
+        logging.getLogger(__name__).warning("%s: %s", self.place(line), message)
 
 
 def load(path: Readable, encoding: str | None = None) -> Source:
@@ -63,9 +67,13 @@ def load(path: Readable, encoding: str | None = None) -> Source:
     for magic, description in FOREIGN_MAGIC.items():
         if data.startswith(magic):
             raise InputError(f"{name} is {description}")
-    text, notes = to_utf8(name, data, "utf-8" if isinstance(path, io.TextIOBase) else encoding)
+    text, guess = to_utf8(name, data, "utf-8" if isinstance(path, io.TextIOBase) else encoding)
     _check_size(name, len(text))
-    return Source(name, text, notes)
+    source = Source(name, text)
+    if guess:
+        advice = f"if labels look wrong, give {option('encoding', 'NAME')}"
+        source.note(f"not UTF-8, so read as {guess}; {advice}")
+    return source
 
 
 @contextmanager

@@ -107,6 +107,9 @@ class Table:
             and (self.names or self._is_filled(column))
         ]
         first, second = (likely if len(likely) > 1 else free)[:2]
+        if self._keys and {self._keys[first], self._keys[second]} & {"weight", "score", "cost"}:
+            found = self.describe(range(self.width))
+            raise self.source.error(f"an edge list needs two columns of labels, but has {found}")
         return first, second
 
     def _is_filled(self, column: int) -> bool:
@@ -167,4 +170,11 @@ def read_labels(grid: Grid, cells: Int32s) -> tuple[Int32s, Labels]:
             numbers, labels = number_ends(pairs)
             return (numbers.ravel() if len(cells) % 2 == 0 else numbers[:, 0]), labels
     numbers, firsts = grid.cells.intern(cells)
-    return numbers, Labels(grid.cells.texts(firsts))
+    texts = grid.cells.texts(firsts)
+    if grid.source.data.isascii():
+        return numbers, Labels(texts)
+    # An accent or a space has several spellings that nobody can tell apart. The first one stays.
+    first_of: dict[str, int] = {}
+    same = [first_of.setdefault(words.look(text), code) for code, text in enumerate(texts)]
+    kept, renumbered = np.unique(same, return_inverse=True)
+    return renumbered.astype(np.int32)[numbers], Labels([texts[code] for code in kept.tolist()])

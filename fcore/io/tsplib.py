@@ -43,7 +43,7 @@ MOST_KEYWORD_LINES = 10_000
 def tsplib_graph(source: Source, settings: Settings) -> Graph:
     instance = _Instance(source)
     if "FIXED_EDGES_SECTION" in instance.sections:
-        source.notes.append(f"{source.name}: the fixed edges are read as ordinary edges")
+        source.note("the fixed edges are read as ordinary edges")
     kind = instance.values.get("EDGE_WEIGHT_TYPE", "")
     if "EDGE_DATA_SECTION" in instance.sections:
         return instance.sparse_graph(kind)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 
 FIRST_ENDS = {"source", "src", "from", "tail", "origin", "start", "left", "first", "row", "u", "i"}
 SECOND_ENDS = {
@@ -37,6 +38,7 @@ _NUMBER = re.compile(
     r"\s?[%$€£¥₹)]?",
     re.IGNORECASE,
 )
+_DATE = re.compile(r"[0-9]{1,4}\.[0-9]{1,2}\.[0-9]")
 
 
 def key(name: str) -> str:
@@ -44,9 +46,14 @@ def key(name: str) -> str:
     return re.sub(r"[\W_]+", "", re.split(r"[(\[]", name[:200].casefold())[0])
 
 
+def look(label: str) -> str:
+    """The same text for labels that are printed alike."""
+    return unicodedata.normalize("NFC", label).replace("\N{NO-BREAK SPACE}", " ")
+
+
 def is_number(text: str) -> bool:
     """Whether the cell is meant as a number, though it may not be one that we can read."""
-    return len(text) < 400 and _NUMBER.fullmatch(text) is not None
+    return len(text) < 400 and bool(_NUMBER.fullmatch(text)) and not _DATE.match(text)
 
 
 def is_measure(text: str) -> bool:
