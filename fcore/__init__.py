@@ -12,6 +12,7 @@ if _find_spec("fcore.structures.monitor") is None:
         "to use an installed copy."
     )
 
+from fcore import plots as _plots  # noqa: F401 - gives results their plot method
 from fcore.gsp.tree import GspNode, GspTree
 from fcore.io.graphs import read_graph
 from fcore.io.networks import read_network

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from fcore.gsp.walk import Walker
 from fcore.model.arrays import Bools, Int32s
+from fcore.model.drawable import Drawable
 from fcore.model.errors import InputError
 from fcore.model.graph import Graph
 from fcore.model.gsp import GspStructure
@@ -25,7 +26,7 @@ class Units(Protocol):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class GspTree:
+class GspTree(Drawable):
     """A shortest simple path from ``source`` to every vertex, with the proof.
 
     Attributes

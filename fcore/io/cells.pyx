@@ -65,6 +65,7 @@ cdef class Cells:
     cdef readonly object offsets  # cell i is content[offsets[i]:offsets[i + 1]]
     cdef readonly object content  # every cell, trimmed and unquoted, end to end
     cdef readonly int64_t unclosed_quote  # the first line with one, or 0
+    cdef readonly int64_t stray_quotes  # cells that start with a quote and are not enclosed
     cdef Monitor monitor
     cdef uint8_t* out
     cdef int32_t* bounds
@@ -202,6 +203,7 @@ cdef class Cells:
         if close == self.size or not self.ends_cell(after):
             if (breaks or close == self.size) and not self.unclosed_quote:
                 self.unclosed_quote = self.line
+            self.stray_quotes += 1
             return False
         self.keep(self.at + 1, close, True)
         self.at = after

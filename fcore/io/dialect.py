@@ -83,11 +83,17 @@ def _find_delimiter(source: Source) -> str:
     }
     # How many rows agree on a width of two or more.
     votes = {mark: int(np.bincount(grid.widths)[2:].max(initial=0)) for mark, grid in grids.items()}
-    split = {mark: int((grid.widths > 1).sum()) for mark, grid in grids.items()}
+    split = {mark: int((grids[mark].widths > 1).sum()) for mark in DELIMITERS}
     tabbed = sample(grids["\t"])
-    if 2 * sum(cells[0].endswith((",", ";")) for cells in tabbed) > len(tabbed):
+    if 2 * sum(bool(re.search(r"[,;]\t|\t[,;]", "\t".join(row))) for row in tabbed) > len(tabbed):
         split["\t"] = 0  # the tabs only line the columns up
-    most = max(split[mark] for mark in DELIMITERS)
+    for mark in DELIMITERS:
+        if 2 * grids[mark].cells.stray_quotes > len(grids[mark].cells.lines) and any(
+            2 * split[other] > split[mark] and not grids[other].cells.stray_quotes
+            for other in DELIMITERS
+        ):
+            split[mark] = 0  # it occurs inside quotes
+    most = max(split.values())
     if most == 0:
         return BLANKS
     best = next(mark for mark in DELIMITERS if 2 * split[mark] > most)
@@ -110,7 +116,10 @@ def _blanks_fit_better(mark: str, tabbed: list[list[str]], spaced: list[list[str
         rows = tabbed[len(tabbed) // 2 :]
         spacious = [text for cells in rows for text in cells[:2] if BLANKS in text]
         if spacious:
-            return all(words.is_number(word) for text in spacious for word in text.split())
+            return all(words.is_number(word) for text in spacious for word in text.split()) or (
+                all(len(cells) <= 2 for cells in rows)
+                and all(len(c) == 3 and words.is_number(c[2]) for c in spaced[len(spaced) // 2 :])
+            )
         return len({len(cells) for cells in tabbed}) > 1 and all(
             BLANKS not in text for cells in tabbed for text in cells
         )

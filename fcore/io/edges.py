@@ -13,7 +13,6 @@ from fcore.io.grid import Grid
 from fcore.io.settings import BIPARTITE, Settings, option
 from fcore.io.source import Source
 from fcore.model.arrays import Bools, Int32s, Int64s, magnitude, narrowed, with_room
-from fcore.model.errors import InputError
 from fcore.model.graph import Graph
 from fcore.model.labels import Labels
 from fcore.model.values import frozen, repeated

@@ -28,7 +28,7 @@ def format_of(source: Source, settings: Settings) -> str:
         raise source.error(f"this is a .npy file, not {name}")
     if name not in ("npy", *SIGNATURES):
         return "table"
-    for choice in (settings.weight, settings.capacity, settings.lower):
+    for choice in settings.columns:
         if choice not in (None, False, "weight", "cost"):  # which name the one set of weights
             raise source.error(f"there is no column {choice!r}, as a {name} file has none")
     return name

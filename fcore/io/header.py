@@ -87,8 +87,10 @@ def _is_plain_header(cells: list[str], below: list[list[str]], numeric: bool, bo
     """Whether the words themselves show that this is a header."""
     if any(map(words.is_number, cells)):
         return False
-    if below and body.delimiter == BLANKS and len(cells) != usual_width(body.widths[:1000]):
-        return False
+    if below and body.delimiter == BLANKS:
+        lacking = usual_width(body.widths[:1000]) - len(cells)
+        if lacking and not (lacking == 1 and body.source.data.startswith(b'"')):  # as R writes
+            return False
     amounts = [text for text in cells[2:] if words.is_amount(text)]
     if numeric and amounts:
         return True

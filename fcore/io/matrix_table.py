@@ -28,7 +28,9 @@ def is_matrix(grid: Grid, settings: Settings) -> bool:
         return settings.format == "matrix"
     top, *body = sample(grid)
     entries = [text for cells in body for text in cells[1:] if not _means_no_edge(text)]
-    if settings.weight or not entries or sum(map(words.is_number, entries)) < 0.8 * len(entries):
+    # An empty corner says much, so the matrix may then have more entries that are damaged.
+    share = 0.8 if top[0] else 0.7
+    if settings.weight or not entries or sum(map(words.is_number, entries)) < share * len(entries):
         return False
     if any(map(words.is_amount, top[1:])) and not set(top[1:]) <= {cells[0] for cells in body}:
         return False

@@ -59,7 +59,11 @@ def parse_network(source: Source, settings: Settings) -> Network:
     name = format_of(source, settings)
     if name == "dimacs":
         dimacs = Dimacs(source)
-        return _network(source, dimacs.ends, dimacs.labels, dimacs.network_arguments())
+        arguments = dimacs.network_arguments()
+        for choice, field in zip(settings.columns, ("cost", "capacity", "lower"), strict=True):
+            if choice is False:
+                arguments.pop(field, None)
+        return _network(source, dimacs.ends, dimacs.labels, arguments)
     if name != "table" or settings.format == "matrix":
         raise source.error("a network must be a DIMACS file or a table with one arc a row")
     return _table_network(Table(split_sheet(source, settings), settings), settings)
@@ -105,7 +109,7 @@ def _table_network(table: Table, settings: Settings) -> Network:
 def _network(source: Source, ends: Int32s, labels: Labels, arguments: dict[str, Any]) -> Network:
     """``arguments`` name vertices by number."""
     if "capacity" in arguments:
-        arguments["capacity"] = with_infinity(arguments["capacity"])
+        arguments["capacity"] = _with_infinity(arguments["capacity"])
     try:
         network = Network(ends, vertices=len(labels), **arguments)
     except InputError as error:
@@ -114,7 +118,7 @@ def _network(source: Source, ends: Int32s, labels: Labels, arguments: dict[str, 
     return network
 
 
-def with_infinity(counts: Int64s) -> Any:
+def _with_infinity(counts: Int64s) -> Any:
     """The counts as a caller would give them, with ``math.inf`` for UNLIMITED."""
     endless = counts == UNLIMITED
     if not endless.any():

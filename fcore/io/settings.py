@@ -52,6 +52,10 @@ class Settings:
                 raise InputError(f"delimiter must be one ASCII character, not {self.delimiter!r}")
             object.__setattr__(self, "delimiter", mark)
 
+    @property
+    def columns(self) -> tuple[ColumnChoice, ColumnChoice, ColumnChoice]:
+        return self.weight, self.capacity, self.lower
+
 
 def option(name: str, value: str) -> str:
     """An option as both the command line and Python spell it, for messages."""

@@ -10,7 +10,7 @@ import sys
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import IO, Any, TypeAlias
 
 from fcore.io import limits
@@ -50,12 +50,12 @@ class Source:
         logging.getLogger(__name__).warning("%s: %s", self.place(line), message)
 
 
-def load(path: Readable, encoding: str | None = None) -> Source:
+def load(path: Readable, encoding: str | None = None, *, any_lines: bool = False) -> Source:
     """Reads ``path``, where "-" is standard input, unpacking gzip and decoding text."""
     name = _name_of(path)
     try:
         with _opened(path) as stream:
-            data = _gather(name, _chunks(name, stream))
+            data = _gather(name, _chunks(name, stream), any_lines)
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
         raise InputError(f"{name}: the gzip data is damaged or cut short ({error})") from None
     except OSError as error:
@@ -147,14 +147,14 @@ def _chunks(name: str, stream: IO[Any]) -> Iterator[bytes]:
         yield chunk
 
 
-def _gather(name: str, chunks: Iterator[bytes]) -> bytes:
+def _gather(name: str, chunks: Iterator[bytes], any_lines: bool) -> bytes:
     content = io.BytesIO()
-    line_start, binary = 0, False
+    line_start = 0
     for chunk in chunks:
         start = content.tell()
-        binary = binary or (start == 0 and chunk.startswith(NPY_MAGIC))
+        any_lines = any_lines or (start == 0 and chunk.startswith(NPY_MAGIC))
         content.write(chunk)
-        if binary:
+        if any_lines:
             continue
         # A chunk is shorter than the limit, so only a line that spans chunks can pass it.
         first = min(at if at >= 0 else len(chunk) for at in map(chunk.find, b"\n\r"))

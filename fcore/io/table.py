@@ -128,10 +128,8 @@ class Table:
         taken = set(taken)
         free = [
             column
-            for column in range(min(self.width, SAMPLE_COLUMNS))
-            if column not in taken
-            and not (self.names and column == 0 and self._is_row_number(column))
-            and not (self.names and self.names[column] and self._is_row_number(column))
+            for column in range(min(self._named_width(), SAMPLE_COLUMNS))
+            if column not in taken and not self._is_row_number(column)
         ]
         for likely in (
             numeric_columns(self._sample),
@@ -151,13 +149,16 @@ class Table:
         """A row may lack only its last columns, and only if they hold remarks."""
         columns = [column for column in used if column is not None]
         least = max(columns + [c for c in numeric_columns(self._sample) if c < self.width]) + 1
-        most = self.width
-        if self.names and not self.names[-1]:
-            # Under padding in the header, a number is the second half of one such as 1,5.
-            named = [column for column, name in enumerate(self.names) if name]
-            most = max(named + columns) + 1
-        wrong = (self.rows.widths < min(least, most)) | (self.rows.filled_widths > most)
-        self.rows.refuse_rows(wrong, f"{most} columns")
+        rows, named = self.rows, max(self._named_width(), max(columns) + 1)
+        wrong = (rows.widths < min(least, named)) | (rows.filled_widths > self.width)
+        # Under the padding of a header, a number is the second half of one such as 1,5.
+        spilt = np.flatnonzero(rows.filled_widths > named)
+        wrong[spilt] |= rows.numeric(rows[spilt].column(named))
+        rows.refuse_rows(wrong, f"{named} columns")
+
+    def _named_width(self) -> int:
+        named = [column + 1 for column, name in enumerate(self.names or []) if name]
+        return max(named, default=self.width)
 
 
 def read_labels(grid: Grid, cells: Int32s) -> tuple[Int32s, Labels]:

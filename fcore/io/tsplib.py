@@ -50,6 +50,8 @@ def tsplib_graph(source: Source, settings: Settings) -> Graph:
     if kind == "EXPLICIT":
         graph = matrix_graph(source, instance.matrix(), instance.labels, instance.labels, settings)
         return graph if graph.bipartite else instance.placed(graph)
+    if settings.weight is False:
+        raise source.error("a set of points cannot be read without its distances")
     if settings.bipartite:
         raise source.error("a set of points has no two sides to assign to each other")
     return instance.point_graph(kind)

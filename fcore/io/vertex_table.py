@@ -68,22 +68,16 @@ def read_degrees(path: Readable, labels: Labels, encoding: str | None) -> tuple[
         return low[order], high[order]
 
 
-def read_amounts(
-    path: Readable, labels: Labels, encoding: str | None, name: str, default: int
-) -> Int64s:
-    """One whole number for each vertex: a supply, or a capacity if the default is UNLIMITED."""
+def read_supplies(path: Readable, labels: Labels, encoding: str | None) -> Int64s:
+    """The supply of each vertex, 0 for those that the file leaves out."""
     with within_memory(path):
         table = _VertexTable(path, labels, encoding)
-        first, second = table.bound_columns()
-        if second is None or first not in (None, second):
-            raise table.rows.source.error(f"expected a label and one {name} a row")
-        rows, cells = table.rows, table.rows.column(second)
-        amounts = np.full(len(labels), default)
-        if default == UNLIMITED:
-            amounts[table.vertices] = read_counts(rows, cells, name, None, unlimited=True)
-        else:
-            amounts[table.vertices] = read_whole(rows, cells, name, None)
-        return amounts
+        rows, (first, second) = table.rows, table.bound_columns()
+        if first is None or first != second:
+            raise rows.source.error("expected a label and one supply a row")
+        supplies = np.zeros(len(labels), np.int64)
+        supplies[table.vertices] = read_whole(rows, rows.column(first), "supply", None)
+        return supplies
 
 
 def _ranges(rows: Grid, column: int) -> tuple[Int64s, Int64s]:

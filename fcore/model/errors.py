@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable
 from typing import Any
 
+from fcore.model.drawable import Drawable
 from fcore.model.progress import Progress
 
 
@@ -20,7 +21,7 @@ class InputError(FcoreError, ValueError):
     """An argument, edge or line of a file is wrong; the message says which."""
 
 
-class InfeasibleError(FcoreError):
+class InfeasibleError(FcoreError, Drawable):
     """No choice meets the requirements.
 
     ``witness`` is the checked proof, ``vertices`` the labels of the vertices that block, and

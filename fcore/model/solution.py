@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fcore.model.arrays import Int32s, Int64s
+from fcore.model.drawable import Drawable
 from fcore.model.graph import Graph
 from fcore.model.standard import Duals
 
@@ -47,7 +48,7 @@ class Witness:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Solution:
+class Solution(Drawable):
     """A checked choice of edges.
 
     Attributes

@@ -45,7 +45,7 @@ FORMS = {
     "tabs": CLEAN.replace(",", "\t"),
     "tabs and decimal commas": CLEAN.replace(",", "\t").replace(".", ","),
     "bars": CLEAN.replace(",", "|"),
-    "blanks": each_row('"{}"   {}\t{}'),
+    "blanks": each_row('"{}"   {} {}'),
     "blanks and decimal commas": each_row('"{}" {} {}').replace(".", ","),
     "commas lined up by tabs": CLEAN.replace(",", ",\t"),
     "quotes": each_row('"{}","{}","{}"', '"player","opponent","score"'),
@@ -85,7 +85,10 @@ def test_every_form_reads_like_the_clean_file(form):
         ("u,v\nx,y\n", [("u", "v", 1), ("x", "y", 1)]),
         ("u,v\nann,bo\n", [("ann", "bo", 1)]),
         ("Source,Target\nann,bo\n", [("ann", "bo", 1)]),
-        ("player1,player2\nplayer3,player4\n", [("player1", "player2", 1), ("player3", "player4", 1)]),
+        (
+            "player1,player2\nplayer3,player4\n",
+            [("player1", "player2", 1), ("player3", "player4", 1)],
+        ),
         ("left one,right one\n1,2\n", [(1, 2, 1)]),
         ("a,b,weight\na,b,3\n", [("a", "b", 3)]),
         ("a,b,3\n", [("a", "b", 3)]),
@@ -100,7 +103,10 @@ def test_every_form_reads_like_the_clean_file(form):
         ("1 2 {'weight': 3}\n2 3 {'weight': 4.5}\n", [(1, 2, 3), (2, 3, 4.5)]),
         ("a,b,1\n#1,b,2\nc,d,3\n", [("a", "b", 1), ("#1", "b", 2), ("c", "d", 3)]),
         ('"# a",b,1\n', [("# a", "b", 1)]),
-        ("Lee, Ann\tChen, Bo\nChen, Bo\tDo, Cy\n", [("Lee, Ann", "Chen, Bo", 1), ("Chen, Bo", "Do, Cy", 1)]),
+        (
+            "Lee, Ann\tChen, Bo\nChen, Bo\tDo, Cy\n",
+            [("Lee, Ann", "Chen, Bo", 1), ("Chen, Bo", "Do, Cy", 1)],
+        ),
         ('"Big" Jo,5" nail,1\n', [('"Big" Jo', '5" nail', 1)]),
         ("a;b;1,234\nb;c;2\n", [("a", "b", 1.234), ("b", "c", 2)]),
         ("a,b,1\nx;y,c,2\n", [("a", "b", 1), ("x;y", "c", 2)]),
@@ -111,7 +117,8 @@ def test_layouts(text, edges):
 
 
 def test_other_scripts_are_guessed_aloud_or_named(caplog):
-    text = "Анна Петрова,Борис Иванов,3\nБорис Иванов,Светлана Смирнова,4\n"
+    names = ["Анна Петрова", "Борис Иванов", "Светлана Смирнова"]
+    text = f"{names[0]},{names[1]},3\n{names[1]},{names[2]},4\n"
     assert read(text.encode("cp1251")) == read(text)
     assert "cp1251" in caplog.text
     assert read("Łódź,Żary,1".encode("cp1250"), encoding="cp1250") == [("Łódź", "Żary", 1)]
@@ -219,7 +226,13 @@ def test_sides_have_their_own_labels():
 
 @pytest.mark.parametrize(
     "options",
-    [{"format": "xls"}, {"weight": True}, {"delimiter": "ab"}, {"encoding": "rot13"}, {"header": 3}],
+    [
+        {"format": "xls"},
+        {"weight": True},
+        {"delimiter": "ab"},
+        {"encoding": "rot13"},
+        {"header": 3},
+    ],
 )
 def test_bad_options(options):
     with pytest.raises(InputError):
@@ -232,7 +245,9 @@ def random_table(rng):
     if rng.random() < 0.4:
         labels = rng.sample(range(-5, 3000), 12)
     else:
-        labels = ["".join(rng.choices(pieces, k=rng.randint(1, 3))) + f"{c}" for c in "abcdefghijkl"]
+        labels = [
+            "".join(rng.choices(pieces, k=rng.randint(1, 3))) + f"{c}" for c in "abcdefghijkl"
+        ]
     digits = rng.choice([0, 1, 2, 5])
     edges = [
         (*sorted(rng.sample(labels, 2)), round(rng.uniform(-50, 2000), digits or None))

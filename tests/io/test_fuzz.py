@@ -10,7 +10,7 @@ from support.files import stream
 from support.soak import cases
 
 from fcore import InputError, LimitError, read_graph, read_network
-from fcore.io.vertex_table import read_amounts, read_degrees
+from fcore.io.vertex_table import read_degrees, read_supplies
 from fcore.model.labels import Labels
 
 ARRAY = io.BytesIO()
@@ -83,5 +83,5 @@ def test_damaged_files():
         with contextlib.suppress(InputError, LimitError):
             read_degrees(stream(content), labels, None)
         with contextlib.suppress(InputError, LimitError):
-            read_amounts(stream(content), labels, None, "supply", 0)
+            read_supplies(stream(content), labels, None)
     assert accepted > len(cases(600)) / 10

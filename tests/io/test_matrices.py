@@ -38,7 +38,12 @@ def test_score_matrix(text):
 
 
 def test_score_matrix_with_numbers_for_labels():
-    assert read(",0,1\n0,5,6\n1,7,8\n", bipartite=True) == [(0, 0, 5), (0, 1, 6), (1, 0, 7), (1, 1, 8)]
+    assert read(",0,1\n0,5,6\n1,7,8\n", bipartite=True) == [
+        (0, 0, 5),
+        (0, 1, 6),
+        (1, 0, 7),
+        (1, 1, 8),
+    ]
     assert read("worker,7,8,9\nann,1,2,3\n") == [("ann", 7, 1), ("ann", 8, 2), ("ann", 9, 3)]
     assert read("0.5,1.5\n2.5,3.5\n0.1,7\n")[-1] == (2, 1, 7)
     assert read("1,2,3\n4,5,6\n", format="matrix")[-1] == (1, 2, 6)
@@ -103,7 +108,9 @@ def test_matrix_market_agrees_with_scipy():
         rng = np.random.default_rng(seed)
         symmetry = ["general", "symmetric", "skew-symmetric"][seed % 3]
         height = int(rng.integers(2, 7))
-        matrix = rng.integers(-3, 4, (height, height + (symmetry == "general"))) * [1, 0.25][seed % 2]
+        matrix = (
+            rng.integers(-3, 4, (height, height + (symmetry == "general"))) * [1, 0.25][seed % 2]
+        )
         if symmetry != "general":
             matrix = matrix + matrix.T * (1 if symmetry == "symmetric" else -1)
         content = io.BytesIO()

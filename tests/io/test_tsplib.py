@@ -10,7 +10,9 @@ POINTS = "NODE_COORD_SECTION\n2 3 4\n1 0 0\n3 -1.5 1e1\nEOF\n"
 
 
 def instance(count, kind, rest):
-    return f"NAME : x\nTYPE: TSP\nCOMMENT:a: b\nDIMENSION : {count}\nEDGE_WEIGHT_TYPE:{kind}\n{rest}"
+    return (
+        f"NAME : x\nTYPE: TSP\nCOMMENT:a: b\nDIMENSION : {count}\nEDGE_WEIGHT_TYPE:{kind}\n{rest}"
+    )
 
 
 @pytest.mark.parametrize("side", ["UPPER", "LOWER", "FULL"])
@@ -28,7 +30,9 @@ def test_every_layout(side, diagonal, order):
         ]
     layout = "FULL_MATRIX" if side == "FULL" else f"{side}_{diagonal}{order}"
     numbers = [str(10 * min(at) + max(at)) for at in positions]
-    rest = f"EDGE_WEIGHT_FORMAT: {layout}\nEDGE_WEIGHT_SECTION\n{numbers[0]}\n{' '.join(numbers[1:])}"
+    rest = (
+        f"EDGE_WEIGHT_FORMAT: {layout}\nEDGE_WEIGHT_SECTION\n{numbers[0]}\n{' '.join(numbers[1:])}"
+    )
     assert read(instance(4, "EXPLICIT", rest)) == [(u, v, 10 * u + v) for u, v in PAIRS]
 
 
@@ -72,7 +76,9 @@ def test_listed_edges():
         (instance(3, "XRAY1", POINTS), "EDGE_WEIGHT_TYPE must be"),
         (instance(3, "EUC_2D", ""), "NODE_COORD_SECTION is missing"),
         (
-            instance(2, "EXPLICIT", "EDGE_WEIGHT_FORMAT: FULL_MATRIX\nEDGE_WEIGHT_SECTION\n0 1 2 0"),
+            instance(
+                2, "EXPLICIT", "EDGE_WEIGHT_FORMAT: FULL_MATRIX\nEDGE_WEIGHT_SECTION\n0 1 2 0"
+            ),
             "not symmetric",
         ),
     ],

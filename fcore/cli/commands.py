@@ -1,0 +1,227 @@
+"""The commands that solve. Each turns its options into a posed problem, and runs that."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+import numpy as np
+
+from fcore.cli import options
+from fcore.cli.factor_task import FactorTask, plain_bounds
+from fcore.cli.flow_task import FlowTask
+from fcore.cli.options import only_one
+from fcore.cli.path_task import PathTask
+from fcore.cli.run import Run
+from fcore.cli.tour_task import TourTask
+from fcore.io.vertex_table import find_vertex, read_degrees, read_supplies
+from fcore.model.errors import InputError
+from fcore.model.graph import Graph
+from fcore.model.labels import Labels
+from fcore.model.points import PointGraph
+from fcore.model.values import UNLIMITED
+
+Bounds = tuple[Any, Any]
+
+
+@click.command()
+@click.argument("file")
+@options.objective
+@click.option("--perfect", is_flag=True, help="Match every vertex.")
+@options.size
+@options.solving
+@options.writing
+@options.reading
+@options.undirected
+def match(perfect: bool, **given: Any) -> None:
+    """Pair vertices, each with at most one other.
+
+    \b
+    Examples:
+      fcore match players.csv --max
+      fcore match cities.tsp --min --perfect --plot pairs.png
+    """
+    only_one(perfect=perfect, largest=given["largest"], size=given["size"])
+    run = Run("match", given)
+    graph = run.graph()
+    degree = plain_bounds(int(perfect), 1)
+    run.solve(FactorTask(graph, {**_goal(graph, given), "degree": degree, "repeat": False}))
+
+
+@click.command()
+@click.argument("file")
+@options.objective
+@click.option("--degree", type=options.Range(), help="Edges at each vertex: 2, 1:3, :3 or 1:.")
+@click.option("--degrees", metavar="FILE", help="A label and its degree, or two bounds, a row.")
+@click.option("--repeat", is_flag=True, help="Let an edge be chosen many times: a b-matching.")
+@options.size
+@options.solving
+@options.writing
+@options.reading
+@options.undirected
+def factor(degree: Bounds | None, degrees: str | None, repeat: bool, **given: Any) -> None:
+    """Choose edges so that each vertex has a given number.
+
+    \b
+    Examples:
+      fcore factor cities.tsp --min --degree 2
+      fcore factor games.csv --max --degree 1:3
+      fcore factor games.csv --max --degrees quotas.csv --repeat
+    """
+    if only_one(degree=degree, degrees=degrees) is None:
+        raise click.UsageError("give --degree or --degrees")
+    run = Run("factor", given, degrees)
+    graph = run.graph()
+    if degree is None:
+        if graph.bipartite and len(set(graph.vertices)) < graph.vertex_count:
+            raise InputError("the two sides share labels; use `fcore assign --left-degrees`")
+        degree = read_degrees(str(degrees), graph.vertices, given["encoding"])
+    posed = {**_goal(graph, given), "degree": plain_bounds(*degree), "repeat": repeat}
+    run.solve(FactorTask(graph, posed))
+
+
+@click.command()
+@click.argument("file")
+@options.objective
+@click.option("--left", type=options.Range(), help="Edges at each row, or first end: 3 or 2:6.")
+@click.option("--right", type=options.Range(), help="Edges at each column, or second end.")
+@click.option("--left-degrees", metavar="FILE", help="The same for each label on the left.")
+@click.option("--right-degrees", metavar="FILE", help="The same for each label on the right.")
+@options.size
+@options.solving
+@options.writing
+@options.reading
+@options.directions
+def assign(**given: Any) -> None:
+    """Assign rows to columns, or first ends to second ends.
+
+    A side for which nothing is given gets 1 edge a vertex. It gets at most 1 if the other side has
+    too few to go round, or with --largest or --size.
+
+    \b
+    Examples:
+      fcore assign costs.csv --min
+      fcore assign scores.npy --max --left 0:4 --right 3
+    """
+    files = [given["left_degrees"], given["right_degrees"]]
+    for side, file in zip(("left", "right"), files, strict=True):
+        only_one(**{side: given[side], f"{side}-degrees": file})
+    run = Run("assign", {**given, "bipartite": True}, *files)
+    graph = run.graph()
+    assert graph._sides is not None
+    stated = [
+        given[side] if file is None else read_degrees(file, labels, given["encoding"])
+        for side, file, labels in zip(("left", "right"), files, graph._sides, strict=True)
+    ]
+    posed = _goal(graph, given)
+    for side, own, other in (("left", 0, 1), ("right", 1, 0)):
+        offered = np.broadcast_to((stated[other] or (1, 1))[1], len(graph._sides[other]))
+        covered = posed["size"] is None and sum(offered.tolist()) >= len(graph._sides[own])
+        posed[side] = plain_bounds(*(stated[own] or (int(covered), 1)))
+    if stated == [None, None]:
+        run.advice = "to let vertices stay unassigned, give --largest, or --left 0:1 --right 0:1"
+    run.solve(FactorTask(graph, posed))
+
+
+@click.command()
+@click.argument("file")
+@click.option("--source", required=True, metavar="V", help="Where the paths start.")
+@click.option("--to", metavar="V", help="List the path to this vertex, not all distances.")
+@options.solving
+@options.writing
+@options.reading
+@options.undirected
+def paths(source: str, to: str | None, **given: Any) -> None:
+    """Find shortest simple paths; edges may be negative.
+
+    \b
+    Examples:
+      fcore paths roads.csv --source depot
+      fcore paths roads.csv --source depot --to harbour
+    """
+    run = Run("paths", given)
+    graph = run.graph()
+    ends = {"source": source, "to": to}
+    run.solve(PathTask(graph, _labels(graph.vertices, ends)))
+
+
+@click.command()
+@click.argument("file")
+@click.option("--start", metavar="V", help="Where the tour starts and ends.")
+@options.solving
+@options.writing
+@options.reading
+@options.undirected
+def postman(start: str | None, **given: Any) -> None:
+    """Find the shortest round trip along every edge.
+
+    \b
+    Examples:
+      fcore postman trails.csv --weight distance
+      fcore postman trails.csv --start gate --plot route.png
+    """
+    run = Run("postman", given)
+    graph = run.graph()
+    run.solve(TourTask(graph, _labels(graph.vertices, {"start": start})))
+
+
+@click.command()
+@click.argument("file")
+@click.option("--source", metavar="V", help="Send as much as possible from here...")
+@click.option("--sink", metavar="V", help="...to here, at the least cost.")
+@click.option("--amount", type=click.IntRange(0, UNLIMITED), metavar="N", help="Send exactly N.")
+@click.option("--supplies", metavar="FILE", help="A label and its supply a row; demand is < 0.")
+@options.solving
+@options.writing
+@options.reading
+@click.option("--lower", metavar="COLUMN", help="The lower bounds, by name or position.")
+def flow(
+    source: str | None, sink: str | None, amount: int | None, supplies: str | None, **given: Any
+) -> None:
+    """Find a maximum flow or a cheapest flow.
+
+    A DIMACS file poses its own problem. A table has one arc a row, with columns named capacity,
+    cost and lower, any of which may be left out.
+
+    \b
+    Examples:
+      fcore flow network.min
+      fcore flow pipes.csv --source well --sink town
+      fcore flow routes.csv --supplies stock.csv
+    """
+    if (source is None) != (sink is None) or (amount is not None and source is None):
+        raise click.UsageError("give both --source and --sink")
+    only_one(source=source, supplies=supplies)
+    run = Run("flow", given, supplies)
+    network = run.network()
+    posed = _labels(network.vertices, {"source": source, "sink": sink})
+    supply = None
+    if supplies is not None:
+        supply = read_supplies(supplies, network.vertices, given["encoding"]).tolist()
+    from_file = source is None and supplies is None
+    run.solve(
+        FlowTask(network, {**posed, "amount": amount, "supply": supply, "from_file": from_file})
+    )
+
+
+COMMANDS = [match, factor, assign, paths, postman, flow]
+
+
+def _goal(graph: Graph, given: dict[str, Any]) -> dict[str, Any]:
+    objective = only_one(min=given["minimise"], max=given["maximise"])
+    if objective is None and (isinstance(graph, PointGraph) or (graph.weights != 1).any()):
+        raise click.UsageError("the edges have weights, so give --min or --max")
+    largest = only_one(largest=given["largest"], size=given["size"]) == "largest"
+    return {"objective": objective or "max", "size": "largest" if largest else given["size"]}
+
+
+def _labels(vertices: Labels, typed: dict[str, str | None]) -> dict[str, Any]:
+    """The label that each option names."""
+    labels = dict.fromkeys(typed)
+    for name, text in typed.items():
+        if text is not None:
+            vertex = find_vertex(vertices, text.strip())
+            if vertex is None:
+                raise InputError(f"--{name} {text!r} is not among the vertices, {vertices!r}")
+            labels[name] = vertices[vertex]
+    return labels

@@ -1,0 +1,101 @@
+"""The problem behind ``match``, ``factor`` and ``assign``."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from fcore.cli.task import Record, Task, counted
+from fcore.model.degrees import Requirement, between
+from fcore.model.errors import CertificateError
+from fcore.model.graph import Graph
+from fcore.model.plain import entry, solution_from_plain, solution_to_plain
+from fcore.model.solution import Solution
+from fcore.model.values import UNLIMITED
+from fcore.solvers.factor import BipartiteSolver, BMatchingSolver, DegreeSolver, FFactorSolver
+
+
+def plain_bounds(low: Any, high: Any) -> Record:
+    """Each bound is a number, or a list with one for each vertex. None is no limit."""
+
+    def plain(bound: Any) -> Any:
+        if isinstance(bound, np.ndarray):
+            return [plain(number) for number in bound.tolist()]
+        return None if bound == UNLIMITED else bound
+
+    return {"low": plain(low), "high": plain(high)}
+
+
+class FactorTask(Task):
+    def __init__(self, graph: Graph, problem: Record) -> None:
+        self.problem = problem
+        self.counts = {"vertices": graph.vertex_count, "edges": graph.edge_count}
+        self.sides = ("left", "right") if "left" in problem else ("degree",)
+        degrees = [_requirement(entry(problem, side, dict)) for side in self.sides]
+        objective = entry(problem, "objective", str)
+        size = entry(problem, "size", int, str, type(None))
+        kind: Any = BipartiteSolver
+        if len(degrees) == 1:
+            kind = BMatchingSolver if entry(problem, "repeat", bool) else FFactorSolver
+        self.solver: DegreeSolver = kind(graph, *degrees, objective=objective, size=size)
+        self.repeats = kind is BMatchingSolver or graph._capacity is not None
+
+    def question(self) -> str:
+        problem, size = self.problem, self.problem["size"]
+        goal = "heaviest" if problem["objective"] == "max" else "lightest"
+        what = "choice" if size is None or size == "largest" else counted(size, "edge")
+        if size == "largest":
+            what = "of the largest choices"
+        terms = [f"{side} {_worded(problem[side])}" for side in self.sides]
+        terms += ["repeats"] * (problem.get("repeat") is True)
+        return f"{goal} {what} with {' and '.join(terms)}"
+
+    def solve(self, **options: Any) -> Solution:
+        return self.solver.solve(**options)
+
+    def record(self, result: Solution) -> Record:
+        pairs = [list(pair) for pair in result.pairs]
+        return {"weight": result.weight, "pairs": pairs, **solution_to_plain(result)}
+
+    def restore(self, record: Record) -> Solution:
+        solution = solution_from_plain(self.solver.graph, record)
+        self.solver.verify(solution)
+        return solution
+
+    def table(self, result: Solution) -> dict[str, list[Any]]:
+        graph = self.solver.graph
+        names = self.sides if len(self.sides) == 2 else ("source", "target")
+        ends = graph._ends_of(result.edge_ids).T
+        columns = {name: graph.vertices._take(side) for name, side in zip(names, ends, strict=True)}
+        columns["weight"] = graph._weights_of(result.edge_ids).tolist()
+        if self.repeats:
+            columns["count"] = result.counts.tolist()
+        return columns
+
+    def figures(self, result: Solution) -> str:
+        return f"weight {result.weight}, {counted(sum(result.counts.tolist()), 'edge')}"
+
+    def plot(self, result: Solution, path: str) -> None:
+        result.plot(path)
+
+
+def _requirement(bounds: Record) -> Requirement:
+    low, high = entry(bounds, "low", int, list), entry(bounds, "high", int, list, type(None))
+    for bound in (low, high):
+        if isinstance(bound, list) and not set(map(type, bound)) <= {int, type(None)}:
+            raise CertificateError("the bounds on degrees must be integers")
+    if low == high:
+        return low
+    if isinstance(high, list):
+        return between(low, [UNLIMITED if bound is None else bound for bound in high])
+    return between(low, UNLIMITED if high is None else high)
+
+
+def _worded(bounds: Record) -> str:
+    low, high = bounds["low"], bounds["high"]
+    if isinstance(low, list) or isinstance(high, list):
+        return "as listed"
+    if high is None:
+        return f"at least {low}"
+    return str(low) if low == high else f"{low} to {high}" if low else f"at most {high}"

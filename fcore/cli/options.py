@@ -1,0 +1,115 @@
+"""The options that several commands share."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import fields
+from typing import Any, TypeAlias
+
+import click
+
+from fcore.io.settings import DIRECTIONS, FORMATS, Settings
+from fcore.io.vertex_table import parse_range
+
+Decorator: TypeAlias = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+
+class Range(click.ParamType):
+    name = "range"
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> tuple[int, int]:
+        bounds = parse_range(value.strip())
+        if bounds is None:
+            self.fail(
+                f"{value!r} is not a whole number such as 2, or a range such as 1:3, :3 or 1:"
+            )
+        if bounds[0] > bounds[1]:
+            self.fail(f"{value!r} has its upper bound first")
+        return bounds
+
+
+def _seconds(ctx: click.Context, param: click.Parameter, value: float | None) -> float | None:
+    if value is not None and (math.isnan(value) or value < 0):
+        raise click.BadParameter("must be 0 or more seconds")
+    return value
+
+
+def _together(*decorators: Decorator) -> Decorator:
+    def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return decorate
+
+
+def _flag(*names: str, help: str) -> Decorator:
+    return click.option(*names, is_flag=True, help=help)
+
+
+objective = _together(
+    _flag("--min", "minimise", help="Make the total weight as small as possible."),
+    _flag("--max", "maximise", help="Make it as large as possible; the default without weights."),
+)
+size = _together(
+    _flag("--largest", help="Choose as many edges as possible, then the best weight."),
+    click.option("--size", type=click.IntRange(0), metavar="K", help="Choose exactly K edges."),
+)
+solving = _together(
+    click.option(
+        "--method",
+        type=click.Choice(["auto", "combinatorial", "algebraic"]),
+        default="auto",
+        help="The engine.",
+    ),
+    click.option(
+        "--time-limit", type=float, callback=_seconds, metavar="SECONDS", help="Give up after this."
+    ),
+)
+writing = _together(
+    _flag("--json", "as_json", help="Write JSON, with the problem and the certificate."),
+    click.option("-o", "--output", metavar="FILE", help="Write here; a .json name implies --json."),
+    click.option("--plot", metavar="IMAGE", help="Draw the answer, as .png, .svg or .pdf."),
+)
+reading = _together(
+    click.option("--weight", metavar="COLUMN", help="The weights or costs, by name or position."),
+    _flag("--unweighted", help="Ignore any weights or costs."),
+    click.option("--capacity", metavar="COLUMN", help="The capacities, by name or position."),
+    click.option("--format", type=click.Choice(FORMATS), help="If not that of the content."),
+    click.option("--header/--no-header", default=None, help="Whether the first row has names."),
+    click.option("--delimiter", metavar="CHARACTER", help="Between columns; also tab or space."),
+    click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
+    click.option("--encoding", metavar="NAME", help="Such as cp1250, if the file is not UTF-8."),
+)
+directions = click.option(
+    "--directions",
+    type=click.Choice(DIRECTIONS),
+    help="Keep every entry as an edge, or make one edge of all that join the same two vertices.",
+)
+undirected = _together(
+    directions,
+    _flag("--bipartite", help="Keep first and second ends, or rows and columns, apart."),
+    _flag("--loops", help="Read the diagonal of a symmetric matrix."),
+)
+
+
+def only_one(**given: Any) -> str | None:
+    """The name of the one option that is given, if any."""
+    names = [name for name, value in given.items() if value is not None and value is not False]
+    if len(names) > 1:
+        raise click.UsageError(f"--{names[0]} and --{names[1]} cannot be given together")
+    return names[0] if names else None
+
+
+def reading_choices(options: dict[str, Any]) -> dict[str, Any]:
+    """The fields of `Settings` that the options set."""
+    choices = {field.name: options.get(field.name, field.default) for field in fields(Settings)}
+    if only_one(weight=options["weight"], unweighted=options["unweighted"]) == "unweighted":
+        choices["weight"] = False
+    return changed(Settings(**choices))
+
+
+def changed(settings: Settings) -> dict[str, Any]:
+    values = ((field, getattr(settings, field.name)) for field in fields(Settings))
+    return {field.name: value for field, value in values if value is not field.default}

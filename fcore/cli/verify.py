@@ -1,0 +1,127 @@
+"""``fcore verify``: checks a saved result against its input, without solving."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import click
+
+from fcore.cli import options
+from fcore.cli.factor_task import FactorTask
+from fcore.cli.flow_task import FlowTask
+from fcore.cli.output import write_text
+from fcore.cli.path_task import PathTask
+from fcore.cli.result_file import FORMAT, json_text, read_document
+from fcore.cli.run import Run, summary
+from fcore.cli.task import Record, Task
+from fcore.cli.tour_task import TourTask
+from fcore.io.settings import Settings
+from fcore.model.errors import CertificateError, InputError
+from fcore.model.plain import entry
+
+FACTOR_ENTRIES = {"objective", "size", "degree", "repeat"}
+# For each command, its task and the entries of its problem.
+TASKS: dict[str, tuple[Any, set[str]]] = {
+    "match": (FactorTask, FACTOR_ENTRIES),
+    "factor": (FactorTask, FACTOR_ENTRIES),
+    "assign": (FactorTask, {"objective", "size", "left", "right"}),
+    "paths": (PathTask, {"source", "to"}),
+    "postman": (TourTask, {"start"}),
+    "flow": (FlowTask, {"source", "sink", "amount", "supply", "from_file"}),
+}
+
+
+@click.command()
+@click.argument("file")
+@click.argument("result")
+@options.writing
+@options.reading
+@options.undirected
+def verify(result: str, **given: Any) -> None:
+    """Check a saved result against its input, without solving.
+
+    RESULT is what another command wrote with --json. FILE is read with the options that RESULT
+    records, unless others are given. The problem that was checked is printed: see that it is the
+    one you mean.
+
+    \b
+    Example:
+      fcore match players.csv --max -o result.json
+      fcore verify players.csv result.json
+    """
+    run = Run("verify", given, result)
+    record = read_document(result)
+    with _untrusted():
+        command, problem = entry(record, "command", str), entry(record, "problem", dict)
+        kind = _task_kind(command, problem)
+        run.settings = _settings(entry(record, "input", dict), options.changed(run.settings))
+    subject = run.network() if kind is FlowTask else run.graph()
+    with _untrusted():
+        task = kind(subject, problem)
+        answer = _restored(task, record)
+
+    verdict = summary(task, answer)
+    figures = {name: record[name] for name in ("weight", "value", "cost") if name in record}
+    report = {"format": FORMAT, "verified": True, "problem": task.problem, **figures}
+    write_text(json_text(report) if run.as_json else f"verified: {verdict}\n", run.output)
+    run.draw(task.plot, answer)
+
+
+@contextmanager
+def _untrusted() -> Iterator[None]:
+    """Arguments that come from the result are not the user's fault, but the result's."""
+    try:
+        yield
+    except InputError as error:
+        raise CertificateError(f"the result does not fit this input: {error}") from None
+
+
+def _task_kind(command: str, problem: Record) -> Any:
+    if command not in TASKS:
+        raise CertificateError(f"there is no command {command!r}")
+    kind, entries = TASKS[command]
+    if set(problem) != entries:
+        raise CertificateError(f"a problem of {command} has the entries {sorted(entries)}")
+    matchings = [{"low": low, "high": 1} for low in (0, 1)]
+    if command == "match" and (problem["degree"] not in matchings or problem["repeat"]):
+        raise CertificateError("the problem is not a matching")
+    return kind
+
+
+def _settings(recorded: Record, overrides: Record) -> Settings:
+    try:
+        return Settings(**{**entry(recorded, "options", dict), **overrides})
+    except TypeError:
+        raise CertificateError("the result has unknown options for reading its input") from None
+
+
+def _restored(task: Task, record: Record) -> Any:
+    """The proved result, of which every entry of the record must be a true account."""
+    for name, count in task.counts.items():
+        if (claimed := entry(record["input"], name, int)) != count:
+            raise CertificateError(f"the result is for {claimed} {name}, but the input has {count}")
+    if not _same(record["problem"], task.problem):
+        raise CertificateError("the input poses another problem than the one in the result")
+    if entry(record, "method", str) not in ("combinatorial", "algebraic"):
+        raise CertificateError(f"there is no method {record['method']!r}")
+    answer = task.restore(record)
+    expected = task.record(answer)
+    for name, value in expected.items():
+        if name not in record or not _same(record[name], value):
+            raise CertificateError(f"the entry {name!r} is not what the certificate proves")
+    if unproved := set(record) - set(expected) - {"format", "command", "input", "problem"}:
+        raise CertificateError(f"the entry {min(unproved)!r} is no part of a result")
+    return answer
+
+
+def _same(claimed: Any, true: Any) -> bool:
+    """Equality, under which 2.0 is 2 as in JSON, but true is not 1."""
+    if claimed != true:
+        return False
+    if isinstance(true, dict):
+        return all(_same(claimed[name], value) for name, value in true.items())
+    if isinstance(true, list):
+        return repr(claimed) == repr(true) or all(map(_same, claimed, true))
+    return isinstance(claimed, bool) == isinstance(true, bool)

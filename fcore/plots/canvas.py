@@ -1,0 +1,221 @@
+"""Draws vertices, edges and their labels with matplotlib, at sizes that suit their number."""
+
+from __future__ import annotations
+
+import math
+import os
+import textwrap
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fcore.model.arrays import Floats, Int32s
+from fcore.model.errors import InputError
+
+# A palette that stays distinct under the common kinds of colour blindness.
+INK, FAINT, BLUE, RED, ORANGE = "#24292f", "#cfd4da", "#0b6fb8", "#d1401f", "#eda013"
+MOST_LABELS = 60
+LONGEST_LABEL = 22
+CURVE_POINTS = 17
+DOTS_PER_INCH = 150
+IMAGE_FORMATS = ("png", "svg", "pdf", "jpg", "jpeg", "webp", "eps", "ps", "tif", "tiff")
+
+
+def image_format(path: str | os.PathLike[str]) -> str:
+    _require_matplotlib()
+    suffix = Path(path).suffix[1:].lower()
+    if suffix not in IMAGE_FORMATS:
+        raise InputError(f"cannot draw {path}: the name must end in .png, .svg, .pdf or .jpg")
+    return suffix
+
+
+def _require_matplotlib() -> None:
+    if find_spec("matplotlib") is None:
+        raise ImportError("pictures need matplotlib: pip install 'fcore-solver[plot]'")
+
+
+def given_positions(positions: Any, labels: Sequence[Any]) -> Floats:
+    if isinstance(positions, Mapping):
+        for label in labels:
+            if label not in positions:
+                raise InputError(f"positions has no entry for vertex {label!r}")
+        positions = [positions[label] for label in labels] or np.zeros((0, 2))
+    try:
+        array = np.array(positions, np.float64)
+    except (TypeError, ValueError):
+        raise InputError("positions must be pairs of numbers") from None
+    if array.shape != (len(labels), 2) or not np.isfinite(array).all():
+        raise InputError(f"positions must be {len(labels)} pairs of finite numbers")
+    return array
+
+
+def number(value: int | float) -> str:
+    return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
+class Canvas:
+    """A picture of a graph whose edges are ``ends``; methods name edges by their position there.
+
+    With ``columns``, the vertices stand in two columns and their labels go to the sides.
+    """
+
+    def __init__(self, positions: Floats, ends: Int32s, path: Any, ax: Any, columns: bool) -> None:
+        _require_matplotlib()
+        self.format = None if path is None else image_format(path)
+        self.positions, self.ends, self.path, self.columns = positions, ends, path, columns
+        count = len(positions)
+        self.labelled = count <= MOST_LABELS * (1.5 if columns else 1)
+        self.scale = float(np.clip(math.sqrt(40 / max(count, 1)), 0.08, 1))
+        extent = np.ptp(positions, axis=0) if count else np.ones(2)
+        self.span = float(extent.max()) or 1.0
+        self.ax = ax if ax is not None else self._new_axes(extent)
+        self.ax.set_axis_off()
+        self.ax.set_aspect("auto" if columns else "equal", adjustable="datalim")
+        self.curves = self._curves()
+        self.keys: list[Any] = []
+        self.layer = 0
+
+    def _new_axes(self, extent: Floats) -> Any:
+        height = np.clip(8 * extent[1] / (extent[0] or self.span), 3, 8) + 1
+        if self.columns:
+            height = np.clip(len(self.positions) * 0.12, 3.5, 10) + 1
+        if self.path is None:
+            from matplotlib.pyplot import figure
+        else:
+            from matplotlib.figure import Figure as figure  # type: ignore[no-redef]
+        return figure(figsize=(8, height), layout="constrained").add_subplot()
+
+    def _curves(self) -> list[Floats]:
+        """A line for each edge. Parallel edges bow apart, and loops are rings."""
+        curves = list(self.positions[self.ends])
+        pairs = np.sort(self.ends, axis=1)
+        keys = pairs[:, 0].astype(np.int64) << 32 | pairs[:, 1]
+        _, group, sizes = np.unique(keys, return_inverse=True, return_counts=True)
+        ranks = np.zeros_like(sizes)
+        steps = np.linspace(0, 1, CURVE_POINTS)
+        for edge in np.flatnonzero((sizes[group] > 1) | (pairs[:, 0] == pairs[:, 1])):
+            rank, size = ranks[group[edge]], sizes[group[edge]]
+            ranks[group[edge]] += 1
+            start, stop = curves[edge] @ [1, 1j]
+            if pairs[edge, 0] == pairs[edge, 1]:
+                radius = 0.03 * self.span * self.scale * (1 + rank / size)
+                line = start - 1j * radius * (1 - np.exp(2j * math.pi * steps))
+            else:
+                turn = 1j if self.ends[edge, 0] < self.ends[edge, 1] else -1j
+                bow = turn * (rank - (size - 1) / 2) * min(0.7, 2 / size) * steps * (1 - steps)
+                line = start + (stop - start) * (steps + bow)
+            curves[edge] = np.column_stack([line.real, line.imag])
+        return curves
+
+    def _above(self) -> int:
+        self.layer += 1
+        return self.layer
+
+    def _key(self, name: str, **style: Any) -> None:
+        from matplotlib.lines import Line2D
+
+        if name:
+            self.keys.append(Line2D([], [], label=name, **style))
+
+    def edges(self, which: Any, colour: str, width: Any, name: str = "") -> None:
+        from matplotlib.collections import LineCollection
+
+        lines = [self.curves[edge] for edge in which]
+        if lines:
+            widths = np.multiply(width, max(self.scale, 0.25))
+            style = {"capstyle": "round", "joinstyle": "round", "zorder": self._above()}
+            self.ax.add_collection(LineCollection(lines, colors=colour, linewidths=widths, **style))
+            self._key(name, color=colour, linewidth=min(float(np.median(width)), 8))
+
+    def _along(self, edge: int, share: float) -> Floats:
+        curve = self.curves[edge]
+        steps = np.linspace(0, 1, len(curve))
+        return np.array([np.interp(share, steps, axis) for axis in curve.T])
+
+    def arrows(self, which: Any, colour: str) -> None:
+        """Marks the direction of edges, if there are few enough to see it."""
+        if self.labelled and len(which) <= 4 * MOST_LABELS:
+            for edge in which:
+                head = {"arrowstyle": "-|>", "color": colour, "mutation_scale": 17}
+                head |= {"shrinkA": 0, "shrinkB": 0, "linewidth": 0}
+                tip, back = self._along(edge, 0.78), self._along(edge, 0.77)
+                self.ax.annotate("", tip, back, arrowprops=head, zorder=self.layer)
+
+    def edge_texts(self, which: Any, texts: Iterable[str], colour: str = INK) -> None:
+        if self.labelled and len(which) <= MOST_LABELS:
+            box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "none"}
+            layer = self._above()
+            for edge, text in zip(which, texts, strict=True):
+                # Straight edges between two columns tend to cross in the middle.
+                x, y = self._along(edge, (0.15, 0.27, 0.39)[edge % 3] if self.columns else 0.45)
+                style = {"ha": "center", "va": "center", "size": 8, "zorder": layer}
+                self.ax.text(x, y, text, color=colour, bbox=box, **style)
+
+    def vertices(
+        self, which: Any, colour: str, name: str = "", *, size: float = 8, marker: str = "o"
+    ) -> None:
+        points = self.positions[which]
+        if len(points):
+            rim = INK if colour == "white" else "white"
+            style = {"color": colour, "markeredgecolor": rim, "marker": marker, "linestyle": ""}
+            scale = self.scale if size <= 8 else max(self.scale, 0.45)
+            self.ax.plot(
+                *points.T, markersize=size * scale, markeredgewidth=self.scale**2, **style,
+                zorder=self._above(),
+            )  # fmt: skip
+            self._key(name, markersize=min(size, 9), **style)
+
+    def vertex_texts(self, labels: Sequence[Any], remarks: Sequence[str] | None = None) -> None:
+        """Writes each label on the side of its vertex that is farthest from its edges."""
+        from matplotlib.patheffects import withStroke
+
+        if not self.labelled:
+            return
+        halo, layer = [withStroke(linewidth=2.5, foreground="white")], self._above()
+        for vertex, label in enumerate(labels):
+            text = "".join(c if c.isprintable() else " " for c in str(label))
+            text = text if len(text) <= LONGEST_LABEL else text[: LONGEST_LABEL - 1] + "…"
+            angle = self._free_angle(vertex)
+            x, y = math.cos(angle), math.sin(angle)
+            self.ax.annotate(
+                text + (remarks[vertex] if remarks else ""),
+                self.positions[vertex],
+                (9 * x, 9 * y),
+                textcoords="offset points",
+                ha="left" if x > 0.4 else "right" if x < -0.4 else "center",
+                va="bottom" if y > 0.4 else "top" if y < -0.4 else "center",
+                size=9,
+                color=INK,
+                path_effects=halo,
+                zorder=layer,
+                parse_math=False,
+            )
+
+    def _free_angle(self, vertex: int) -> float:
+        if self.columns:
+            return 0 if self.positions[vertex, 0] else math.pi
+        nearby = [self.curves[e][(1, -2)[side]] for e, side in np.argwhere(self.ends == vertex)]
+        if not nearby:
+            return math.pi / 2
+        angles = np.sort(np.angle((nearby - self.positions[vertex]) @ [1, 1j]))
+        gaps = np.diff(angles, append=angles[0] + 2 * math.pi)
+        return float(angles[gaps.argmax()] + gaps.max() / 2)
+
+    def finish(self, title: str) -> Any:
+        ax = self.ax
+        lines = textwrap.wrap(title, 88, max_lines=4, placeholder=" …")
+        ax.set_title("\n".join(lines), size=11, color=INK, parse_math=False)
+        ax.margins(0.25 if self.columns else 0.08, 0.03 if self.columns else 0.08)
+        ax.autoscale_view()
+        if self.keys:
+            place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "frameon": False}
+            ax.legend(handles=self.keys, ncols=min(len(self.keys), 4), fontsize=9, **place)
+        if self.path is not None:
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Glyph .* missing")
+                ax.figure.savefig(self.path, format=self.format, dpi=DOTS_PER_INCH)
+        return ax

@@ -1,0 +1,72 @@
+"""Pictures of a chosen set of edges, and of the vertices that rule every choice out."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from fcore.model.errors import InfeasibleError, InputError
+from fcore.model.solution import Solution, Witness
+from fcore.plots.canvas import BLUE, INK, MOST_LABELS, ORANGE, RED, number
+from fcore.plots.scene import Scene
+
+
+def plot_solution(
+    solution: Solution, path: Any = None, *, ax: Any = None, positions: Any = None
+) -> Any:
+    graph, chosen, counts = solution._graph, solution.edge_ids, solution.counts
+    scene = Scene(graph, chosen, path, ax, positions)
+    canvas = scene.canvas
+    scene.background(chosen, "not chosen")
+    canvas.edges(
+        scene.at(chosen), BLUE, 2 + 2.5 * np.sqrt(counts / counts.max(initial=4)), "chosen"
+    )
+    if len(chosen) <= MOST_LABELS / 2:
+        weighted = (graph._weights_of(chosen) != 1).any()
+        if weighted or (counts > 1).any():
+            times = [f"{count} \N{MULTIPLICATION SIGN} " * (count > 1) for count in counts.tolist()]
+            texts = map(str.__add__, times, scene.weights(chosen))
+            canvas.edge_texts(scene.at(chosen), texts, BLUE)
+    used = np.isin(np.arange(graph.vertex_count), graph._ends_of(chosen))
+    canvas.vertices(used, INK)
+    canvas.vertices(~used, "white", "left out")
+    canvas.vertex_texts(graph.vertices)
+    size = sum(counts.tolist())
+    return canvas.finish(
+        f"{size} edge{'s' * (size != 1)} of total weight {number(solution.weight)}"
+    )
+
+
+def plot_refusal(
+    error: InfeasibleError, path: Any = None, *, ax: Any = None, positions: Any = None
+) -> Any:
+    graph, witness = error._graph, error.witness
+    if graph is None:
+        raise InputError("this error has no graph to draw: it is about a flow, or was pickled")
+    saturated = np.zeros(graph.vertex_count, bool)
+    if isinstance(witness, Witness):
+        saturated[witness.saturated[witness.saturated < graph.vertex_count]] = True
+    blocking = _blocking(error) & ~saturated
+    scene = Scene(graph, [], path, ax, positions)
+    canvas = scene.canvas
+    touching = scene.shown[blocking[canvas.ends].any(axis=1)]
+    scene.background(touching)
+    canvas.edges(scene.at(touching), RED, 1.6, "their edges")
+    canvas.vertices(~blocking & ~saturated, INK, size=6)
+    canvas.vertices(blocking, RED, "cannot all be served", size=12)
+    canvas.vertices(saturated, ORANGE, "at their limit", size=11, marker="s")
+    canvas.keys = canvas.keys[1:] + canvas.keys[:1] if len(touching) else canvas.keys
+    canvas.vertex_texts(graph.vertices)
+    return canvas.finish(f"Infeasible: {error}")
+
+
+def _blocking(error: InfeasibleError) -> Any:
+    """Which vertices the error names, though two sides may share a label."""
+    graph, named = error._graph, set(error.vertices)
+    assert graph is not None
+    blocking = np.array([label in named for label in graph.vertices], bool)
+    if blocking.sum() > len(error.vertices) and isinstance(error.witness, Witness):
+        starved = np.isin(np.arange(graph.vertex_count), error.witness.starved)
+        return blocking & starved if starved.any() else blocking
+    return blocking
