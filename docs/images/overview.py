@@ -10,7 +10,7 @@ from fcore import FFactorSolver, Graph, GspTreeSolver, max_weight_matching, read
 HERE = Path(__file__).resolve().parent
 EXAMPLES = HERE.parents[1] / "examples"
 
-figure = Figure(figsize=(12, 3.9), layout="constrained")
+figure = Figure(figsize=(12, 3.3), layout="constrained")
 axes = figure.subplots(1, 3)
 
 max_weight_matching(read_graph(EXAMPLES / "players.csv")).plot(ax=axes[0])

@@ -11,6 +11,7 @@ from fcore.cli import options
 from fcore.cli.factor_task import FactorTask, plain_bounds
 from fcore.cli.flow_task import FlowTask
 from fcore.cli.options import only_one
+from fcore.cli.output import tell
 from fcore.cli.path_task import PathTask
 from fcore.cli.run import Run
 from fcore.cli.tour_task import TourTask
@@ -45,7 +46,10 @@ def match(perfect: bool, **given: Any) -> None:
     run = Run("match", given)
     graph = run.graph()
     degree = plain_bounds(int(perfect), 1)
-    run.solve(FactorTask(graph, {**_goal(graph, given), "degree": degree, "repeat": False}))
+    task = FactorTask(graph, {**_goal(graph, given), "degree": degree, "repeat": False})
+    if not (perfect or task.problem["size"] is not None or task.problem["objective"] == "max"):
+        tell("note: --min alone chooses only negative edges; see --perfect, --largest and --size")
+    run.solve(task)
 
 
 @click.command()

@@ -15,6 +15,8 @@ from fcore.model.solution import Solution
 from fcore.model.values import UNLIMITED
 from fcore.solvers.factor import BipartiteSolver, BMatchingSolver, DegreeSolver, FFactorSolver
 
+MATCHINGS = {"degree 1": "perfect matching", "degree at most 1": "matching"}
+
 
 def plain_bounds(low: Any, high: Any) -> Record:
     """Each bound is a number, or a list with one for each vertex. None is no limit."""
@@ -44,12 +46,13 @@ class FactorTask(Task):
     def question(self) -> str:
         problem, size = self.problem, self.problem["size"]
         goal = "heaviest" if problem["objective"] == "max" else "lightest"
-        what = "choice" if size is None or size == "largest" else counted(size, "edge")
-        if size == "largest":
-            what = "of the largest choices"
         terms = [f"{side} {_worded(problem[side])}" for side in self.sides]
-        terms += ["repeats"] * (problem.get("repeat") is True)
-        return f"{goal} {what} with {' and '.join(terms)}"
+        kind = "assignment" if len(terms) == 2 else "b-matching" if problem["repeat"] else "factor"
+        if kind == "factor" and terms[0] in MATCHINGS:
+            kind, terms = MATCHINGS[terms[0]], []
+        if size is not None:
+            terms.append("the most edges" if size == "largest" else counted(size, "edge"))
+        return f"{goal} {kind}" + (f" with {' and '.join(terms)}" if terms else "")
 
     def solve(self, **options: Any) -> Solution:
         return self.solver.solve(**options)

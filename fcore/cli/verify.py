@@ -63,8 +63,8 @@ def verify(result: str, **given: Any) -> None:
         answer = _restored(task, record)
 
     verdict = summary(task, answer)
-    figures = {name: record[name] for name in ("weight", "value", "cost") if name in record}
-    report = {"format": FORMAT, "verified": True, "problem": task.problem, **figures}
+    figures: Record = {name: record[name] for name in ("weight", "value", "cost") if name in record}
+    report: Record = {"format": FORMAT, "verified": True, "problem": task.problem, **figures}
     write_text(json_text(report) if run.as_json else f"verified: {verdict}\n", run.output)
     run.draw(task.plot, answer)
 

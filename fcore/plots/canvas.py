@@ -20,6 +20,7 @@ from fcore.model.errors import InputError
 INK, FAINT, BLUE, RED, ORANGE = "#24292f", "#cfd4da", "#0b6fb8", "#d1401f", "#eda013"
 MOST_LABELS = 60
 LONGEST_LABEL = 22
+CROWDED = 0.035  # of the picture; a vertex this close to two others gets no label
 CURVE_POINTS = 17
 DOTS_PER_INCH = 150
 IMAGE_FORMATS = ("png", "svg", "pdf", "jpg", "jpeg", "webp", "eps", "ps", "tif", "tiff")
@@ -126,7 +127,7 @@ class Canvas:
 
         lines = [self.curves[edge] for edge in which]
         if lines:
-            widths = np.multiply(width, max(self.scale, 0.25))
+            widths = np.multiply(width, max(self.scale, 0.35))
             style = {"capstyle": "round", "joinstyle": "round", "zorder": self._above()}
             self.ax.add_collection(LineCollection(lines, colors=colour, linewidths=widths, **style))
             self._key(name, color=colour, linewidth=min(float(np.median(width)), 8))
@@ -140,7 +141,7 @@ class Canvas:
         """Marks the direction of edges, if there are few enough to see it."""
         if self.labelled and len(which) <= 4 * MOST_LABELS:
             for edge in which:
-                head = {"arrowstyle": "-|>", "color": colour, "mutation_scale": 17}
+                head = {"arrowstyle": "-|>", "color": colour, "mutation_scale": 26}
                 head |= {"shrinkA": 0, "shrinkB": 0, "linewidth": 0}
                 tip, back = self._along(edge, 0.78), self._along(edge, 0.77)
                 self.ax.annotate("", tip, back, arrowprops=head, zorder=self.layer)
@@ -176,7 +177,11 @@ class Canvas:
         if not self.labelled:
             return
         halo, layer = [withStroke(linewidth=2.5, foreground="white")], self._above()
+        points = self.positions @ [1, 1j]
+        crowded = (np.abs(points[:, None] - points) < CROWDED * self.span).sum(axis=1) > 2
         for vertex, label in enumerate(labels):
+            if crowded[vertex] and not self.columns:
+                continue
             text = "".join(c if c.isprintable() else " " for c in str(label))
             text = text if len(text) <= LONGEST_LABEL else text[: LONGEST_LABEL - 1] + "…"
             angle = self._free_angle(vertex)
@@ -212,8 +217,9 @@ class Canvas:
         ax.margins(0.25 if self.columns else 0.08, 0.03 if self.columns else 0.08)
         ax.autoscale_view()
         if self.keys:
+            brief = sum(len(key.get_label()) for key in self.keys) < 60
             place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "frameon": False}
-            ax.legend(handles=self.keys, ncols=min(len(self.keys), 4), fontsize=9, **place)
+            ax.legend(handles=self.keys, ncols=5 if brief else 3, fontsize=9, **place)
         if self.path is not None:
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Glyph .* missing")

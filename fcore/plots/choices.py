@@ -43,7 +43,9 @@ def plot_refusal(
 ) -> Any:
     graph, witness = error._graph, error.witness
     if graph is None:
-        raise InputError("this error has no graph to draw: it is about a flow, or was pickled")
+        raise InputError(
+            "there is no graph to draw: the error was pickled, or is about a flow or an exact weight"
+        )
     saturated = np.zeros(graph.vertex_count, bool)
     if isinstance(witness, Witness):
         saturated[witness.saturated[witness.saturated < graph.vertex_count]] = True

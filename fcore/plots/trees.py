@@ -23,7 +23,7 @@ def plot_tree(
     scene = Scene(graph, edge_ids, path, ax, positions)
     canvas = scene.canvas
     for level in reversed(range(len(BANDS))):
-        name = "cycle" if level == 0 else f"cycle around {level} level{'s' * (level > 1)} of cycles"
+        name = "innermost cycle" if level == 0 else f"enclosing cycle, level {level + 1}"
         inside = edge_ids[(bands >> level & 1).astype(bool)]
         canvas.edges(scene.at(inside), BANDS[level], BAND_WIDTH * (level + 1.2), name)
     canvas.keys.reverse()

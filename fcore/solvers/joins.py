@@ -186,9 +186,11 @@ def _refuse_odd_component(reduction: JoinReduction, message: str, monitor: Monit
     message = message.format(_names(labels, repr))
     if len(odd) > 1:
         message += f" ({len(odd)} components are like this)"
-    raise InfeasibleError(
+    error = InfeasibleError(
         message, witness=Witness(nobody, nobody), vertices=labels, shortfall=shortfall
     )
+    error._graph = graph
+    raise error
 
 
 def _refuse_unreached_edges(graph: Graph, start: int | None, monitor: Monitor) -> None:
@@ -200,13 +202,15 @@ def _refuse_unreached_edges(graph: Graph, start: int | None, monitor: Monitor) -
     home = int(np.bincount(owners).argmax()) if start is None else start
     missed = np.flatnonzero(owners != component[home])
     if len(missed):
-        raise InfeasibleError(
+        error = InfeasibleError(
             f"there is no tour: no walk from {graph._labels[home]!r} reaches "
             f"{_names(missed.tolist(), graph._edge_name)}",
             witness=missed,
             vertices=graph._labels._take(np.unique(graph._ends[missed])),
             shortfall=len(missed),
         )
+        error._graph = graph
+        raise error
 
 
 def _refuse_unwalkable_edges(graph: Graph) -> None:

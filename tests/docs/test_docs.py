@@ -1,0 +1,105 @@
+"""Runs the examples, and the code blocks of the README and the manual.
+
+A page runs in a scratch folder that holds a copy of examples/.
+- ``python`` blocks run in order in one namespace; one with ``>>>`` is a doctest.
+- In ``console`` blocks, each ``$`` line is run: ``fcore``, ``cat`` or ``python SCRIPT``. The lines
+  under it must be in its output in that order, where ``...`` stands for anything. It must exit
+  with 0, or as a comment such as ``# exit 1`` says.
+- ``<!-- file: NAME -->`` above a block of any kind saves it as that file.
+"""
+
+import contextlib
+import doctest
+import io
+import re
+import runpy
+import shutil
+import textwrap
+from pathlib import Path
+
+import pytest
+from support.files import EXAMPLES, ROOT, fcore
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+BLOCK = re.compile(
+    r"(?:<!-- file: (?P<file>\S+) -->\s*?)?^(?P<indent> *)```(?P<kind>\w*)\n(?P<code>.*?)^(?P=indent)```",
+    re.MULTILINE | re.DOTALL,
+)
+PRINTED = {
+    "convex_flow": "cost 3770",
+    "neighbours": "3-factor: degrees 3 to 3",
+    "postman": "16.5 km",
+    "reviewers": "total score 9.1",
+    "swiss_round": "Gus has the bye",
+}
+
+
+def printed_by(script):
+    with contextlib.redirect_stdout(io.StringIO()) as output:
+        runpy.run_path(str(script), run_name="__main__")
+    return output.getvalue()
+
+
+def run_python(code, namespace, page, line):
+    if ">>>" not in code:
+        exec(compile("\n" * line + code, str(page), "exec"), namespace)
+        return
+    test = doctest.DocTestParser().get_doctest(code, namespace, page.name, str(page), line)
+    runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
+    assert not runner.run(test, clear_globs=False).failed
+    namespace.update(test.globs)
+
+
+def output_of(command):
+    command, _, status = command.partition("# exit ")
+    program, _, arguments = command.strip().partition(" ")
+    if program == "cat":
+        return Path(arguments).read_text("utf-8")
+    if program == "python":
+        return printed_by(arguments)
+    assert program == "fcore", f"cannot run {command!r}; a block that is only shown is marked sh"
+    result = fcore(arguments)
+    assert result.exit_code == int(status or 0), result.stderr
+    return result.stdout + result.stderr
+
+
+def run_console(code):
+    for session in re.split(r"^\$ ", code, flags=re.MULTILINE)[1:]:
+        command, *expected = session.splitlines()
+        output = output_of(command)
+        lines = iter(output.splitlines())
+        for line in (line.strip() for line in expected if line.strip() not in ("", "...")):
+            pattern = ".*".join(map(re.escape, line.split("...")))
+            assert any(re.fullmatch(pattern, found.strip()) for found in lines), (line, output)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_page(page, tmp_path, monkeypatch):
+    shutil.copytree(EXAMPLES, tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "Agg")
+    text, namespace = page.read_text("utf-8"), {"__name__": "__main__"}
+    for block in BLOCK.finditer(text):
+        code = textwrap.dedent(block["code"])
+        if block["file"]:
+            Path(block["file"]).write_text(code, "utf-8")
+        elif block["kind"] in ("python", "pycon"):
+            run_python(code, namespace, page, text.count("\n", 0, block.start("code")))
+        elif block["kind"] == "console":
+            run_console(code)
+    for target in re.findall(r"\]\((?!\w+:)([^)#\s]+)", BLOCK.sub("", text)):
+        assert (page.parent / target).exists(), f"the link to {target} is broken"
+
+
+@pytest.mark.parametrize("script", sorted(EXAMPLES.glob("*.py")), ids=lambda script: script.name)
+def test_example(script):
+    assert PRINTED[script.stem] in printed_by(script)
+
+
+def test_the_picture_of_the_readme_can_be_drawn_again(tmp_path):
+    pytest.importorskip("matplotlib")
+    shutil.copytree(EXAMPLES, tmp_path / "examples")
+    folder = tmp_path / "docs" / "images"
+    folder.mkdir(parents=True)
+    printed_by(shutil.copy(ROOT / "docs" / "images" / "overview.py", folder))
+    assert (folder / "overview.png").read_bytes().startswith(b"\x89PNG")

@@ -1,0 +1,120 @@
+import pickle
+
+import numpy as np
+import pytest
+from support.files import EXAMPLES, fcore
+
+from fcore import (
+    BipartiteSolver,
+    BMatchingSolver,
+    FFactorSolver,
+    Graph,
+    GspTreeSolver,
+    InfeasibleError,
+    InputError,
+    max_weight_matching,
+    read_graph,
+)
+from fcore.plots import layout
+from fcore.plots.trees import BANDS
+
+figure = pytest.importorskip("matplotlib.figure")
+colors = pytest.importorskip("matplotlib.colors")
+
+
+@pytest.fixture
+def ax():
+    return figure.Figure().add_subplot()
+
+
+def keyed(ax, name):
+    """The colour that the legend gives to a name."""
+    legend = ax.get_legend()
+    names = [text.get_text() for text in legend.get_texts()]
+    return legend.legend_handles[names.index(name)].get_color()
+
+
+def segments(ax, colour):
+    (found,) = (c for c in ax.collections if colors.same_color(c.get_color()[0], colour))
+    return [segment.tolist() for segment in found.get_segments()]
+
+
+def marked(ax, name):
+    (found,) = (line for line in ax.lines if line.get_color() == keyed(ax, name))
+    return found.get_xydata().tolist()
+
+
+@pytest.mark.parametrize("pickled", [False, True])
+def test_a_solution_is_drawn_at_its_points(ax, pickled):
+    points = np.random.default_rng(0).random((70, 2))
+    solution = FFactorSolver(Graph.from_points(points), 1, objective="min").solve()
+    assert (pickle.loads(pickle.dumps(solution)) if pickled else solution).plot(ax=ax) is ax
+    assert segments(ax, keyed(ax, "chosen")) == points[solution.pairs].tolist()
+
+
+def test_loops_parallel_edges_and_odd_labels(ax, tmp_path):
+    graph = Graph([("$a^", "中\n"), ("中\n", "$a^"), (3, 3)], [1, 2, 5], capacity=1)
+    positions = {"$a^": (0, 0), "中\n": (1, 0), 3: (0, 1)}
+    BMatchingSolver(graph, 2).solve().plot(tmp_path / "a.svg", ax=ax, positions=positions)
+    one, other, loop = (np.array(curve) for curve in segments(ax, keyed(ax, "chosen")))
+    assert one[:, 1].sum() * other[:, 1].sum() < 0
+    assert np.allclose(loop[[0, -1]], [0, 1]) and np.ptp(loop) > 0
+    assert "<svg" in (tmp_path / "a.svg").read_text()
+    with pytest.raises(InputError, match="no entry for vertex"):
+        max_weight_matching(graph).plot(ax=ax, positions={3: (0, 0)})
+
+
+def test_the_blocking_set_is_marked_on_its_own_side(ax):
+    scores = np.array([[1, np.inf, np.inf], [1, np.inf, np.inf], [1, 1, 1]])
+    with pytest.raises(InfeasibleError) as caught:
+        BipartiteSolver(scores).solve()
+    caught.value.plot(ax=ax, positions=[(vertex, 0) for vertex in range(6)])
+    blocking = [x for x, _ in marked(ax, "cannot all be served")]
+    assert (blocking, marked(ax, "at their limit")) in [([0, 1], [[3, 0]]), ([4, 5], [[2, 0]])]
+    with pytest.raises(InputError, match="pickled"):
+        pickle.loads(pickle.dumps(caught.value)).plot(ax=ax)
+
+
+def test_an_outer_band_covers_the_cycle_inside_it(ax):
+    GspTreeSolver(read_graph(EXAMPLES / "tolls.csv")).solve("depot").plot(ax=ax)
+    inner, outer = segments(ax, BANDS[0]), segments(ax, BANDS[1])
+    assert len(inner) < len(outer)
+    assert all(segment in outer for segment in inner)
+    assert "quay (11)" in [text.get_text() for text in ax.texts]
+
+
+def test_a_graph_with_nothing_in_it(ax):
+    assert max_weight_matching(Graph([])).plot(ax=ax).get_title().startswith("0 edges")
+
+
+@pytest.mark.parametrize("count", [30, layout.MOST_REFINED + 1])
+def test_a_layout_keeps_neighbours_close_and_all_vertices_apart(count):
+    ring = np.column_stack([np.arange(count), np.roll(np.arange(count), 1)])
+    points = layout.spread(count + 3, np.r_[ring, [[count, count + 1]]]) @ [1, 1j]
+    assert np.abs(np.diff(points[ring])).max() < 2
+    assert len(np.unique(points)) == count + 3
+
+
+@pytest.mark.parametrize(
+    ("line", "name", "status"),
+    [
+        ("match --max", "players.csv", 0),
+        ("assign --max --left 1 --right 1", "reviewers.csv", 1),
+        ("paths --source depot --to quay", "tolls.csv", 0),
+        ("postman", "trails.csv", 0),
+        ("flow --source well --sink town", "pipes.csv", 0),
+        ("flow --source well --sink town --amount 99", "pipes.csv", 1),
+    ],
+)
+def test_the_command_line_draws(tmp_path, line, name, status):
+    image = tmp_path / "picture.png"
+    assert fcore(line + " {} --plot {}", EXAMPLES / name, image).exit_code == status
+    assert image.read_bytes().startswith(b"\x89PNG")
+    assert list(tmp_path.iterdir()) == [image]
+
+
+def test_without_matplotlib_the_command_says_what_to_install(monkeypatch, tmp_path):
+    monkeypatch.setattr("fcore.plots.canvas.find_spec", lambda name: None)
+    result = fcore("match {} --max --plot {}", EXAMPLES / "players.csv", tmp_path / "a.png")
+    assert (result.exit_code, result.stdout) == (2, "")
+    assert "fcore-solver[plot]" in result.stderr
