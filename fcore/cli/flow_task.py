@@ -66,8 +66,7 @@ class FlowTask(Task):
             method=entry(record, "method", str),
             error_bound=entry(record, "error_bound", int, float),
         )
-        self.solver.verify(flow)
-        return flow
+        return self.solver._verified(flow)
 
     def table(self, result: Flow) -> dict[str, list[Any]]:
         tails, heads = map(self.network.vertices._take, self.network._ends.T)

@@ -57,12 +57,16 @@ def verify(result: str, **given: Any) -> None:
         command, problem = entry(record, "command", str), entry(record, "problem", dict)
         kind = _task_kind(command, problem)
         run.settings = _settings(entry(record, "input", dict), options.changed(run.settings))
+        if command == "assign" and run.settings.bipartite is not True:
+            raise CertificateError("the input of an assignment must be read as bipartite")
     subject = run.network() if kind is FlowTask else run.graph()
     with _untrusted():
         task = kind(subject, problem)
         answer = _restored(task, record)
 
-    verdict = summary(task, answer)
+    verdict, chosen = summary(task, answer), options.changed(run.settings)
+    if shown := [f"{name}={value!r}" for name, value in chosen.items() if name != "bipartite"]:
+        verdict += f" (read with {', '.join(shown)})"
     figures: Record = {name: record[name] for name in ("weight", "value", "cost") if name in record}
     report: Record = {"format": FORMAT, "verified": True, "problem": task.problem, **figures}
     write_text(json_text(report) if run.as_json else f"verified: {verdict}\n", run.output)

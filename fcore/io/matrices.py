@@ -14,8 +14,9 @@ from fcore.io.settings import Settings
 from fcore.io.source import NPY_MAGIC, Source
 from fcore.model.errors import InputError
 from fcore.model.graph import Graph
-from fcore.model.labels import Labels
+from fcore.model.labels import Labels, joined
 from fcore.model.matrices import is_sparse, matrix_entries, symmetric_entries
+from fcore.model.matrix_graph import MatrixGraph
 
 
 def matrix_graph(
@@ -24,6 +25,8 @@ def matrix_graph(
     """One set of vertices if rows and columns have the same labels, else rows against columns."""
     weighted = settings.weight is not False
     two_sided = settings.bipartite or len(rows) != len(columns) or rows != columns
+    if two_sided and weighted and not is_sparse(matrix):
+        return _dense_sides(source, matrix, rows, columns)
     if not (two_sided or is_sparse(matrix) or settings.directions):
         try:
             _, ends, values = symmetric_entries(matrix, settings.loops)
@@ -43,6 +46,16 @@ def matrix_graph(
     if not settings.loops:
         arcs = arcs.only(ends[:, 0] != ends[:, 1])
     return from_arcs(arcs, source, settings, matrix=True)
+
+
+def _dense_sides(source: Source, matrix: Any, rows: Labels, columns: Labels) -> Graph:
+    """Stays a matrix, which takes less room than its edges and is solved faster."""
+    try:
+        graph = MatrixGraph(matrix)
+    except InputError as error:
+        raise source.error(str(error)) from None
+    graph._sides, graph._labels = (rows, columns), joined(rows, columns)
+    return graph
 
 
 def npy_graph(source: Source, settings: Settings) -> Graph:

@@ -44,7 +44,7 @@ def plot_refusal(
     graph, witness = error._graph, error.witness
     if graph is None:
         raise InputError(
-            "there is no graph to draw: the error was pickled, or is about a flow or an exact weight"
+            "no graph to draw: the error was pickled, or is about a flow or an exact weight"
         )
     saturated = np.zeros(graph.vertex_count, bool)
     if isinstance(witness, Witness):

@@ -113,7 +113,11 @@ class FlowSolver:
         """
         if isinstance(flow, InfeasibleError):
             check_witness(self._problem, flow.witness)
-            return
+        else:
+            self._verified(flow)
+
+    def _verified(self, flow: Flow) -> Flow:
+        """The same flow with the figures that the checker finds, which must bear its own out."""
         if not (isinstance(flow, Flow) and isinstance(flow.certificate, FlowCertificate)):
             raise CertificateError("expected a Flow that has a certificate")
         costs = scale_costs(self._problem)
@@ -129,6 +133,7 @@ class FlowSolver:
                 )
         if flow.cut is not None and not _same_cut(flow.cut, proved.cut):
             raise CertificateError("the cut is not the one that the certificate proves")
+        return proved
 
     def _solve_directed(
         self, plain: Transshipment, costs: ScaledWeights, engine: FlowEngine, monitor: Monitor

@@ -22,7 +22,8 @@ from support.files import EXAMPLES, ROOT, fcore
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(
-    r"(?:<!-- file: (?P<file>\S+) -->\s*?)?^(?P<indent> *)```(?P<kind>\w*)\n(?P<code>.*?)^(?P=indent)```",
+    r"(?:<!-- file: (?P<file>\S+) -->\s*?)?"
+    r"^(?P<indent> *)```(?P<kind>\w*)\n(?P<code>.*?)^(?P=indent)```",
     re.MULTILINE | re.DOTALL,
 )
 PRINTED = {
