@@ -25,7 +25,7 @@ from fcore.modular.lifting import Cost
 
 # A stage's weights span at least the first number, and up to the second while it stays this cheap.
 LEAST_SPAN, MOST_SPAN = 16, 512
-CHEAP_WORK = 2 * 10**7
+CHEAP_WORK = 10**8
 # Slack and z count as large from this multiple of the largest change in a weight.
 FIRST_REACH = 3
 # Stands for any slack too large for a stage to use up.
@@ -47,13 +47,13 @@ def perturbed_weights(form: StandardForm, draw: Draw) -> PerturbedWeights:
 
     coarse = replace(form, weights=_rounded(weights, shift).astype(np.int64))
     draw.monitor.begin("finding perturbed weights")
-    known = lifted_weights(coarse, draw)
+    known, ratio = lifted_weights(coarse, draw), FIRST_REACH
     while shift:
         # The next stage starts at the first bit that the last one left out of some weight.
         left_out = magnitude(weights - (coarse.weights.astype(weights.dtype) << shift))
         finer = max(0, max(left_out - 1, 0).bit_length() + 1 - step)
         fine = replace(form, weights=_rounded(weights, finer))
-        known = _refined(coarse, known, fine, 1 << (shift - finer), draw)
+        known, ratio = _refined(coarse, known, fine, 1 << (shift - finer), ratio, draw)
         coarse, shift = fine, finer
     return known
 
@@ -76,20 +76,28 @@ def _clamped(values: Integers, factor: int, bound: int) -> Int64s:
 
 
 def _refined(
-    coarse: StandardForm, known: PerturbedWeights, fine: StandardForm, factor: int, draw: Draw
-) -> PerturbedWeights:
-    """The perturbed weights of ``fine``, which weighs about ``factor`` times ``coarse``."""
+    coarse: StandardForm,
+    known: PerturbedWeights,
+    fine: StandardForm,
+    factor: int,
+    ratio: int,
+    draw: Draw,
+) -> tuple[PerturbedWeights, int]:
+    """The perturbed weights of ``fine``, which weighs about ``factor`` times ``coarse``.
+
+    The reach starts at ``ratio`` times the largest change. Also returns the ratio that sufficed.
+    """
     n = fine.vertex_count
     room = 4 * factor * (1 + max(map(magnitude, (*known, coarse.weights))))
     change = (fine.weights - factor * with_room(coarse.weights, room)).astype(np.int64)
     lower, upper = (factor * with_room(weights, room) for weights in known)
     largest = magnitude(change)
     if not largest:
-        return PerturbedWeights(lower, upper)
+        return PerturbedWeights(lower, upper), ratio
     old = find_blossoms(coarse, known, draw.monitor)
     slack, z = _clamped(old.slack, factor, FAR), _clamped(old.z, factor, FAR)
-    reach = FIRST_REACH * largest
     while True:
+        reach = ratio * largest
         level = sums_above(old.parent, np.minimum(z, reach))
         common = level[old.parent[old.branch[:, 0]]]
         half = level[:n] // 2  # taken off at each vertex, to keep the weights near 0
@@ -97,13 +105,12 @@ def _refined(
         stage = replace(fine, weights=change + slack + common + at_ends.sum(axis=1))
         found = _solve_stage(stage, old, np.abs(slack) <= reach, z > reach, draw)
         if found is not None:
-            return PerturbedWeights(
-                lower + (found.lower - half), upper + (found.upper + half - level[:n])
-            )
+            lower, upper = lower + (found.lower - half), upper + (found.upper + half - level[:n])
+            return PerturbedWeights(lower, upper), ratio
         # No choice gains more than largest * order from the change, so neither does any dual.
-        if reach > 8 * largest * (int(fine.degree.sum()) + 1):
+        if ratio > 8 * (int(fine.degree.sum()) + 1):
             raise UnluckyDraw("the duals of an earlier stage were wrong")
-        reach *= 2
+        ratio *= 2
 
 
 def _solve_stage(

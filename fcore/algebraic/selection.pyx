@@ -38,6 +38,7 @@ cdef class Selection:
     cdef double* wide  # (PANEL, size), `stride` apart: b and -a / t
     cdef Py_ssize_t held
     cdef double* shadows  # (2, PANEL): x^T tall and y^T tall for the copy last tested
+    cdef double** lines  # the rows of one combination
     cdef int64_t* sources  # at a flush, the rows that stay
     cdef int64_t[::1] row  # a vertex's first row in `inverse`
     cdef int64_t[::1] lacking  # degree still wanted
@@ -79,18 +80,14 @@ cdef class Selection:
         for side in range(2):
             vertex, out = self.copies.ends[edge, side], b if side else a
             rows = self.copies.degree[vertex]
-            product(
-                self.field, block(out, 1, self.size, self.stride),
-                block(self.copies.vector(edge, self.kept[edge], side), 1, rows, rows),
-                block(self.inverse + self.row[vertex] * self.stride, rows, self.size, self.stride),
-                1, False, self.monitor,
+            memset(out, 0, self.size * sizeof(double))
+            self.combine(out, self.wide, self.shadows + side * PANEL, self.held)
+            self.field.scale_run(out, -1, self.size)
+            self.combine(
+                out, self.inverse + self.row[vertex] * self.stride,
+                self.copies.vector(edge, self.kept[edge], side), rows,
             )
-            product(
-                self.field, block(out, 1, self.size, self.stride),
-                block(self.shadows + side * PANEL, 1, self.held, PANEL),
-                block(self.wide, self.held, self.size, self.stride),
-                -1, True, self.monitor,
-            )
+            poll(self.monitor, (rows + self.held) * self.size // 4)
             self.lacking[vertex] -= 1
         self.field.scale_run(a, -reciprocal(self.field, pivot), self.size)
         for i in range(self.size):
@@ -100,6 +97,15 @@ cdef class Selection:
         self.held += 2
         self.monitor.done += 1
         return self.flush() if self.held == PANEL else 0
+
+    cdef void combine(
+        self, double* out, double* first, const double* factors, Py_ssize_t rows
+    ) noexcept nogil:
+        """Adds a combination of consecutive rows, `stride` apart, to `out`."""
+        cdef Py_ssize_t i
+        for i in range(rows):
+            self.lines[i] = first + i * self.stride
+        self.field.add_combination(out, self.lines, factors, rows, self.size)
 
     cdef int flush(self) except -1 nogil:
         cdef Py_ssize_t vertex, i, size = 0
@@ -166,6 +172,7 @@ def select_copies(Copies copies, double[:, ::1] inverse):
     state.tall = <double*>state.arena.take(order * PANEL, sizeof(double))
     state.wide = <double*>state.arena.take(order * PANEL, sizeof(double))
     state.shadows = <double*>state.arena.take(2 * PANEL, sizeof(double))
+    state.lines = <double**>state.arena.take(order + PANEL, sizeof(double*))
     state.sources = <int64_t*>state.arena.take(order, sizeof(int64_t))
     with nogil:
         for turn in range(turns.shape[0]):

@@ -109,13 +109,31 @@ cdef class Propagation:
                 if usable:
                     self.remove(edge, usable, True)
 
-    cdef int run(self, Monitor monitor) except -1 nogil:
-        cdef Py_ssize_t n = self.degree.shape[0], i
-        cdef int64_t budget = MAX_SWEEPS * (n + self.listed.shape[0]), work
+    cdef bint survey(self) noexcept nogil:
+        """Adds up the supplies, and tells whether any bound might move."""
+        cdef Py_ssize_t i
+        cdef int side, loop
         cdef int32_t vertex
         for i in range(self.ends.shape[0]):
             self.supply[self.ends[i, 0]] += self.capacity[i]
             self.supply[self.ends[i, 1]] += self.capacity[i]
+        for i in range(self.degree.shape[0]):
+            if self.supply[i] < self.degree[i]:
+                return True
+        for i in range(self.ends.shape[0]):
+            loop = self.ends[i, 0] == self.ends[i, 1]
+            for side in range(2):
+                vertex = self.ends[i, side]
+                if self.capacity[i] - (self.margin >> loop) > (
+                    min(self.degree[vertex], self.supply[vertex] - self.degree[vertex]) >> loop
+                ):
+                    return True
+        return False
+
+    cdef int run(self, Monitor monitor) except -1 nogil:
+        cdef Py_ssize_t n = self.degree.shape[0], i
+        cdef int64_t budget = MAX_SWEEPS * (n + self.listed.shape[0]), work
+        cdef int32_t vertex
         for i in range(n):
             self.wake(<int32_t>i)
         while budget > 0 and (self.plain_count or self.crowded_count):
@@ -141,11 +159,16 @@ def propagate(ends, capacity, degree, int64_t margin, Monitor monitor):
     """
     cdef Propagation state = Propagation()
     cdef Py_ssize_t n = len(degree)
+    cdef bint loose
     result = np.zeros(len(ends), np.int64), np.array(capacity, np.int64), np.array(degree, np.int64)
     state.fixed, state.capacity, state.degree = result
     state.ends, state.margin, state.arena = ends, margin, Arena()
-    state.start, state.listed = incidence(ends, n)
     state.supply = <int128_t*>state.arena.zeros(n, sizeof(int128_t))
+    with nogil:
+        loose = state.survey()
+    if not loose:
+        return result
+    state.start, state.listed = incidence(ends, n)
     state.waiting = <int32_t*>state.arena.take(n, sizeof(int32_t))
     state.is_waiting = <uint8_t*>state.arena.zeros(n, sizeof(uint8_t))
     with nogil:

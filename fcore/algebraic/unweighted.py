@@ -2,15 +2,27 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from fcore.algebraic.copies import Copies
 from fcore.algebraic.draws import Draw
 from fcore.algebraic.errors import UnluckyDraw
 from fcore.algebraic.limits import matrix_cost, require
-from fcore.algebraic.pieces import Piece, left_to_right, live_part, split, tightened, usable_part
+from fcore.algebraic.pieces import (
+    BATCH_ORDER,
+    Piece,
+    degrees_of,
+    left_to_right,
+    live_part,
+    split,
+    tightened,
+    usable_part,
+)
 from fcore.algebraic.selection import select_copies
-from fcore.model.arrays import Bools, Int64s
+from fcore.model.arrays import Bools, Int64s, Integers, magnitude, with_room
+from fcore.model.errors import LimitError
 from fcore.model.standard import Obstruction, StandardForm
 from fcore.modular.elimination import inverse, null_vector, restricted_pivots
 from fcore.modular.lifting import Cost
@@ -18,6 +30,24 @@ from fcore.modular.lifting import Cost
 
 def find_factor(form: StandardForm, draw: Draw) -> Int64s | None:
     """Copies of each edge that meet the degrees. None means no factor, or rarely bad luck."""
+    if form.hubs and form.degree.sum() > BATCH_ORDER:
+        # Upper bounds are mostly far above what a choice needs, and each unit of them costs two
+        # rows. So first allow only a little above the lower bounds, and give the rest to the hubs.
+        to_hub = form.ends[:, 1] >= form.vertex_count - form.hubs
+        to_hub[-1:] &= not form.free_size
+        slack = np.where(to_hub, np.minimum(form.capacity, form.degree[form.ends[:, 0]]), 0)
+        allowed = 0
+        while 2 * np.minimum(slack, allowed).sum() < slack.sum():
+            unused = np.maximum(slack - allowed, 0)
+            degree = form.degree - degrees_of(form, unused)
+            counts = _factor(replace(form, capacity=form.capacity - unused, degree=degree), draw)
+            if counts is not None:
+                return counts + unused
+            allowed = 2 * allowed + 1
+    return _factor(form, draw)
+
+
+def _factor(form: StandardForm, draw: Draw) -> Int64s | None:
     if (form.degree < 0).any():
         return None
     counts, rest = tightened(form, draw.monitor)
@@ -35,20 +65,26 @@ def find_factor(form: StandardForm, draw: Draw) -> Int64s | None:
 
 
 def find_obstruction(form: StandardForm, draw: Draw) -> Obstruction:
-    """The witness of greatest shortfall, for a form that seems to have no factor."""
-    form = tightened(form, draw.monitor, keep_proofs=True)[1]
-    pieces = list(split(usable_part(form)))
-    require_matrices(pieces)
+    """A witness, of greatest shortfall if the matrix fits, for a form that seems infeasible."""
+    pieces = list(split(usable_part(tightened(form, draw.monitor, keep_proofs=True)[1])))
+    try:
+        require_matrices(pieces)
+    except LimitError:
+        # Two reasons need no matrix: vertices that want more than their edges hold, and parity.
+        needy = np.flatnonzero(_supply(form) < form.degree).astype(np.int32)
+        if len(needy) or form.degree.sum() % 2:
+            return Obstruction(needy[:0], needy)
+        raise
     short, over = np.zeros((2, form.vertex_count), np.bool_)
     for piece in pieces:
-        short[piece.vertices], over[piece.vertices] = loose_vertices(piece.form, draw)
+        short[piece.vertices], over[piece.vertices] = _loose_vertices(piece.form, draw)
     if not short.any():
         raise UnluckyDraw("the matrix was singular once, but not twice")
     saturated, starved = np.flatnonzero(over & ~short), np.flatnonzero(short & ~over)
     return Obstruction(saturated.astype(np.int32), starved.astype(np.int32))
 
 
-def loose_vertices(form: StandardForm, draw: Draw) -> tuple[Bools, Bools]:
+def _loose_vertices(form: StandardForm, draw: Draw) -> tuple[Bools, Bools]:
     """The vertices that some nearest approach to a factor leaves short, and those it overfills."""
     copies = Copies(form, draw, spare=1)
     null = null_vector(draw.field, copies.matrix(), draw.rng, draw.monitor)
@@ -64,6 +100,14 @@ def require_matrices(pieces: list[Piece], *, by_side: bool = False, rounds: int 
         order = max(int(piece.form.degree.sum()) for piece in pieces) // (2 if by_side else 1)
         work = rounds * sum(cost.work for cost in costs)
         require(Cost(max(cost.bytes for cost in costs), work), order)
+
+
+def _supply(form: StandardForm) -> Integers:
+    """What all the edges at each vertex hold together."""
+    capacity = with_room(form.capacity, 2 * form.edge_count * magnitude(form.capacity))
+    supply = np.zeros(form.vertex_count, capacity.dtype)
+    np.add.at(supply, form.ends.ravel(), np.repeat(capacity, 2))
+    return supply
 
 
 def _is_balanced(form: StandardForm) -> bool:

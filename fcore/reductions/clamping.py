@@ -17,7 +17,8 @@ from fcore.algebraic.draws import Draw, new_draw
 from fcore.algebraic.errors import UnluckyDraw
 from fcore.algebraic.face import blossoms_of
 from fcore.algebraic.limits import elimination_cost, require, weighted_cost
-from fcore.algebraic.pieces import live_part, settled
+from fcore.algebraic.pieces import live_part, settled, split, tightened
+from fcore.algebraic.scaling import LEAST_SPAN
 from fcore.algebraic.tightening import component_labels
 from fcore.algebraic.unweighted import find_factor, find_obstruction
 from fcore.combinatorial.relaxation import relax
@@ -27,6 +28,10 @@ from fcore.structures.monitor import Monitor
 
 # Up to this many multiply-adds the engine is quick enough without help.
 DIRECT_WORK = 2 * 10**7
+# No matrix up to this order is refused.
+SURE_ORDER = 1000
+# Bits of the threshold that a trial solve keeps.
+TRIAL_BITS = 5
 
 
 def solve_clamped(
@@ -63,7 +68,13 @@ def solve_reduced(form: StandardForm, draw: Draw) -> Optimum | Obstruction:
         threshold = 2 * int(size[size > threshold].min())
     if threshold == 0:
         return engine.optimum_of(factor, engine.plain_duals(y, scale))
-    counts, duals = _optimise_near(reduced, factor, threshold, draw)
+    threshold *= 2  # the duals need more room than a factor does
+    if (shift := threshold.bit_length() - TRIAL_BITS) > TRIAL_BITS:
+        # A threshold that proves too small wastes a solve, so try it on the leading bits first.
+        trial = replace(reduced, weights=np.sign(reduced.weights) * (size >> shift))
+        threshold = _optimise_near(trial, factor, (threshold >> shift) + 1, draw)[2] << shift
+        threshold += threshold // 4
+    counts, duals, _ = _optimise_near(reduced, factor, threshold, draw)
     room = 4 * (magnitude(y) + magnitude(duals.y))
     total = duals.scale * with_room(y, room) + with_room(duals.y, room)
     return engine.optimum_of(counts, replace(duals, y=total, scale=scale * duals.scale))
@@ -86,14 +97,19 @@ def _factor_within(form: StandardForm, free: Bools, draw: Draw) -> Int64s | None
     """A factor that fills the other edges if they weigh more than 0, and else leaves them out."""
     draw.monitor.check()
     fixed, rest = settled(form, ~free & (form.weights > 0), free)
+    if rest.degree.sum() > SURE_ORDER and form.weights[free].any():
+        # Lifting comes next and is dearer than this search, so its refusal need not wait.
+        for part, _, _ in split(live_part(tightened(rest, draw.monitor, keep_proofs=True)[1])):
+            span = min(magnitude(part.weights), LEAST_SPAN)
+            require(weighted_cost(part, span), int(part.degree.sum()), span)
     counts = find_factor(rest, draw)
     return None if counts is None else fixed + counts
 
 
 def _optimise_near(
     form: StandardForm, factor: Int64s, threshold: int, draw: Draw
-) -> tuple[Int64s, Duals]:
-    """The optimum, starting with the edges within a ``threshold`` that allows this ``factor``."""
+) -> tuple[Int64s, Duals, int]:
+    """The optimum and the threshold that sufficed, starting from one that allows ``factor``."""
     size = np.abs(form.weights)
     while True:
         free = size <= threshold
@@ -108,7 +124,7 @@ def _optimise_near(
         slack = blossoms_of(form, duals, draw.monitor).slack
         wrong = ~free & np.where(full, slack < 0, slack > 0)
         if not wrong.any():
-            return counts, duals
+            return counts, duals, threshold
         threshold = max(2 * threshold, int(size[wrong].max()))
 
 

@@ -8,7 +8,16 @@ from support.oracles import brute_force, milp_optimum
 from support.problems import random_problem
 from support.soak import cases
 
-from fcore import BMatchingSolver, FFactorSolver, Graph, LimitError, TimeLimitError, at_most
+from fcore import (
+    BMatchingSolver,
+    FFactorSolver,
+    Graph,
+    InfeasibleError,
+    LimitError,
+    TimeLimitError,
+    at_least,
+    at_most,
+)
 from fcore.algebraic import engine
 from fcore.certify.factor import check_obstruction
 from fcore.model.standard import Obstruction
@@ -91,6 +100,16 @@ def test_degrees_that_the_edges_settle_need_no_matrix():
     assert proved_weight(engine.solve, hopeless)[0] is None
     roomy = FFactorSolver(Graph([(0, 1), (1, 2), (0, 2)], [2, -1, 3]), at_most(2**40))
     assert roomy.solve(method="algebraic").weight == 5
+
+
+def test_generous_upper_bounds_cost_no_rows():
+    clique = Graph(np.column_stack(np.triu_indices(150, 1)))
+    solver = FFactorSolver(clique, at_least(1), objective=None)
+    solver.verify(solver.solve(method="algebraic"))
+    with pytest.raises(InfeasibleError):
+        FFactorSolver(clique, at_least([150] + [1] * 149)).solve(method="algebraic")
+    with pytest.raises(InfeasibleError):
+        BMatchingSolver(Graph([(0, 1), (1, 2), (0, 2)]), 2**40 + 1).solve(method="algebraic")
 
 
 def test_too_large_a_problem_is_refused_with_an_estimate():
