@@ -32,9 +32,9 @@ def accepting_checker(form: StandardForm, optimum: Optimum, monitor: Monitor | N
     parent = integer_vector(duals.parent, "parent", len(degree) + len(z), _INT32)
     if len(parent) >= 2**31 - 1:
         raise CertificateError("there are too many blossoms")
-    if not len(z) and np.count_nonzero(parent + 1):
+    if not len(z) and np.count_nonzero(parent != -1):
         raise CertificateError("a vertex has a parent, but there are no blossoms")
-    if not isinstance(duals.scale, int | np.integer) or duals.scale not in (1, 2, 4):
+    if not isinstance(duals.scale, (int, np.integer)) or duals.scale not in (1, 2, 4):
         raise CertificateError(f"the scale of the duals is {duals.scale!r}, not 1, 2 or 4")
     checker = Checker(monitor)
     failure = checker.failure(

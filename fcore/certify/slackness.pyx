@@ -9,6 +9,7 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t, uint32_t
 
 from fcore.structures.arena cimport Arena
+from fcore.structures.buffers cimport data_of
 from fcore.structures.integers cimport int128_t
 from fcore.structures.monitor cimport Monitor, poll
 
@@ -82,34 +83,29 @@ cdef class Checker:
         return fault
 
     def failure(
-        self,
-        const int32_t[:, ::1] ends,
-        weights,
-        const int64_t[:] capacity,
-        const int64_t[::1] degree,
-        const int64_t[::1] edge_ids,
-        const int64_t[::1] counts,
-        y,
-        const int32_t[::1] parent,
-        z,
-        const int64_t[::1] flagged_ends,
+        self, ends, weights, capacity, degree, edge_ids, counts, y, parent, z, flagged_ends,
         int64_t scale,
     ):
-        """The first condition that fails, in words, or None. The lengths must already agree."""
+        """The first condition that fails, in words, or None.
+
+        The arrays must already have the lengths and dtypes of `Claim`, and be contiguous, except
+        that `capacity` may be one repeated number. Weights, y and z may hold Python integers.
+        """
         cdef Claim claim
-        cdef Arena copies = Arena()
+        cdef Arena copies
         cdef int fault
-        claim.vertex_count, claim.edge_count = degree.shape[0], ends.shape[0]
-        claim.chosen_count, claim.flag_count = edge_ids.shape[0], flagged_ends.shape[0]
-        claim.blossom_count, claim.scale = parent.shape[0] - degree.shape[0], scale
-        claim.ends = &ends[0, 0] if claim.edge_count else NULL
-        claim.capacity = &capacity[0] if claim.edge_count else NULL
-        claim.capacity_step = capacity.strides[0] // <Py_ssize_t>sizeof(int64_t)
-        claim.degree, claim.flagged_ends = start_of(degree), start_of(flagged_ends)
-        claim.edge_ids, claim.counts = start_of(edge_ids), start_of(counts)
-        claim.parent = &parent[0] if parent.shape[0] else NULL
+        claim.vertex_count, claim.edge_count = len(degree), len(ends)
+        claim.chosen_count, claim.flag_count = len(edge_ids), len(flagged_ends)
+        claim.blossom_count, claim.scale = len(z), scale
+        claim.ends, claim.parent = <int32_t*>data_of(ends), <int32_t*>data_of(parent)
+        claim.capacity_step = capacity.strides[0] != 0
+        claim.capacity = <int64_t*>data_of(capacity if claim.capacity_step else capacity[:1])
+        claim.degree = <int64_t*>data_of(degree)
+        claim.flagged_ends = <int64_t*>data_of(flagged_ends)
+        claim.edge_ids, claim.counts = <int64_t*>data_of(edge_ids), <int64_t*>data_of(counts)
         claim.wide = weights.dtype.hasobject or y.dtype.hasobject or z.dtype.hasobject
         if claim.wide:
+            copies = Arena()
             try:
                 claim.weights = widened(weights, copies, self.monitor)
                 claim.y = widened(y, copies, self.monitor)
@@ -117,14 +113,10 @@ cdef class Checker:
             except (TypeError, OverflowError):
                 return f"weights, y and z must be integers below 2**{VALUE_BITS} in size"
         else:
-            claim.weights, claim.y, claim.z = start_of(weights), start_of(y), start_of(z)
+            claim.weights, claim.y, claim.z = data_of(weights), data_of(y), data_of(z)
         with nogil:
             fault = self.check(&claim)
         return MESSAGES[fault].format(self.where) if fault else None
-
-
-cdef const int64_t* start_of(const int64_t[::1] values) except? NULL:
-    return &values[0] if values.shape[0] else NULL
 
 
 cdef const int128_t* widened(values, Arena arena, Monitor monitor) except NULL:

@@ -18,6 +18,8 @@ Integers: TypeAlias = NDArray[Any]
 
 def magnitude(values: Integers) -> int:
     """The largest absolute value, as a Python int; 0 for no values."""
+    if 0 < values.size < 2048:  # reductions take microseconds to start, and these do not
+        return max(int(values.item(values.argmax())), -int(values.item(values.argmin())))
     return max(int(values.max()), -int(values.min())) if values.size else 0
 
 

@@ -52,6 +52,8 @@ class ScaledWeights:
         total = int(total)
         if not self.floating:
             return total
+        if not self.tiers and self.unit.numerator == 1 and abs(total) < 2**1000:
+            return total / self.unit.denominator
         worths = Fraction(0)
         for step, worth in self.tiers:
             multiple = (total + step // 2) // step
@@ -78,7 +80,8 @@ class ScaledWeights:
         """
         if self.exact or not copies:
             return 0.0
-        return math.nextafter(nearest_float(copies * self.unit), math.inf)
+        up, down = self.unit.as_integer_ratio()
+        return math.nextafter(copies / down if up == 1 else nearest_float(copies * self.unit), math.inf)
 
 
 def scale_weights(
@@ -94,8 +97,8 @@ def scale_weights(
     that will matter. Neither it nor ``terms`` bears on the truth of the error bound.
     """
     if weights.dtype.kind != "f":
-        negatable = not weights.size or np.minimum.reduce(weights, None) != -(2**63)
-        return ScaledWeights(weights if negatable else narrowed(weights))
+        least = weights.item(weights.argmin()) if 0 < weights.size < 2048 else weights.min(initial=0)
+        return ScaledWeights(narrowed(weights) if least == -(2**63) else weights)
     values = np.ascontiguousarray(weights, np.float64).reshape(-1)
     scaled = _plain_decimals(values) or _Scaler(terms // TERMS_PER_OUTLIER, copies).best(
         values, sign
@@ -114,7 +117,7 @@ def integer_total(integers: Integers, counts: Int64s) -> int:
 
 def float_total(weights: Floats, counts: Int64s) -> float:
     """The sum of ``weights * counts``, rounded only once."""
-    if counts.max(initial=1) == 1:
+    if not np.count_nonzero(counts != 1):
         try:
             return math.fsum(weights.tolist())
         except OverflowError:

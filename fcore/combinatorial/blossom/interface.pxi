@@ -5,6 +5,7 @@ from libc.stdint cimport INT64_MAX
 from libc.stdlib cimport llabs, qsort
 from libc.string cimport memcpy, memset
 
+from fcore.structures.buffers cimport data_of
 from fcore.structures.monitor cimport poll
 
 from fractions import Fraction
@@ -28,9 +29,8 @@ MAX_WEIGHT = never() >> 6
 
 cdef object copied(const void* source, Py_ssize_t count, dtype):
     array = np.empty(count, dtype)
-    cdef uint8_t[::1] target = array.view(np.uint8)
     if count:
-        memcpy(&target[0], source, target.shape[0])
+        memcpy(data_of(array), source, array.nbytes)
     return array
 
 
@@ -43,10 +43,9 @@ cdef object exported(const weight_t* values, Py_ssize_t count):
 
 cdef const void* address(Search s, array, dtype) except NULL:
     """The data of `array` as that dtype, valid for as long as the search is."""
-    array = np.ascontiguousarray(array, dtype).reshape(-1) if len(array) else np.zeros(1, dtype)
-    cdef const uint8_t[::1] data = array.view(np.uint8)
+    array = np.ascontiguousarray(array, dtype) if len(array) else np.zeros(1, dtype)
     s.inputs.append(array)
-    return &data[0]
+    return data_of(array)
 
 
 cdef const weight_t* imported(Search s, values) except NULL:
