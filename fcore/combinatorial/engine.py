@@ -87,7 +87,7 @@ def _after_search(
 
         return in_fitting_width(max(largest, magnitude(relaxed.twice_y)), warm)
 
-    if form.degree.sum() % 2:
+    if np.count_nonzero(form.degree & 1) % 2:
         nobody = np.empty(0, np.int32)
         return Obstruction(nobody, nobody)
     largest = magnitude(form.weights)

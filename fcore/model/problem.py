@@ -15,6 +15,9 @@ from fcore.model.values import packed, unpacked, whole_numbers
 Objective: TypeAlias = Literal["max", "min"] | None
 Size: TypeAlias = Literal["largest"] | int | None
 
+# What messages call a vertex of each side of a bipartite graph.
+SIDE_NOUNS, MATRIX_NOUNS = ("left vertex", "right vertex"), ("row", "column")
+
 
 @dataclass(frozen=True, eq=False)
 class FactorProblem:
@@ -26,8 +29,7 @@ class FactorProblem:
     default_capacity: int  # of every edge, if the graph has no capacities
     objective: Objective
     size: Size
-    # What messages call a vertex of each side of a bipartite graph.
-    nouns: tuple[str, str] = ("left vertex", "right vertex")
+    nouns: tuple[str, str] = SIDE_NOUNS
 
     @property
     def sign(self) -> int:

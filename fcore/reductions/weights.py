@@ -81,7 +81,9 @@ class ScaledWeights:
         if self.exact or not copies:
             return 0.0
         up, down = self.unit.as_integer_ratio()
-        return math.nextafter(copies / down if up == 1 else nearest_float(copies * self.unit), math.inf)
+        return math.nextafter(
+            copies / down if up == 1 else nearest_float(copies * self.unit), math.inf
+        )
 
 
 def scale_weights(
@@ -97,7 +99,9 @@ def scale_weights(
     that will matter. Neither it nor ``terms`` bears on the truth of the error bound.
     """
     if weights.dtype.kind != "f":
-        least = weights.item(weights.argmin()) if 0 < weights.size < 2048 else weights.min(initial=0)
+        least = (
+            weights.item(weights.argmin()) if 0 < weights.size < 2048 else weights.min(initial=0)
+        )
         return ScaledWeights(narrowed(weights) if least == -(2**63) else weights)
     values = np.ascontiguousarray(weights, np.float64).reshape(-1)
     scaled = _plain_decimals(values) or _Scaler(terms // TERMS_PER_OUTLIER, copies).best(

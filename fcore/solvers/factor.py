@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,15 @@ import numpy as np
 from fcore.model.degrees import Requirement, at_most, degree_bounds
 from fcore.model.errors import CertificateError, InfeasibleError
 from fcore.model.graph import Graph, as_graph, is_networkx
-from fcore.model.problem import FactorProblem, Objective, Size, valid_objective, valid_size
+from fcore.model.problem import (
+    MATRIX_NOUNS,
+    SIDE_NOUNS,
+    FactorProblem,
+    Objective,
+    Size,
+    valid_objective,
+    valid_size,
+)
 from fcore.model.solution import Solution, Witness
 from fcore.model.values import UNLIMITED, frozen
 from fcore.reductions.implicit import reduction_of
@@ -220,9 +227,8 @@ class BipartiteSolver(DegreeSolver):
         low = high = frozen(np.concatenate([left_low, right_low]))
         if left_low is not left_high or right_low is not right_high:
             high = frozen(np.concatenate([left_high, right_high]))
-        self._problem = FactorProblem(sided, low, high, 1, *goal)
-        if not (isinstance(graph, Graph) or is_networkx(graph)):
-            self._problem = replace(self._problem, nouns=("row", "column"))
+        nouns = SIDE_NOUNS if isinstance(graph, Graph) or is_networkx(graph) else MATRIX_NOUNS
+        self._problem = FactorProblem(sided, low, high, 1, *goal, nouns)
 
 
 def max_weight_matching(graph: Any, *, size: Size = None, **options: Any) -> Solution:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from numbers import Real
 from typing import Any, Literal, TypeAlias
 
@@ -45,22 +45,27 @@ def thread_count(threads: int | None) -> int:
     return int(threads)
 
 
-@contextmanager
-def monitored(time_limit: float | None = None, progress: Reporter = None) -> Iterator[Monitor]:
+def monitored(
+    time_limit: float | None = None, progress: Reporter = None
+) -> AbstractContextManager[Monitor]:
     """A monitor for one solve. ``progress=True`` draws a bar on standard error."""
     if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
         raise InputError(f"time_limit must be 0 or more seconds, or None, not {time_limit!r}")
+    if progress is None or progress is False:
+        return nullcontext(Monitor(time_limit))
     if progress is True:
-        from tqdm import tqdm
+        return _with_bar(time_limit)
+    if callable(progress):
+        return nullcontext(Monitor(time_limit, progress))
+    raise InputError(f"progress must be True, None or a function, not {progress!r}")
 
-        with tqdm(unit="") as bar:
-            yield Monitor(time_limit, lambda report: _redraw(bar, report))
-    elif progress is None or progress is False:
-        yield Monitor(time_limit)
-    elif callable(progress):
-        yield Monitor(time_limit, progress)
-    else:
-        raise InputError(f"progress must be True, None or a function, not {progress!r}")
+
+@contextmanager
+def _with_bar(time_limit: float | None) -> Iterator[Monitor]:
+    from tqdm import tqdm
+
+    with tqdm(unit="") as bar:
+        yield Monitor(time_limit, lambda report: _redraw(bar, report))
 
 
 def _redraw(bar: Any, report: Progress) -> None:

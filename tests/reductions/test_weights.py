@@ -86,3 +86,15 @@ def test_the_best_choice_for_the_integers_is_within_the_error_bound():
 def test_totals_beyond_float64_are_infinite():
     assert float_total(np.array([1e308, 1e308]), np.array([1, 1])) == np.inf
     assert float_total(np.array([1e308, 1e308, -1e308]), np.array([1, 1, 1])) == 1e308
+
+
+@pytest.mark.parametrize("kind", ["filler", "similarities", "tiny costs"])
+def test_many_weights_stay_in_64_bits_unless_the_small_ones_matter(kind):
+    rng = np.random.default_rng(0)
+    values = np.exp(-40 * rng.random(2**16))
+    if kind == "filler":
+        values = np.where(values > 1e-3, 1e300, rng.normal(size=len(values)))
+    scaled = scale_weights(values, 2000, copies=1000, sign=1 if kind == "similarities" else -1)
+    assert (scaled.integers.dtype == object) == (kind == "tiny costs")
+    assert scaled.error_bound(1) < (1e-26 if kind == "tiny costs" else 1e-13)
+    assert np.abs(scaled.values(scaled.integers[:500]) - values[:500]).max() < 1e-13
