@@ -124,7 +124,7 @@ def dual_bounds(form: StandardForm, first: Optimum, monitor: Monitor) -> Perturb
         even[node] += even[above]
     lowering = duals.y.astype(object) + np.array(even[:n], object)
     raising = lowering + blossoms.level[:n] - 2 * np.array(even[:n], object)
-    weight = form.weights[first.edge_ids].astype(object) @ first.counts.astype(object)
+    weight = (form.weights[first.edge_ids].astype(object) * first.counts.astype(object)).sum()
     base = duals.scale * int(weight) + lowering[0]
     return PerturbedWeights(
         narrowed((base - lowering) // duals.scale), narrowed((base + raising) // duals.scale)

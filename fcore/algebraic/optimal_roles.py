@@ -72,7 +72,7 @@ class _Search:
 
     def run(self, asked: Bools) -> Roles:
         face = self.face
-        self.draw.monitor.begin("testing edges", 2 * len(self.layers))
+        self.draw.monitor.begin("testing edges")
         self._drop_dead_ends()
         # Whether an edge at a blossom is possible matters to the blossom's own edges.
         wanted = face.at_blossom[:, 0] | face.at_blossom[:, 1]
@@ -124,7 +124,6 @@ class _Search:
 
         Also returns the entries that can be taken, which is what is asked if ``asked`` is None.
         """
-        self.draw.monitor.done += 1
         self.draw.monitor.check()
         layer = restricted(self.face.graph, vertices, edges).form
         count = layer.vertex_count

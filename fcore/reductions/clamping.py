@@ -65,10 +65,12 @@ def solve_reduced(form: StandardForm, draw: Draw) -> Optimum | Obstruction:
             raise UnluckyDraw("the tight edges of a bipartite form have no factor")
         if threshold >= magnitude(size):
             return _witness(form, draw)
-        threshold = 2 * int(size[size > threshold].min())
+        threshold = max(2 * threshold, int(size[size > threshold].min()))
     if threshold == 0:
         return engine.optimum_of(factor, engine.plain_duals(y, scale))
-    threshold *= 2  # the duals need more room than a factor does
+    # The duals often need more room than a factor does, which is cheap unless ties abound.
+    if np.count_nonzero(size <= 2 * threshold) <= 2 * np.count_nonzero(size <= threshold):
+        threshold *= 2
     if (shift := threshold.bit_length() - TRIAL_BITS) > TRIAL_BITS:
         # A threshold that proves too small wastes a solve, so try it on the leading bits first.
         trial = replace(reduced, weights=np.sign(reduced.weights) * (size >> shift))
