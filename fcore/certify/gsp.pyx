@@ -35,7 +35,7 @@ def check_structure(graph, structure, Monitor monitor=None):
         shape.check_links()
 
     numbers = (graph.weights, structure.distances, structure.levels)
-    largest = max([magnitude(values) for values in numbers])
+    largest = max(graph.heaviest, magnitude(structure.distances), magnitude(structure.levels))
     if largest < 2**59:
         weights, distances, levels = [np.ascontiguousarray(each, np.int64) for each in numbers]
         check_cover[int64_t](

@@ -1,3 +1,5 @@
+from typing import final
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -5,6 +7,10 @@ from fcore.model.arrays import Bools, Int32s, Integers
 from fcore.model.gsp import SignedGraph
 from fcore.structures.monitor import Monitor
 
-def sorted_events(
-    graph: SignedGraph, distances: Integers, reachable: Bools, source: int, monitor: Monitor
-) -> tuple[NDArray[np.uint64], Int32s]: ...
+@final
+class Levels:
+    def __init__(self, graph: SignedGraph, distances: Integers) -> None: ...
+    def events(
+        self, reachable: Bools, source: int, monitor: Monitor
+    ) -> tuple[NDArray[np.uint64], Int32s]: ...
+    def of_nodes(self, edges: Int32s, tree_node: bool) -> Integers: ...

@@ -1,48 +1,85 @@
 """Sorts the edges by level, d(u) + d(v) + |w|: the only step of the build that reads weights."""
 
+cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from fcore.structures.arena cimport Arena
-from fcore.structures.exact cimport exact_t, narrow_values, wide_values
+from fcore.structures.exact cimport as_integers, exact_t, narrow_values, wide_values
 from fcore.structures.integers cimport int128_t
 from fcore.structures.monitor cimport Monitor, poll
 
 import numpy as np
-
-from fcore.model.arrays import magnitude
 
 cdef enum:
     DIGIT_BITS = 11
     FEWEST_FOR_RADIX = 64
 
 
-def sorted_events(graph, distances, reachable, int32_t source, Monitor monitor):
-    """The events of the source's component by ascending level, and the exits known beforehand."""
-    cdef const int32_t[::1] ends = graph.ends.ravel()
-    cdef const uint8_t[::1] reached = reachable.view(np.uint8)
-    events = np.empty(len(graph.ends) + 1, np.uint64)
-    exits = np.where(reachable, np.int32(UNDECIDED), np.int32(NO_EXIT))
-    cdef uint64_t[::1] event_view = events
-    cdef int32_t[::1] exit_view = exits
-    cdef Arena arena = Arena()
+@cython.final
+cdef class Levels:
+    """The levels of a graph's edges under given distances, in 64 bits or in 128."""
 
-    heaviest, low, high = magnitude(graph.weights), int(distances.min()), int(distances.max())
-    cdef int bits = (2 * (high - low) + heaviest).bit_length()
-    if max(heaviest, high, -low) < 2**60:
-        weights = np.ascontiguousarray(graph.weights, np.int64)
-        distances = np.ascontiguousarray(distances, np.int64)
-        count = list_events[int64_t](
-            ends, narrow_values(weights), narrow_values(distances), reached, 2 * low, bits,
-            &event_view[0], exit_view, arena, monitor,
-        )
-    else:
-        count = list_events[int128_t](
-            ends, wide_values(graph.weights, arena), wide_values(distances, arena), reached,
-            2 * low, bits, &event_view[0], exit_view, arena, monitor,
-        )
-    exits[source] = NO_EXIT
-    return events[:count], exits
+    cdef Arena arena
+    cdef object arrays  # keeps the narrow numbers alive
+    cdef const int32_t[::1] ends
+    cdef const void* weights
+    cdef const void* distances
+    cdef bint wide
+    cdef object lowest, highest  # of the vertices' levels
+    cdef int bits  # no level is 2**bits or more above the lowest
+
+    def __init__(self, graph, distances):
+        self.arena, self.ends = Arena(), graph.ends.ravel()
+        self.lowest, self.highest = 2 * int(distances.min()), 2 * int(distances.max())
+        self.bits = (self.highest - self.lowest + graph.heaviest).bit_length()
+        self.wide = max(graph.heaviest, self.highest, -self.lowest) >= 2**61
+        if self.wide:
+            self.weights = wide_values(graph.weights, self.arena)
+            self.distances = wide_values(distances, self.arena)
+        else:
+            self.arrays = [np.asarray(each, np.int64) for each in (graph.weights, distances)]
+            self.weights = narrow_values(self.arrays[0])
+            self.distances = narrow_values(self.arrays[1])
+
+    def events(self, reachable, int32_t source, Monitor monitor):
+        """The component's events by ascending level, and the exits that are known beforehand."""
+        cdef const uint8_t[::1] reached = reachable.view(np.uint8)
+        events = np.empty(self.ends.shape[0] // 2 + 1, np.uint64)
+        exits = np.where(reachable, np.int32(UNDECIDED), np.int32(NO_EXIT))
+        cdef uint64_t[::1] view = events
+        if self.wide:
+            count = list_events[int128_t](
+                self.ends, <int128_t*>self.weights, <int128_t*>self.distances, reached,
+                self.lowest, self.bits, &view[0], exits, Arena(), monitor,
+            )
+        else:
+            count = list_events[int64_t](
+                self.ends, <int64_t*>self.weights, <int64_t*>self.distances, reached,
+                self.lowest, self.bits, &view[0], exits, Arena(), monitor,
+            )
+        exits[source] = NO_EXIT
+        return events[:count], exits
+
+    def of_nodes(self, const int32_t[::1] edges, bint tree_node):
+        """The levels of cycle nodes, given by an edge each, and of the tree node above them."""
+        cdef Arena arena = Arena()
+        cdef Py_ssize_t i, count = edges.shape[0]
+        cdef int128_t* levels = <int128_t*>arena.take(count + 1, sizeof(int128_t))
+        levels[count] = self.highest
+        with nogil:
+            for i in range(count):
+                if self.wide:
+                    levels[i] = level_of[int128_t](
+                        self.ends, <int128_t*>self.weights, <int128_t*>self.distances, edges[i]
+                    )
+                else:
+                    levels[i] = level_of[int64_t](
+                        self.ends, <int64_t*>self.weights, <int64_t*>self.distances, edges[i]
+                    )
+        if count:  # a tree node has the level of its highest child
+            levels[count] = max(levels[count], levels[count - 1])
+        return as_integers(levels, count + tree_node)
 
 
 cdef inline exact_t level_of(

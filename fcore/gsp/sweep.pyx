@@ -13,10 +13,7 @@ from fcore.gsp.scan cimport Scanner
 from fcore.structures.monitor cimport Monitor, poll
 from fcore.structures.prefetch cimport prefetch
 
-import numpy as np
-
-from fcore.gsp.events import sorted_events
-from fcore.model.arrays import magnitude, narrowed, with_room
+from fcore.gsp.events import Levels
 from fcore.model.gsp import GspStructure
 
 # The sweep reads memory at random, so it asks for what it will need this many events later.
@@ -29,24 +26,17 @@ def build_structure(graph, int32_t source, distances, reachable, Monitor monitor
 
     Wrong distances raise CertificateError or give a structure that fails its check.
     """
-    events, exits = sorted_events(graph, distances, reachable, source, monitor)
+    levels = Levels(graph, distances)
+    events, exits = levels.events(reachable, source, monitor)
     cdef BridgeForest forest = BridgeForest(graph.vertex_count, graph.ends.ravel())
     cdef Scanner scanner = Scanner(graph.ends.ravel(), exits, monitor)
     cdef uint64_t[::1] event_view = events
     with nogil:
         sweep(event_view, forest, scanner, monitor)
     starts, children, links, level_edges = scanner.finish(reachable, source)
-
-    largest = 2 * magnitude(distances) + magnitude(graph.weights)
-    ends = graph.ends.take(level_edges, axis=0)
-    levels = abs(with_room(graph.weights.take(level_edges), largest))
-    levels += with_room(distances.take(ends[:, 0]), largest)
-    levels += with_room(distances.take(ends[:, 1]), largest)
-    if len(starts) > len(levels) + 1:  # a tree node has the level of its highest child
-        highest = max([2 * int(distances.max())] + levels[len(levels) - 1 :].tolist())
-        levels = np.append(levels, np.array([highest], levels.dtype))
     return GspStructure(
-        source, distances, reachable, exits, starts, children, links, narrowed(levels)
+        source, distances, reachable, exits, starts, children, links,
+        levels.of_nodes(level_edges, len(starts) > len(level_edges) + 1),
     )
 
 

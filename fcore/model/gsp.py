@@ -3,17 +3,23 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cached_property
 
-from fcore.model.arrays import Bools, Int32s, Integers
+from fcore.model.arrays import Bools, Int32s, Integers, magnitude
 
 
-class SignedGraph(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class SignedGraph:
     """A multigraph on 0..n-1 whose integer weights may be negative. Arrays are C-contiguous."""
 
     vertex_count: int
     ends: Int32s  # (m, 2); `ends.ravel()[2 * edge + side]` is the vertex at an edge end
     weights: Integers  # (m,)
+
+    @cached_property
+    def heaviest(self) -> int:
+        """The largest absolute weight."""
+        return magnitude(self.weights)
 
 
 @dataclass(frozen=True, eq=False)

@@ -44,4 +44,4 @@ def close_gaps(graph: SignedGraph, structure: GspStructure, gap: int) -> tuple[I
 
 
 def reweighted(graph: SignedGraph, weights: Integers) -> SignedGraph:
-    return graph._replace(weights=narrowed(weights))
+    return SignedGraph(graph.vertex_count, graph.ends, narrowed(weights))

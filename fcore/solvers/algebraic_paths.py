@@ -10,7 +10,7 @@ from fcore.algebraic.errors import UnluckyDraw
 from fcore.gsp.cycles import CycleFound, negative_cycle
 from fcore.gsp.trails import components
 from fcore.gsp.walk import Walker
-from fcore.model.arrays import Bools, Integers, magnitude, narrowed
+from fcore.model.arrays import Bools, Integers, narrowed
 from fcore.model.errors import CertificateError
 from fcore.model.gsp import GspStructure, SignedGraph
 from fcore.model.standard import Optimum, StandardForm
@@ -32,6 +32,7 @@ def algebraic_structure(
     The cost of a solve grows with the weights, so large ones are taken a few bits at a time. Each
     round solves a small problem with the same tree, until its paths are proved on the true weights.
     """
+    monitor.begin("finding distances")
     component = components(graph.vertex_count, graph.ends, monitor)
     reachable = component == component[source]
     first, second = graph.ends.T
@@ -42,7 +43,7 @@ def algebraic_structure(
     graph = reweighted(graph, np.where(first == second, 0, weights))
 
     rounds = _Rounds(graph, source, reachable, rng, monitor)
-    dropped = max(0, magnitude(graph.weights).bit_length() - FIRST_BITS)
+    dropped = max(0, graph.heaviest.bit_length() - FIRST_BITS)
     structure = rounds.solve(leading_bits(graph.weights, dropped))
     while dropped:
         exact = rounds.proved(graph.weights, _path_weights(graph, structure, monitor))

@@ -25,56 +25,56 @@ def checked_structure(
     return structure
 
 
-class CombinatorialPaths:
-    """Prepares once, and searches once a source. One thread at a time may use it.
+def combinatorial_structure(graph: SignedGraph, source: int, monitor: Monitor) -> GspStructure:
+    """Raises CycleFound if the source can reach a negative cycle."""
+    searcher = _prepare(graph, source, monitor)
+    monitor.begin("finding distances")
+    distances, reachable = searcher.search(source, monitor)
+    del searcher  # its memory serves the tree
+    monitor.begin("building the tree")
+    return checked_structure(graph, source, distances, reachable, monitor)
 
-    Raises CycleFound for a negative cycle in the component of ``source``, or anywhere for None.
-    """
 
-    _searcher: narrow.Dijkstra | wide.Dijkstra | SignedDistances
+def from_every_source(
+    graph: SignedGraph, record: Callable[[GspStructure], None], threads: int, monitor: Monitor
+) -> None:
+    """Calls ``record`` once a source, from any of the threads. Raises CycleFound."""
+    prepared = _prepare(graph, None, monitor)
+    searchers, done = [prepared.copy() for _ in range(threads)], [0] * threads
 
-    def __init__(self, graph: SignedGraph, source: int | None, monitor: Monitor) -> None:
-        self._graph = graph
-        if graph.weights.min(initial=0) >= 0:
-            self._searcher = dijkstra(graph, monitor)
-            return
-        monitor.begin("looking for negative cycles")
-        signed = self._searcher = SignedDistances(*graph, monitor)
-        cycle = negative_cycle(graph, signed.even_subgraph, source, monitor)
-        if cycle is not None:
-            raise CycleFound(cycle)
+    def work(share: int, monitor: Monitor) -> None:
+        for source in range(share, graph.vertex_count, threads):
+            distances, reachable = searchers[share].search(source, monitor)
+            record(checked_structure(graph, source, distances, reachable, monitor))
+            monitor.done = done[share] = done[share] + 1
+            monitor.check()
 
-    def structure(self, source: int, monitor: Monitor) -> GspStructure:
-        monitor.begin("finding distances")
-        distances, reachable = self._searcher.search(source, monitor)
-        monitor.begin("building the tree")
-        return checked_structure(self._graph, source, distances, reachable, monitor)
-
-    def from_every_source(
-        self, record: Callable[[GspStructure], None], threads: int, monitor: Monitor
-    ) -> None:
-        """Calls ``record`` once a source, from ``threads`` threads and in no fixed order."""
-        n, done = self._graph.vertex_count, [0] * threads
-        searchers = [self._searcher.copy() for _ in range(threads)]
-
-        def work(share: int, monitor: Monitor) -> None:
-            for source in range(share, n, threads):
-                found = searchers[share].search(source, monitor)
-                record(checked_structure(self._graph, source, *found, monitor))
-                monitor.done = done[share] = done[share] + 1
+    monitor.begin("searching from each source", graph.vertex_count)
+    if threads == 1:
+        return work(0, monitor)
+    with ThreadPoolExecutor(threads, "fcore") as pool:
+        try:
+            pending = {pool.submit(work, share, monitor.worker()) for share in range(threads)}
+            while pending:
+                finished, pending = wait(pending, SECONDS_BETWEEN_CHECKS, FIRST_EXCEPTION)
+                monitor.done = sum(done)
                 monitor.check()
+                for future in finished:
+                    future.result()
+        except BaseException:
+            monitor.cancel()
+            raise
 
-        monitor.begin("searching from each source", n)
-        if threads <= 1:
-            return work(0, monitor) if n else None
-        with ThreadPoolExecutor(threads, "fcore") as pool:
-            try:
-                pending = {pool.submit(work, share, monitor.worker()) for share in range(threads)}
-                while pending:
-                    finished, pending = wait(pending, SECONDS_BETWEEN_CHECKS, FIRST_EXCEPTION)
-                    monitor.done = sum(done)
-                    monitor.check()
-                    for future in finished:
-                        future.result()
-            finally:
-                monitor.cancel()
+
+def _prepare(
+    graph: SignedGraph, source: int | None, monitor: Monitor
+) -> narrow.Dijkstra | wide.Dijkstra | SignedDistances:
+    """Raises CycleFound for a negative cycle that the source reaches, or for any with no source."""
+    if graph.weights.min(initial=0) >= 0:
+        return dijkstra(graph, monitor)
+    monitor.begin("looking for negative cycles")
+    searcher = SignedDistances(graph.vertex_count, graph.ends, graph.weights, monitor)
+    cycle = negative_cycle(graph, searcher.even_subgraph, source, monitor)
+    if cycle is not None:
+        raise CycleFound(cycle)
+    return searcher

@@ -14,13 +14,13 @@ from numpy.typing import NDArray
 from fcore.certify.gsp import check_structure
 from fcore.gsp.cycles import CycleFound
 from fcore.gsp.tree import GspTree, vertex_number
-from fcore.model.arrays import Int64s, magnitude, narrowed
+from fcore.model.arrays import Int64s
 from fcore.model.errors import CertificateError, LimitError, NegativeCycleError
 from fcore.model.graph import as_graph
 from fcore.model.gsp import GspStructure, SignedGraph
 from fcore.model.values import frozen
 from fcore.reductions.weights import ScaledWeights, float_total, scale_weights
-from fcore.solvers.combinatorial_paths import CombinatorialPaths
+from fcore.solvers.combinatorial_paths import combinatorial_structure, from_every_source
 from fcore.solvers.options import (
     Method,
     Reporter,
@@ -75,8 +75,7 @@ class GspTreeSolver:
                 if engine == "algebraic":
                     structure = self._algebraic(number, random, monitor)
                 else:
-                    paths = CombinatorialPaths(self._signed, number, monitor)
-                    structure = paths.structure(number, monitor)
+                    structure = combinatorial_structure(self._signed, number, monitor)
             except CycleFound as cycle:
                 raise self._cycle_error(cycle.ends) from None
         return self._tree(structure, engine)
@@ -131,7 +130,7 @@ class GspTreeSolver:
             )
         if threads is None and self.graph.edge_count < FEWEST_THREADED_EDGES:
             threads = 1
-        workers = min(thread_count(threads), n)
+        workers = min(thread_count(threads), max(n, 1))
         table = np.empty((n, n), np.float64 if self._scaled.floating else np.int64)
         wide_rows: dict[int, NDArray[Any]] = {}
 
@@ -145,8 +144,7 @@ class GspTreeSolver:
                     for source in range(n):
                         record(self._algebraic(source, random, monitor))
                 else:
-                    paths = CombinatorialPaths(self._signed, None, monitor)
-                    paths.from_every_source(record, workers, monitor)
+                    from_every_source(self._signed, record, workers, monitor)
             except CycleFound as cycle:
                 raise self._cycle_error(cycle.ends) from None
         if wide_rows:
@@ -183,11 +181,11 @@ class GspTreeSolver:
         return algebraic_structure(self._signed, source, rng, monitor)
 
     def _distances(self, structure: GspStructure) -> NDArray[Any]:
-        values = self._scaled.values(narrowed(structure.distances))
+        values = self._scaled.values(structure.distances)
         if self._scaled.floating and np.isinf(values).any():
             label = self.graph._labels[int(np.isinf(values).argmax())]
             raise LimitError(f"the distance to {label!r} is beyond float64; scale the weights down")
-        if values.dtype == np.int64 and magnitude(values) == NO_PATH:
+        if values.dtype == np.int64 and values.max() == NO_PATH:
             values = values.astype(object)
         return np.where(
             structure.reachable, values, NO_PATH if values.dtype == np.int64 else math.inf

@@ -1,6 +1,6 @@
 """Lets one kernel read `Integers` as int64 when they are small, and as int128 otherwise."""
 
-from libc.stdint cimport int64_t
+from libc.stdint cimport INT64_MAX, int64_t
 
 from fcore.structures.arena cimport Arena
 from fcore.structures.integers cimport int128_t
@@ -29,3 +29,17 @@ cdef inline int128_t* wide_values(object values, Arena arena) except NULL:
         for i in range(count):
             wide[i] = narrow[i]
     return wide
+
+
+cdef inline object as_integers(const exact_t* values, Py_ssize_t count):
+    """A new array: int64 if the values and their negatives fit, else Python ints."""
+    import numpy as np
+
+    integers = np.empty(count, np.int64)
+    cdef int64_t[::1] view = integers
+    cdef Py_ssize_t i
+    for i in range(count):
+        if not -INT64_MAX <= values[i] <= INT64_MAX:
+            return np.array([values[i] for i in range(count)], object)
+        view[i] = values[i]
+    return integers

@@ -1,12 +1,9 @@
 """Dijkstra's algorithm on int64 weights whose sums fit in int64."""
 
 from libc.stdint cimport INT64_MAX, int64_t
-from libc.string cimport memcpy
 
 from fcore.structures.arena cimport Arena
 from fcore.structures.exact cimport narrow_values
-
-import numpy as np
 
 ctypedef int64_t heap_key_t
 cdef heap_key_t UNREACHED = INT64_MAX
@@ -14,13 +11,6 @@ cdef heap_key_t UNREACHED = INT64_MAX
 
 cdef const heap_key_t* read_weights(const int64_t[::1] weights, Arena arena) except? NULL:
     return narrow_values(weights)
-
-
-cdef write_distances(const heap_key_t* best, Py_ssize_t count):
-    distances = np.empty(count, np.int64)
-    cdef int64_t[::1] view = distances
-    memcpy(&view[0], best, count * sizeof(int64_t))
-    return distances
 
 
 include "search.pxi"

@@ -1,10 +1,13 @@
-# The includer defines heap_key_t, UNREACHED, read_weights and write_distances.
+# The includer defines heap_key_t, UNREACHED and read_weights.
 
 cimport cython
 from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 
+from fcore.structures.exact cimport as_integers
 from fcore.structures.monitor cimport Monitor, poll
 from fcore.structures.prefetch cimport prefetch
+
+import numpy as np
 
 cdef struct HeapEntry:
     heap_key_t key
@@ -85,4 +88,4 @@ cdef class Dijkstra:
             for vertex in range(self.vertex_count):
                 if not reached[vertex]:
                     best[vertex] = 0
-        return write_distances(best, self.vertex_count), reachable
+        return as_integers(best, self.vertex_count), reachable
