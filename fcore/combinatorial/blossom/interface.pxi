@@ -7,6 +7,7 @@ from libc.string cimport memcpy, memset
 
 from fcore.structures.buffers cimport data_of
 from fcore.structures.monitor cimport poll
+from fcore.structures.prefetch cimport prefetch
 
 from fractions import Fraction
 

@@ -4,10 +4,6 @@
 # of 1, 0 or -1. When an end's rate rises its moves are scanned; when it falls, the events already
 # queued come too early, and the owner is scanned when they do.
 
-cdef extern from *:
-    void prefetch "__builtin_prefetch"(const void*) noexcept nogil
-
-
 cdef inline weight_t never() noexcept nogil:
     return (<weight_t>1) << (8 * sizeof(weight_t) - 2)
 
