@@ -71,7 +71,7 @@ class ReadingPaths:
 
 
 class AllPairs:
-    params = [1, 2]
+    params = (1, 2)
     param_names = ("threads",)
 
     def setup(self, threads):
@@ -83,7 +83,7 @@ class AllPairs:
 
 
 class AlgebraicDistances:
-    params = [0.0003, 0.001]
+    params = (0.0003, 0.001)
     param_names = ("scale",)
 
     def setup(self, scale):
@@ -95,7 +95,7 @@ class AlgebraicDistances:
 
 
 class Postman:
-    params = [50_000, 500_000]
+    params = (50_000, 500_000)
     param_names = ("edges",)
     timeout = 180
 
