@@ -12,8 +12,11 @@ from scipy.sparse import coo_matrix
 
 from fcore import FFactorSolver, Graph, InfeasibleError
 
+from .sizes import size
+
+VERTICES = [size(200, 20), size(1000, 40)]
 # HiGHS is stopped after this long, so a time near it means that it gave no answer.
-HIGHS_SECONDS = 20
+HIGHS_SECONDS = size(20, 0.1)
 
 
 def instance(vertices, weights, seed=0):
@@ -39,7 +42,7 @@ def highs_finds(ends, weights, target, seconds):
 
 
 class AchievableWeights:
-    params = ([200, 1000], ["random", "parity"])
+    params = (VERTICES, ["random", "parity"])
     param_names = ("vertices", "weights")
     timeout = 300
 
@@ -64,7 +67,7 @@ class AchievableWeights:
 
 
 class SolveExact:
-    params = ([200, 1000], ["random", "parity", "ruled out by parity"])
+    params = (VERTICES, ["random", "parity", "ruled out by parity"])
     param_names = ("vertices", "target")
     timeout = 300
 

@@ -14,6 +14,8 @@ from fcore.modular.sparse import PolynomialMatrix
 from fcore.modular.thresholds import Thresholds
 from fcore.structures.monitor import Monitor
 
+from .sizes import QUICK, size
+
 
 def best_times(*jobs, repeats=3):
     """The least time of each job. They take turns, so that all meet the same noise."""
@@ -45,7 +47,7 @@ class OneThread:
 
 
 class Product(OneThread):
-    params = (500, 2000, 4000)
+    params = (size(500, 16), size(2000, 32), size(4000, 64))
     param_names = ("order",)
 
     def prepare(self, order):
@@ -65,7 +67,7 @@ class Product(OneThread):
 
 
 class Elimination(OneThread):
-    params = (500, 2000)
+    params = (size(500, 16), size(2000, 80))
     param_names = ("order",)
 
     def prepare(self, order):
@@ -88,7 +90,7 @@ class TwoThreads(OneThread):
     param_names = ("job",)
 
     def prepare(self, job):
-        a = self.field.random(self.rng, (2000, 2000))
+        a = self.field.random(self.rng, (size(2000, 64),) * 2)
         self.job = {
             "product": lambda: multiply(self.field, a, a, Monitor()),
             "inverse": lambda: inverse(self.field, a, Monitor()),
@@ -98,12 +100,12 @@ class TwoThreads(OneThread):
     def track_speedup(self, job):
         alone = best_times(self.job, repeats=5)[0]
         with threadpool_limits(2, "blas"):
-            sleep(0.5)  # NumPy's and SciPy's new threads both spin for a moment
+            sleep(size(0.5, 0))  # NumPy's and SciPy's new threads both spin for a moment
             return alone / best_times(self.job, repeats=5)[0]
 
 
 class Polynomial(OneThread):
-    params = ([1, 4], [100, 1000, 100_000])
+    params = ([1, 4], [100, 1000, size(100_000, 2000)])
     param_names = ("order", "length")
 
     def prepare(self, order, length):
@@ -116,11 +118,11 @@ class Polynomial(OneThread):
 class Lifting(OneThread):
     """The degrees of a solution, when each entry of the matrix is one random power of z."""
 
-    params = ([(104, 256), (350, 32), (900, 2), (900, 10)], [True, False])
+    params = ([(40, 2)] if QUICK else [(104, 256), (350, 32), (900, 2), (900, 10)], [True, False])
     param_names = ("order and degree", "skew")
 
-    def prepare(self, size, skew):
-        order, degree = size
+    def prepare(self, shape, skew):
+        order, degree = shape
         upper, lower = np.triu_indices(order, 1)
         # Most powers are 0, as they are once weights have been clamped.
         powers = self.rng.integers(0, degree + 1, len(upper)) * (self.rng.random(len(upper)) < 0.2)
@@ -139,14 +141,14 @@ class Lifting(OneThread):
         degrees = generic_degrees(field, self.matrix, self.outputs, self.rng, Monitor(), skew=skew)
         assert degrees is not None
 
-    def time_degrees(self, size, skew):
+    def time_degrees(self, shape, skew):
         self.solve(self.field, skew)
 
-    def time_single_column(self, size, skew):
+    def time_single_column(self, shape, skew):
         self.solve(Field(thresholds=Thresholds(block_step_work=2**60)), skew)
 
-    def time_block(self, size, skew):
+    def time_block(self, shape, skew):
         self.solve(Field(thresholds=Thresholds(block_step_work=-(2**60))), skew)
 
-    def peakmem_degrees(self, size, skew):
+    def peakmem_degrees(self, shape, skew):
         self.solve(self.field, skew)

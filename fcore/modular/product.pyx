@@ -16,7 +16,6 @@ from fcore.structures.monitor cimport Monitor, poll
 import numpy as np
 
 from fcore.model.errors import InputError, LimitError
-from fcore.modular.threads import blas_threads
 
 cdef extern from "fcore/modular/kernels.h" nogil:
     void fcore_winograd_sums(
@@ -134,6 +133,8 @@ cdef int call_blas(Block out, Block a, Block b, double sign, double keep) except
 cdef int winograd_product(
     Field field, Block out, Block a, Block b, int sign, bint accumulate, Monitor monitor
 ) except -1:
+    from fcore.modular.threads import blas_threads
+
     cdef Py_ssize_t rows = a.rows, inner = a.columns, columns = b.columns, room = 0
     # BLAS shares out the products but the sums stay on one thread, so threads favour BLAS.
     cdef Py_ssize_t cutoff = field.winograd_order * (2 * blas_threads() - 1)

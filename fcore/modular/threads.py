@@ -1,18 +1,12 @@
-"""How many threads BLAS will use."""
+"""How many threads BLAS will use. Import this once BLAS is loaded, and only when it matters."""
 
 from __future__ import annotations
 
-from functools import cache
-from typing import Any
+from threadpoolctl import ThreadpoolController
 
-
-@cache
-def _libraries() -> Any:
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController().select(user_api="blas")
+_LIBRARIES = ThreadpoolController().select(user_api="blas")
 
 
 def blas_threads() -> int:
     """1 if the library does not say."""
-    return max((library["num_threads"] or 1 for library in _libraries().info()), default=1)
+    return max((library["num_threads"] or 1 for library in _LIBRARIES.info()), default=1)
