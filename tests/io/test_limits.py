@@ -31,6 +31,7 @@ HEADERS = {
     sys.platform != "linux" or "asan" in os.environ.get("LD_PRELOAD", ""),
     reason="the address space cannot be capped",
 )
+@pytest.mark.memory_cap
 def test_hostile_files_are_refused_by_a_stated_limit_under_a_memory_cap(tmp_path):
     causes = {}
     for name, header in HEADERS.items():
