@@ -14,6 +14,7 @@ from fcore.model.errors import FcoreError, InputError
 from fcore.solvers.blas_threads import single_threaded_blas
 from fcore.solvers.factor import DegreeSolver
 from fcore.solvers.flow import FlowSolver
+from fcore.solvers.grouping import solve_groups
 from fcore.solvers.paths import GspTreeSolver
 from fcore.structures.monitor import Monitor
 
@@ -46,13 +47,19 @@ class Chunk:
     def results(self) -> Iterator[Any]:
         """The result or the exception of each problem."""
         check = self._checker()
-        for problem in self.problems:
-            with self.turn if self._holds_the_gil(problem) else nullcontext():
+        batched = {}
+        if self.options["method"] != "algebraic" and self.options["time_limit"] is None:
+            batched = solve_groups(self.problems, Monitor(None, check))
+        for position, problem in enumerate(self.problems):
+            if position in batched:
+                yield batched[position]
+                continue
+            with self.turn if self.holds_the_gil(problem) else nullcontext():
                 check()
                 result = _outcome(problem, progress=check, **self.options)
             yield result
 
-    def _holds_the_gil(self, problem: Any) -> bool:
+    def holds_the_gil(self, problem: Any) -> bool:
         """Whether the problem is so small that threads would only get in each other's way."""
         solver = problem[0] if isinstance(problem, tuple) and problem else problem
         if isinstance(solver, FlowSolver):

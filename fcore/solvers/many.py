@@ -64,11 +64,13 @@ def solve_many(
         work = Chunk(problems, {"method": method, "time_limit": time_limit}, Monitor())
 
     with _reporting(progress, len(problems)) as report:
-        if executor is None and min(workers, len(problems)) <= 1:
+        alone = min(workers, len(problems)) <= 1 or all(map(work.holds_the_gil, problems))
+        if executor is None and alone:
             results = []
-            for result in work.results():
-                results.append(result)
-                report(len(results))
+            for start in range(0, len(problems), LARGEST_CHUNK):
+                for result in work.part(start, LARGEST_CHUNK).results():
+                    results.append(result)
+                    report(len(results))
             return results
         if executor is None:
             with ThreadPoolExecutor(workers, "fcore") as pool:

@@ -8,10 +8,13 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 import numpy as np
 import pytest
 from support.mixed import Spinner, mixed_problems, summary
+from support.soak import cases
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import fcore
 from fcore import FcoreError, InputError, TimeLimitError, solve_many
+from fcore.solvers.grouping import solve_groups
+from fcore.structures.monitor import Monitor
 
 
 @pytest.fixture(scope="module")
@@ -38,7 +41,42 @@ def summaries(results):
 
 @pytest.mark.parametrize("threads", [None, 1, 2, 5])
 def test_results_are_those_of_separate_solves(problems, answers, threads):
-    assert summaries(solve_many(iter(problems), threads=threads)) == answers
+    # Small problems alone would all stay on the calling thread.
+    large = fcore.BipartiteSolver(np.random.default_rng(0).integers(0, 9, (60, 60)))
+    results = solve_many(iter([*problems, large]), threads=threads)
+    assert summaries(results) == [*answers, summary(large.solve())]
+
+
+def similar_solvers(seed):
+    """Solvers that share their edges, and mostly the rest, but not their weights or labels."""
+    rng = np.random.default_rng(seed)
+    edges = rng.integers(0, 7, (14, 2))
+    kind = [fcore.FFactorSolver, fcore.BMatchingSolver][seed % 2]
+    degree = [2, fcore.at_most(1), fcore.between(1, 3), fcore.at_least(1)][rng.integers(4)]
+    capacity = [None, None, rng.integers(0, 4, 14)][rng.integers(3)]
+    goal = {
+        "objective": ["max", "min", "min", None][rng.integers(4)],
+        "size": [None, None, "largest", 3][rng.integers(4)],
+    }
+    for index in range(16):
+        weights = rng.integers(-1, 3, 14) * (index != 3)
+        weights = [weights, weights / 10, weights / 3, weights * 2**61][rng.integers(1 + seed % 4)]
+        labels = range(index, index + 7)
+        graph = fcore.Graph(edges + index, weights, capacity=capacity, vertices=labels)
+        yield kind(graph, degree, **({} if index == 5 else goal))
+
+
+def test_batching_similar_solvers_changes_no_result():
+    batched = 0
+    for seed in cases(30):
+        solvers = list(similar_solvers(seed))
+        batched += len(solve_groups(solvers, Monitor()))
+        results = solve_many(solvers, threads=1)
+        assert summaries(results) == summaries(map(solve_alone, solvers)), seed
+        for solver, result in zip(solvers, results, strict=True):
+            if not isinstance(result, FcoreError):
+                solver.verify(result)
+    assert batched
 
 
 def test_a_thread_pool_is_left_running(problems, answers):
@@ -122,9 +160,10 @@ def test_bad_arguments(problems):
 @pytest.mark.parametrize("threads", [1, 2])
 def test_progress_ends_at_the_total(problems, threads, capsys):
     reports = []
-    solve_many(problems[:9], threads=threads, progress=reports.append)
+    nine = [*problems[:8], "not a solver"]
+    solve_many(nine, threads=threads, progress=reports.append)
     assert (reports[-1].done, reports[-1].total) == (9, 9)
-    solve_many(problems[:9], threads=threads, progress=True)
+    solve_many(nine, threads=threads, progress=True)
     assert "9/9" in capsys.readouterr().err
 
 
