@@ -35,7 +35,7 @@ def find_factor(form: StandardForm, draw: Draw) -> Int64s | None:
         # rows. So first allow only a little above the lower bounds, and give the rest to the hubs.
         to_hub = form.ends[:, 1] >= form.vertex_count - form.hubs
         to_hub[-1:] &= not form.free_size
-        slack = np.where(to_hub, np.minimum(form.capacity, form.degree[form.ends[:, 0]]), 0)
+        slack = to_hub * np.clip(form.degree[form.ends[:, 0]], 0, form.capacity)
         allowed = 0
         while 2 * np.minimum(slack, allowed).sum() < slack.sum():
             unused = np.maximum(slack - allowed, 0)
