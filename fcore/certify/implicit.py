@@ -11,7 +11,7 @@ from fcore.certify.factor import accepting_checker, check_obstruction, integer_v
 from fcore.certify.omitted import uncovered_entry, uncovered_pair
 from fcore.model.arrays import Bools, Int64s
 from fcore.model.errors import CertificateError
-from fcore.model.implicit import NO_EDGE, ImplicitForm, MatrixPairs, PointPairs
+from fcore.model.implicit import ImplicitForm, MatrixPairs, PointPairs
 from fcore.model.standard import MAX_TOTAL_DEGREE, Duals, Obstruction, Optimum, StandardForm
 from fcore.structures.monitor import Monitor
 
@@ -50,7 +50,7 @@ def _check_optimum(form: ImplicitForm, optimum: Optimum, monitor: Monitor) -> No
         raise CertificateError(message) from None
     y = integer_vector(duals.y, "y", wide=True)
     if isinstance(pairs, MatrixPairs):
-        ends = uncovered_entry(pairs.weights, pairs.positions_of(listed), y, duals.scale, checker)
+        ends = uncovered_entry(pairs, pairs.positions_of(listed), y, duals.scale, checker)
     else:
         assert isinstance(pairs, PointPairs)
         ends = uncovered_pair(pairs, listed, y, duals.scale, checker)
@@ -71,7 +71,7 @@ def _check_obstruction(form: ImplicitForm, obstruction: Obstruction, monitor: Mo
     role = roles(obstruction, form.frame.vertex_count)[: form.frame.vertex_count - form.frame.hubs]
     starved, outside = role > 0, role == 0
     if isinstance(form.pairs, MatrixPairs):
-        present = form.pairs.weights != NO_EDGE
+        present = form.pairs.present()
         links, to_starved = _matrix_summary(present, starved, outside)
     else:
         members = np.flatnonzero(outside)

@@ -1,9 +1,9 @@
 from fcore.certify.slackness import Checker
 from fcore.model.arrays import Int64s, Integers
-from fcore.model.implicit import PointPairs
+from fcore.model.implicit import MatrixPairs, PointPairs
 
 def uncovered_entry(
-    weights: Int64s, listed: Int64s, duals_y: Integers, scale: int, checker: Checker
+    pairs: MatrixPairs, listed: Int64s, duals_y: Integers, scale: int, checker: Checker
 ) -> tuple[int, int] | None: ...
 def uncovered_pair(
     pairs: PointPairs, listed: Int64s, duals_y: Integers, scale: int, checker: Checker

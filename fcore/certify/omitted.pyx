@@ -38,27 +38,50 @@ cdef inline int128_t z_around(const Blossom* forest, int32_t one, int32_t other)
     return forest[common_blossom(forest, one, other)].enclosing
 
 
+cdef inline bint y_covers_row(
+    const int64_t* row, int64_t sign, int64_t row_y, const int64_t* column_y, Py_ssize_t columns
+) noexcept nogil:
+    """At scale 1, with each y below 2**61 in size. The sign bits of the slacks are gathered."""
+    cdef int64_t signs = 0
+    cdef Py_ssize_t column
+    if sign > 0:
+        for column in range(columns):
+            signs |= row_y + column_y[column] - row[column]
+    else:
+        for column in range(columns):
+            signs |= row_y + column_y[column] + row[column]
+    return signs >= 0
+
+
 def uncovered_entry(
-    const int64_t[:, ::1] weights, const int64_t[::1] listed, duals_y, int64_t scale,
-    Checker checker not None,
+    pairs, const int64_t[::1] listed, duals_y, int64_t scale, Checker checker not None
 ):
-    """For a matrix, of which `listed` holds ascending flat positions."""
+    """For `MatrixPairs`, of which `listed` holds ascending flat positions."""
+    cdef const int64_t[:, ::1] entries = pairs.entries
+    cdef Py_ssize_t row, column, rows = entries.shape[0], columns = entries.shape[1]
     cdef Arena arena = Arena()
     cdef const int128_t* y = widened(duals_y, arena, checker.monitor)
-    cdef Py_ssize_t row, column, rows = weights.shape[0], columns = weights.shape[1]
-    cdef int64_t no_edge = NO_EDGE
+    cdef int64_t* short_y = <int64_t*>arena.take(rows + columns, sizeof(int64_t))
+    cdef int64_t entry_weight, sign = pairs.sign, no_edge = NO_EDGE, limit = <int64_t>1 << 61
+    cdef bint fits = scale == 1 and columns > 0
     cdef int128_t excess
     with nogil:
+        for row in range(rows + columns):
+            fits = fits and -limit < y[row] < limit
+            short_y[row] = <int64_t>y[row]
         for row in range(rows):
+            poll(checker.monitor, columns)
+            if fits and y_covers_row(&entries[row, 0], sign, short_y[row], short_y + rows, columns):
+                continue
             for column in range(columns):
-                excess = <int128_t>weights[row, column] * scale - y[row] - y[rows + column]
-                if excess <= 0 or weights[row, column] == no_edge:
+                entry_weight = sign * entries[row, column]
+                excess = <int128_t>entry_weight * scale - y[row] - y[rows + column]
+                if excess <= 0 or entry_weight == no_edge:
                     continue
                 excess -= z_around(checker.blossoms, checker.home[row], checker.home[rows + column])
                 if excess > 0 and not is_listed(listed, row * columns + column):
                     with gil:
                         return row, rows + column
-            poll(checker.monitor, columns)
     return None
 
 

@@ -7,14 +7,14 @@ from typing import TypeAlias
 
 import numpy as np
 
-from fcore.model.arrays import Int32s, Int64s
+from fcore.model.arrays import Bools, Int32s, Int64s
 from fcore.model.labels import check_counts
 from fcore.model.metric import pair_distances, pair_ends
 from fcore.model.points import Points, require_listable
 from fcore.model.standard import Optimum, StandardForm
 from fcore.structures.monitor import Monitor
 
-# Marks a forbidden entry of a matrix, whose other entries are at most MAX_ENTRY in size.
+# Marks a forbidden entry of a matrix, whose other weights are at most MAX_ENTRY in size.
 NO_EDGE = -(2**62)
 MAX_ENTRY = 2**60
 
@@ -62,16 +62,20 @@ class PointPairs:
 
 @dataclass(frozen=True, eq=False)
 class MatrixPairs:
-    """The entries of a matrix that are not NO_EDGE, row by row. Rows are the first vertices."""
+    """The weights ``sign * entries`` other than NO_EDGE, row by row. Rows are numbered first."""
 
-    weights: Int64s  # (rows, columns), C-contiguous
+    entries: Int64s  # (rows, columns), C-contiguous
+    sign: int  # 1 or -1, which spares a negated copy
     positions: Int64s | None  # of the edges in the flat matrix; None if every entry is one
     magnitude: int  # no weight is larger in size
     capacity: int = 1
 
     @property
     def count(self) -> int:
-        return self.weights.size if self.positions is None else len(self.positions)
+        return self.entries.size if self.positions is None else len(self.positions)
+
+    def present(self) -> Bools:
+        return self.entries != self.sign * NO_EDGE
 
     def positions_of(self, ids: Int64s) -> Int64s:
         return ids if self.positions is None else self.positions[ids]
@@ -81,8 +85,9 @@ class MatrixPairs:
 
     def take(self, ids: Int64s, monitor: Monitor) -> EdgeArrays:
         positions = self.positions_of(ids)
-        ends = entry_ends(self.weights.shape, positions)
-        return ends, self.weights.take(positions), np.full(len(ids), self.capacity, np.int64)
+        ends = entry_ends(self.entries.shape, positions)
+        weights = self.sign * self.entries.take(positions)
+        return ends, weights, np.full(len(ids), self.capacity, np.int64)
 
 
 def entry_ends(shape: tuple[int, ...], positions: Int64s) -> Int32s:

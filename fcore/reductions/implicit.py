@@ -26,8 +26,8 @@ from fcore.structures.monitor import Monitor
 
 # Fewer points are an ordinary graph, which is as quick and scales its floats more finely.
 FEWEST_POINTS = 80
-# So is a matrix with more than this many entries for each edge.
-MOST_ENTRIES_PER_EDGE = 16
+# So is a matrix with fewer entries, or with more than so many for each edge.
+FEWEST_ENTRIES, MOST_ENTRIES_PER_EDGE = 400, 16
 
 
 def reduction_of(problem: FactorProblem) -> Reduction:
@@ -38,7 +38,7 @@ def reduction_of(problem: FactorProblem) -> Reduction:
     if (
         isinstance(graph, MatrixGraph)
         and problem.default_capacity == 1
-        and 0 < graph._values.size <= MOST_ENTRIES_PER_EDGE * graph.edge_count
+        and FEWEST_ENTRIES <= graph._values.size <= MOST_ENTRIES_PER_EDGE * graph.edge_count
     ):
         return MatrixReduction(problem, graph)
     return Reduction(problem)
@@ -111,7 +111,7 @@ class MatrixReduction(ImplicitReduction):
         integers, positions = self.scaled.integers, self.graph._positions
         if positions is not None:
             return self._scattered(integers.take(positions) * sign, self._magnitude)
-        return MatrixPairs(integers if sign > 0 else -integers, None, self._magnitude)
+        return MatrixPairs(integers, sign, None, self._magnitude)
 
     def _equal_pairs(self, weight: int) -> MatrixPairs:
         return self._scattered(weight, abs(weight))
@@ -121,7 +121,7 @@ class MatrixReduction(ImplicitReduction):
         matrix = np.full(self.graph._values.shape, weights if positions is None else NO_EDGE)
         if positions is not None:
             matrix.reshape(-1)[positions] = weights
-        return MatrixPairs(matrix, positions, largest)
+        return MatrixPairs(matrix, 1, positions, largest)
 
     def _finite_bounds(self) -> Bounds:
         rows, columns = self.graph._values.shape

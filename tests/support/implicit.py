@@ -14,6 +14,7 @@ from fcore.reductions import implicit
 def price_everything_implicit(monkeypatch):
     """Sends even tiny point sets and matrices through pricing, from very few candidates."""
     monkeypatch.setattr(implicit, "FEWEST_POINTS", 2)
+    monkeypatch.setattr(implicit, "FEWEST_ENTRIES", 1)
     monkeypatch.setattr(entry, "pays", lambda form, _: not isinstance(form.pairs, ListedPairs))
     monkeypatch.setattr(candidates, "SPARE_EDGES", 0)
     monkeypatch.setattr(candidates, "SPARE_SHARE", -1)

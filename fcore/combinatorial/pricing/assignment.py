@@ -12,7 +12,7 @@ from fcore.model.standard import Optimum, StandardForm
 from fcore.structures.monitor import Monitor
 
 # Budgets, in readings of the whole matrix (the Matrices benchmarks).
-FIRST_TRY, LATER_TRIES, FIRST_AUCTION = 3, 2, 6
+FIRST_TRY, LATER_TRIES, FIRST_AUCTION = 3, 2, 5
 STEP_RATIO = 6  # between one auction and the next
 AUCTIONS_BEFORE_TRYING = 3
 FINEST_UNIT, LAST_STEP = 1024, 16  # parts of a weight, and the step in them that ends the auctions
@@ -25,39 +25,35 @@ def solve_assignment(pairs: MatrixPairs, frame: StandardForm, monitor: Monitor) 
 
     None for other degrees, for an infeasible matrix, and if the prices outgrow 64 bits.
     """
-    rows, columns = pairs.weights.shape
+    rows, columns = pairs.entries.shape
     real = rows + columns
     if not pairs.count or (frame.degree[:real] != 1).any():
         return None
     inner, hub = frame.ends.min(axis=1), frame.ends.max(axis=1)
     optional = np.zeros(real, bool)
     optional[inner[(inner < real) & (frame.capacity > 0)]] = True
-    turned = rows > columns or (rows == columns and not optional[rows:].all())
+    turned = rows > columns or (rows == columns and optional[:rows].any() and not optional.all())
     few, many = (slice(rows, real), slice(rows)) if turned else (slice(rows), slice(rows, real))
     any_size = frame.free_size and bool(optional.all())
     if frame.free_size:
-        all_assigned = not optional[few].any() or (rows == columns and not optional[many].any())
+        all_assigned = not optional[few].any()
     else:
         all_assigned = real - int(frame.degree[real:].sum()) == 2 * min(rows, columns)
     if not (any_size or all_assigned) or (rows != columns and not optional[many].all()):
         return None
 
-    weights = np.ascontiguousarray(pairs.weights.T) if turned else pairs.weights
-    found = best_assignment(weights, pairs.magnitude, any_size, monitor)
+    entries = np.ascontiguousarray(pairs.entries.T) if turned else pairs.entries
+    found = best_assignment(entries, pairs.sign, pairs.magnitude, any_size, monitor)
     if found is None:
         return None
     partners, prices = found
-    lines = np.arange(len(weights))
-    gained = weights[lines, partners]
+    lines = np.arange(len(entries))
+    gained = pairs.sign * entries[lines, partners]
     y = np.zeros(frame.vertex_count, np.int64)
     y[few], y[many] = (gained.clip(0) if any_size else gained) - prices[partners], prices
     if any_size:
         lines, partners = lines[gained > 0], partners[gained > 0]
     row, column = (partners, lines) if turned else (lines, partners)
-    if frame.free_size and not any_size and optional[few].any():
-        shift = y[few].min()  # the hubs stay at 0, so an optional line needs y >= 0
-        y[few] -= shift
-        y[many] += shift
 
     # The hubs take the lines that are left, whose y is 0, and then each other.
     missing = frame.degree.copy()
@@ -76,17 +72,17 @@ def solve_assignment(pairs: MatrixPairs, frame: StandardForm, monitor: Monitor) 
 
 
 def best_assignment(
-    weights: Int64s, magnitude: int, any_size: bool, monitor: Monitor
+    entries: Int64s, sign: int, magnitude: int, any_size: bool, monitor: Monitor
 ) -> tuple[Int64s, Int64s] | None:
     """A column for each row, and prices under which it is the row's best; spare columns cost 0.
 
     Shortest paths alone solve most matrices in a few readings. When they do not, auctions with
     ever smaller steps bring the prices close enough that they can.
     """
-    rows, columns = weights.shape
+    rows, columns = entries.shape
     unit = min(FINEST_UNIT, max(1, MAX_ENTRY >> magnitude.bit_length() >> 3))
-    market = Market(weights, unit, any_size, monitor)
-    reading = max(weights.size, SMALL_BUDGET)
+    market = Market(entries, sign, unit, any_size, monitor)
+    reading = max(entries.size, SMALL_BUDGET)
     monitor.begin("assigning", rows)
     wide = columns > MOST_COLUMNS_PER_ROW * rows
     outcome = market.finish(NO_LIMIT if wide else FIRST_TRY * reading)

@@ -27,7 +27,7 @@ cdef enum:
     LARGEST_BID = 256  # in steps, so that a row with no second choice does not inflate prices
     HEAP_WORK = 16  # a heap operation, in matrix entries read
 
-# Weights in units are at most 2**60 in size, so no sum of these overflows.
+# Weights in parts are at most 2**60 in size, so no sum of these overflows.
 cdef int64_t HIGHEST_PRICE = (<int64_t>1) << 61
 cdef int64_t FORBIDDEN = -((<int64_t>1) << 62)
 cdef int64_t WORTHLESS = -3 * ((<int64_t>1) << 60)  # below every value, save a forbidden entry's
@@ -46,20 +46,21 @@ cdef struct Choice:
 
 @cython.final
 cdef class Market:
-    """`weights` has no more rows than columns, and they count `unit` times, a power of two.
+    """The weights are `sign * entries`, in no more rows than columns.
 
-    An entry of -2**62 is forbidden or, with `optional`, counts as 0, as all negative entries do.
+    A weight of -2**62 is forbidden or, with `optional`, counts as 0, as all negative weights do.
+    Values and prices are in parts of a weight, of which there are `unit`, a power of two.
     """
 
     cdef Arena arena
     cdef Monitor monitor
-    cdef const int64_t[:, ::1] weights
-    cdef int64_t unit, lowest  # an entry counts as max(entry, lowest) * unit
+    cdef const int64_t[:, ::1] entries
+    cdef int64_t sign, unit, lowest  # an entry is worth max(sign * entry, lowest) * unit
     cdef int32_t rows, columns
     # Until the first auction, free columns cost 0 and only the real rows bid. From then on, idle
     # rows that weigh 0 everywhere take the spare columns. They share the last list.
     cdef int32_t bidders
-    cdef int64_t* idle_weights
+    cdef int64_t* idle_row
     cdef int64_t work  # matrix entries read, or the equivalent
     cdef Favourites* favourites
     cdef int64_t* price  # per column
@@ -78,13 +79,15 @@ cdef class Market:
     cdef int32_t reached_count, heap_size, goal
     cdef int64_t goal_distance  # of the nearest free column so far
 
-    def __init__(self, weights, int64_t unit, bint optional, Monitor monitor not None):
+    def __init__(
+        self, entries, int64_t sign, int64_t unit, bint optional, Monitor monitor not None
+    ):
         cdef Arena arena = Arena()
-        cdef Py_ssize_t i, rows = weights.shape[0], columns = weights.shape[1]
-        self.arena, self.monitor, self.weights = arena, monitor, weights
+        cdef Py_ssize_t i, rows = entries.shape[0], columns = entries.shape[1]
+        self.arena, self.monitor, self.entries, self.sign = arena, monitor, entries, sign
         self.unit, self.lowest = unit, 0 if optional else FORBIDDEN // unit
         self.rows, self.columns, self.bidders = rows, columns, rows
-        self.idle_weights = <int64_t*>arena.zeros(columns, sizeof(int64_t))
+        self.idle_row = <int64_t*>arena.zeros(columns, sizeof(int64_t))
         self.favourites = <Favourites*>arena.take(rows + 1, sizeof(Favourites))
         self.price = <int64_t*>arena.zeros(columns, sizeof(int64_t))
         self.owner = <int32_t*>arena.take(columns, sizeof(int32_t))
@@ -104,7 +107,7 @@ cdef class Market:
             self.distance[i] = self.distance[columns + i] = INT64_MAX
 
     def prices(self):
-        """In units."""
+        """In parts of a weight."""
         return np.array(<int64_t[:self.columns]>self.price)
 
     def assignment(self):
@@ -112,17 +115,19 @@ cdef class Market:
         return np.array(<int32_t[:self.rows]>self.column_of)
 
     cdef inline const int64_t* row_of(self, int32_t bidder) noexcept nogil:
-        return &self.weights[bidder, 0] if bidder < self.rows else self.idle_weights
+        return &self.entries[bidder, 0] if bidder < self.rows else self.idle_row
 
     cdef inline int64_t value(self, int32_t bidder, int32_t column) noexcept nogil:
-        return max(self.row_of(bidder)[column], self.lowest) * self.unit - self.price[column]
+        cdef int64_t weight = self.sign * self.row_of(bidder)[column]
+        return max(weight, self.lowest) * self.unit - self.price[column]
 
     cdef int renew(self, int32_t bidder, Favourites* listed) except -1 nogil:
         """Lists the columns that are as good as the worst of the best in each lane."""
         cdef const int64_t* row = self.row_of(bidder)
         cdef const int64_t* price = self.price
         cdef int64_t* values = self.values
-        cdef int64_t unit = self.unit, lowest = self.lowest, bar = INT64_MAX, value
+        cdef int64_t sign = self.sign, unit = self.unit, lowest = self.lowest
+        cdef int64_t bar = INT64_MAX, value
         cdef Py_ssize_t block, lane, column, columns = self.columns
         cdef int64_t best[LANES]
         for lane in range(LANES):
@@ -130,7 +135,7 @@ cdef class Market:
         for block in range(columns // LANES):
             for lane in range(LANES):
                 column = block * LANES + lane
-                values[column] = value = max(row[column], lowest) * unit - price[column]
+                values[column] = value = max(sign * row[column], lowest) * unit - price[column]
                 best[lane] = max(best[lane], value)
         for column in range(columns - columns % LANES, columns):
             values[column] = self.value(bidder, column)
@@ -322,11 +327,11 @@ cdef class Market:
         cdef const int64_t* price = self.price
         cdef const int64_t* distance = self.distance
         cdef int64_t value, base = self.base[bidder], bar = base - self.goal_distance
-        cdef int64_t unit = self.unit, lowest = self.lowest
+        cdef int64_t sign = self.sign, unit = self.unit, lowest = self.lowest
         cdef Py_ssize_t column
         bar = max(bar, WORTHLESS)
         for column in range(self.columns):
-            value = max(row[column], lowest) * unit - price[column]
+            value = max(sign * row[column], lowest) * unit - price[column]
             if value > bar and base - value < distance[column]:
                 self.reach(column, bidder, base - value)
                 bar = max(base - self.goal_distance, WORTHLESS)

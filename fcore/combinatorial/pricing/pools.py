@@ -15,7 +15,7 @@ from fcore.combinatorial.pricing.scans import residual_sums, scan_edges, scan_ma
 from fcore.combinatorial.pricing.shortlists import Shortlists
 from fcore.model.arrays import Floats, Int32s, Int64s, Integers, magnitude
 from fcore.model.errors import LimitError
-from fcore.model.implicit import NO_EDGE, ImplicitForm, ListedPairs, MatrixPairs, PointPairs
+from fcore.model.implicit import ImplicitForm, ListedPairs, MatrixPairs, PointPairs
 from fcore.model.metric import pair_ends
 from fcore.model.points import MAX_LISTED_PAIRS, pair_ids
 from fcore.model.standard import Duals
@@ -94,12 +94,12 @@ class ListedPool(Pool):
 
 class MatrixPool(Pool):
     def __init__(self, pairs: MatrixPairs, monitor: Monitor) -> None:
-        super().__init__(sum(pairs.weights.shape), monitor)
+        super().__init__(sum(pairs.entries.shape), monitor)
         self.pairs = pairs
 
     def best(self, duals: Duals, quota: Int64s, least: int | None, held: Int64s) -> Picks:
         pairs, lists = self.pairs, Shortlists(quota, least)
-        scan_matrix(pairs.weights, pairs.positions_of(held), Cover(duals), lists, self.monitor)
+        scan_matrix(pairs, pairs.positions_of(held), Cover(duals), lists, self.monitor)
         vertices, positions, gains = lists.contents()
         return Picks(vertices, pairs.ids_at(positions), gains)
 
@@ -108,10 +108,10 @@ class MatrixPool(Pool):
         return self.pairs.magnitude
 
     def additive_fit(self) -> Floats:
-        weights = self.pairs.weights
-        present = weights != NO_EDGE
+        entries, sign = self.pairs.entries, self.pairs.sign
+        present = self.pairs.present()
         across, down = (
-            weights.sum(axis, np.float64, where=present) / np.maximum(present.sum(axis), 1)
+            sign * entries.sum(axis, np.float64, where=present) / np.maximum(present.sum(axis), 1)
             for axis in (1, 0)
         )
         return np.concatenate([across, down]) - across.mean() / 2

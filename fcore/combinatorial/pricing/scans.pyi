@@ -1,6 +1,7 @@
 from fcore.combinatorial.pricing.cover import Cover
 from fcore.combinatorial.pricing.shortlists import Shortlists
 from fcore.model.arrays import Floats, Int32s, Int64s
+from fcore.model.implicit import MatrixPairs
 from fcore.structures.monitor import Monitor
 
 def scan_edges(
@@ -13,7 +14,7 @@ def scan_edges(
     monitor: Monitor,
 ) -> None: ...
 def scan_matrix(
-    weights: Int64s, held: Int64s, cover: Cover, shortlists: Shortlists, monitor: Monitor
+    pairs: MatrixPairs, held: Int64s, cover: Cover, shortlists: Shortlists, monitor: Monitor
 ) -> None: ...
 def residual_sums(
     ends: Int32s, weights: Int64s, y: Floats, monitor: Monitor

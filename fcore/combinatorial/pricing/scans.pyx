@@ -60,26 +60,27 @@ def scan_edges(
 
 
 def scan_matrix(
-    const int64_t[:, ::1] weights,
+    pairs,
     const int64_t[::1] held,
     Cover cover not None,
     Shortlists shortlists not None,
     Monitor monitor not None,
 ):
-    """The same for a matrix: rows are the first vertices, and edges are flat positions."""
+    """The same for `MatrixPairs`, whose edges are named by their flat positions."""
+    cdef const int64_t[:, ::1] entries = pairs.entries
     cdef Shortlist* lists = shortlists.of
     cdef const int128_t* y = cover.y
-    cdef int64_t scale = cover.scale
-    cdef Py_ssize_t row, column, place = 0, rows = weights.shape[0], columns = weights.shape[1]
+    cdef int64_t scale = cover.scale * pairs.sign
+    cdef Py_ssize_t row, column, place = 0, rows = entries.shape[0], columns = entries.shape[1]
     cdef int128_t gain, row_y
-    cdef int64_t no_edge = NO_EDGE
+    cdef int64_t no_edge = NO_EDGE * pairs.sign
     with nogil:
         for row in range(rows):
             row_y = y[row]
             for column in range(columns):
-                gain = <int128_t>weights[row, column] * scale - row_y - y[rows + column]
+                gain = <int128_t>entries[row, column] * scale - row_y - y[rows + column]
                 if gain >= lists[row].bar or gain >= lists[rows + column].bar:
-                    if weights[row, column] == no_edge:
+                    if entries[row, column] == no_edge:
                         continue
                     if not is_held(held, &place, row * columns + column):
                         offer_to_ends(
