@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from fcore.model.arrays import Floats, Int32s, Int64s
 from fcore.model.errors import InputError
 from fcore.model.labels import Labels, joined, number_ends, number_sides
-from fcore.model.matrices import matrix_entries, symmetric_entries
+from fcore.model.matrices import is_sparse, matrix_entries, symmetric_entries
 from fcore.model.values import frozen, packed, real_numbers, unpacked, whole_numbers
 
 
@@ -105,6 +105,10 @@ class Graph:
     @staticmethod
     def from_biadjacency(A: Any) -> Graph:
         """The bipartite graph of rows against columns, with the conventions of `from_matrix`."""
+        if not is_sparse(A):
+            from fcore.model.matrix_graph import MatrixGraph
+
+            return MatrixGraph(A)
         (rows, columns), ends, weights = matrix_entries(A)
         ends[:, 1] += rows
         return Graph._of(ends, weights, (Labels(range(rows)), Labels(range(columns))))

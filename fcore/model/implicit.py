@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from fcore.model.arrays import Bools, Int32s, Int64s
+from fcore.model.arrays import Bools, Int32s, Int64s, Integers
 from fcore.model.labels import check_counts
 from fcore.model.metric import pair_distances, pair_ends
 from fcore.model.points import Points, require_listable
@@ -18,7 +18,7 @@ from fcore.structures.monitor import Monitor
 NO_EDGE = -(2**62)
 MAX_ENTRY = 2**60
 
-EdgeArrays: TypeAlias = tuple[Int32s, Int64s, Int64s]  # ends, weights, capacity
+EdgeArrays: TypeAlias = tuple[Int32s, Integers, Int64s]  # ends, weights, capacity
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,15 +26,18 @@ class ListedPairs:
     """The edges of an ordinary standard form, without those at its hubs."""
 
     ends: Int32s
-    weights: Int64s
+    weights: Integers
     capacity: Int64s
 
     @property
     def count(self) -> int:
         return len(self.ends)
 
+    def ends_of(self, ids: Int64s) -> Int32s:
+        return self.ends.take(ids, axis=0)
+
     def take(self, ids: Int64s, monitor: Monitor) -> EdgeArrays:
-        return self.ends.take(ids, axis=0), self.weights[ids], self.capacity[ids]
+        return self.ends_of(ids), self.weights[ids], self.capacity[ids]
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,8 +54,11 @@ class PointPairs:
         size = len(self.points.coordinates)
         return size * (size - 1) // 2
 
+    def ends_of(self, ids: Int64s) -> Int32s:
+        return pair_ends(len(self.points.coordinates), ids)
+
     def take(self, ids: Int64s, monitor: Monitor) -> EdgeArrays:
-        ends = pair_ends(len(self.points.coordinates), ids)
+        ends = self.ends_of(ids)
         return ends, self.weights_between(ends, monitor), np.full(len(ids), self.capacity, np.int64)
 
     def weights_between(self, ends: Int32s, monitor: Monitor) -> Int64s:
@@ -83,11 +89,12 @@ class MatrixPairs:
     def ids_at(self, positions: Int64s) -> Int64s:
         return positions if self.positions is None else self.positions.searchsorted(positions)
 
+    def ends_of(self, ids: Int64s) -> Int32s:
+        return entry_ends(self.entries.shape, self.positions_of(ids))
+
     def take(self, ids: Int64s, monitor: Monitor) -> EdgeArrays:
-        positions = self.positions_of(ids)
-        ends = entry_ends(self.entries.shape, positions)
-        weights = self.sign * self.entries.take(positions)
-        return ends, weights, np.full(len(ids), self.capacity, np.int64)
+        weights = self.sign * self.entries.take(self.positions_of(ids))
+        return self.ends_of(ids), weights, np.full(len(ids), self.capacity, np.int64)
 
 
 def entry_ends(shape: tuple[int, ...], positions: Int64s) -> Int32s:

@@ -96,6 +96,14 @@ class MatrixReduction(ImplicitReduction):
         return with_hubs(self._listed_bounds(), integers * self.problem.sign, size)
 
     def blocking(self, form: Form, obstruction: Obstruction, monitor: Monitor) -> Blocking:
+        low, high, side = self.bounds.low, self.bounds.high, self.bounds.side
+        assert side is not None
+        for needy in (side, ~side) if self.graph._positions is None else ():
+            shortfall = saturating_total(low[needy]) - saturating_total(high[~needy])
+            if shortfall > 0 and low[needy].max() <= np.count_nonzero(high[~needy]):
+                # All lines are alike, so the totals are the whole story.
+                starved, saturated = np.flatnonzero(needy & (low > 0)), np.flatnonzero(~needy)
+                return Blocking(starved, [], saturated, shortfall, shortfall, starved[:0])
         if isinstance(form, ImplicitForm):
             form = form.listed(monitor)
         return blocking_set(self._listed_bounds(), form, obstruction, monitor)

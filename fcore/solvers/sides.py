@@ -12,8 +12,6 @@ from fcore.model.degrees import Interval
 from fcore.model.errors import InputError
 from fcore.model.graph import Graph, is_networkx
 from fcore.model.labels import Labels
-from fcore.model.matrices import is_sparse
-from fcore.model.matrix_graph import MatrixGraph
 from fcore.reductions.incidence import component_roots
 
 
@@ -32,7 +30,7 @@ def as_bipartite(graph: Any, symmetric: bool) -> Graph:
         converted = Graph.from_networkx(graph)
         return _with_sides(converted, _networkx_sides(graph, converted, symmetric))
     if not isinstance(graph, Graph):
-        return Graph.from_biadjacency(graph) if is_sparse(graph) else MatrixGraph(graph)
+        return Graph.from_biadjacency(graph)
     return graph if graph.bipartite else _with_sides(graph, _sides_by_end(graph, symmetric))
 
 

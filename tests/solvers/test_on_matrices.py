@@ -14,7 +14,8 @@ from support.implicit import (
 from support.soak import cases
 
 from fcore import BipartiteSolver, CertificateError, Graph, InfeasibleError, at_most
-from fcore.combinatorial.pricing import assignment, entry
+from fcore.combinatorial.pricing import auctions, entry
+from fcore.model.matrices import matrix_entries
 
 
 def random_matrix(rng, rows, columns):
@@ -48,7 +49,8 @@ def test_any_degrees_agree_with_the_listed_graph(monkeypatch):
         if seed % 2:
             degrees = [[1, at_most(1), at_most(1)][choice] for choice in rng.integers(0, 3, 2)]
         goal = random_goal(rng, min(rows, columns))
-        graphs = matrix, Graph.from_biadjacency(matrix)
+        shape, ends, weights = matrix_entries(matrix)
+        graphs = matrix, Graph(ends, weights, vertices=shape, bipartite=True)
         outcomes.add(outcome_agrees(*(BipartiteSolver(g, *degrees, **goal) for g in graphs), goal))
     assert outcomes == {"Solution", "InfeasibleError"}
 
@@ -56,7 +58,7 @@ def test_any_degrees_agree_with_the_listed_graph(monkeypatch):
 @pytest.mark.parametrize("hurried", [False, True])
 def test_assignments_agree_with_scipy(monkeypatch, hurried):
     if hurried:  # so that even easy matrices go to auction
-        monkeypatch.setattr(assignment, "FIRST_TRY", 0)
+        monkeypatch.setattr(auctions, "FIRST_TRY", 0)
     for seed in cases(100):
         rng = np.random.default_rng(seed)
         rows, columns = rng.integers(1, 130, 2)

@@ -11,8 +11,8 @@ from fcore.structures.monitor import Monitor
 
 SAMPLE = 256  # edges that stand for all in the estimate of weights and capacities
 SPARE_SHARE, SPARE_EDGES = 0.3, 7  # what a vertex lists beyond the edges it needs
-BALANCED = 0.4  # the share of the possible mutual picks at which a guess is good enough
-BALANCING_PASSES = 8
+WELL_SPREAD, MOST_GUESSES = 0.65, 8
+SELECTIVE = 0.25  # edges needed per vertex
 
 
 def edges_needed(form: ImplicitForm, monitor: Monitor) -> Floats:
@@ -51,33 +51,42 @@ def first_candidates(
 ) -> tuple[Int64s, Integers]:
     """Each vertex's best edges by weight minus a guess of the duals, and that guess.
 
-    With a good guess, an edge that one end picks is mostly picked by the other too. With a poor
-    one, as when weights are a[u] + a[v] + noise and the guess is 0, all pick the same few
-    vertices. The guess is then fitted to the weights, and moved until the picks are mutual.
+    With a good guess, a vertex is picked about as often as it picks. With a poor one, as when
+    weights are a[u] + a[v] + noise and the guess is 0, all pick the same few vertices. The guess is
+    then fitted to the weights, and moved until the picks are spread.
     """
     idle = form.frame.degree[: len(quota)] == 0
     quota = np.where(idle, 0, quota)
-    side = form.frame.side
     guess = np.zeros(len(quota))
-    best = None
-    for attempt in range(BALANCING_PASSES):
+    tries = []
+    while True:
         y = _whole(guess, idle, pool)
         picks = pool.best(plain_duals(y), quota, None, NO_IDS)
-        ids = distinct(picks.ids)
-        on_one_side = len(picks.ids) // 2 if side is None else int(side[picks.vertices].sum())
-        possible = min(on_one_side, len(picks.ids) - on_one_side)
-        balance = (len(picks.ids) - len(ids)) / possible if possible else 1
-        if best is None or balance > best[0]:
-            best = balance, ids, y
-        if balance >= BALANCED:
+        tries.append((_spread(form, picks, quota), picks.ids, y))
+        # Where few vertices get an edge, the favourites are the right ones to give it to.
+        if tries[-1][0] >= WELL_SPREAD or len(tries) == MOST_GUESSES or need.mean() < SELECTIVE:
             break
-        guess = pool.additive_fit() if attempt == 0 else guess + _least_gains(picks, quota) / 2
-    assert best is not None
-    return distinct(best[1], pool.backbone(need)), best[2]
+        guess = guess + _least_gains(picks, quota) / 2 if len(tries) > 1 else pool.rough_duals(need)
+    _, ids, y = max(tries, key=lambda tried: tried[0])
+    return distinct(ids, pool.backbone(need)), y
+
+
+def _spread(form: ImplicitForm, picks: Picks, quota: Int64s) -> float:
+    """The share of the picks that fall on a vertex before it has had its fair number."""
+    if not len(picks.ids):
+        return 1
+    ends, side = form.pairs.ends_of(picks.ids), form.frame.side
+    received = np.bincount(ends[:, 0] ^ ends[:, 1] ^ picks.vertices, minlength=len(quota))
+    group = np.zeros(len(quota), np.intp) if side is None else side[: len(quota)].astype(np.intp)
+    per_quota = np.bincount(group, received) / np.maximum(np.bincount(group, quota), 1)
+    return float(np.minimum(received, np.ceil(quota * per_quota[group])).sum() / len(picks.ids))
 
 
 def _whole(guess: Floats, idle: Bools, pool: Pool) -> Integers:
-    y = np.rint(guess.clip(-(2.0**62), 2.0**62)).astype(np.int64)
+    if np.abs(guess).max(initial=0) < 2**62:
+        y = np.rint(guess).astype(np.int64)
+    else:
+        y = np.array(list(map(int, guess.tolist())), object)
     return with_idle_covered(y, idle, pool.magnitude) if idle.any() else y
 
 

@@ -24,7 +24,7 @@ cdef int widen(values, int128_t* wide) except -1:
 cdef class Cover:
     """Gives the cover of any edge with no flagged end: two y and the z of the shared blossoms.
 
-    Every cover must be below 2**100 in size.
+    Every cover must be below 2**125 in size.
     """
 
     def __init__(self, duals):

@@ -20,10 +20,7 @@ EDGES_PER_CANDIDATE = 14
 
 def solve_priced(form: StandardForm, solve: Solve, monitor: Monitor) -> Optimum | Obstruction:
     """Solves the form with ``solve``, on a few of its edges at a time if that is likely faster."""
-    if (
-        form.edge_count >= max(FEWEST_EDGES, EDGES_PER_CANDIDATE * form.vertex_count)
-        and form.weights.dtype != object
-    ):
+    if form.edge_count >= max(FEWEST_EDGES, EDGES_PER_CANDIDATE * form.vertex_count):
         implicit = without_list(form)
         if pays(implicit, monitor):
             return price(implicit, solve, monitor)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fcore.combinatorial.pricing.auctions import best_assignment
 from fcore.combinatorial.pricing.cover import Cover
 from fcore.combinatorial.pricing.kdtree import KdTree
 from fcore.combinatorial.pricing.scans import residual_sums, scan_edges, scan_matrix
@@ -25,7 +26,7 @@ NO_IDS = np.zeros(0, np.int64)
 NO_IDS.flags.writeable = False
 
 FITTING_PASSES = 3
-PIVOTS = 32  # points that stand for all others in a mean distance
+SAMPLE_SIZE = 500  # at most: the order of the assignment that gives rough duals
 THINNING = 6  # each level of long edges joins one in so many points of the level below
 LONG_EDGES = 4  # per point of such a level
 
@@ -58,8 +59,8 @@ class Pool(ABC):
         """No weight is larger in size."""
 
     @abstractmethod
-    def additive_fit(self) -> Floats:
-        """One number a vertex, such that those of its ends add up to about an edge's weight."""
+    def rough_duals(self, need: Floats) -> Floats:
+        """A y for each vertex under which no few vertices are everybody's favourites."""
 
     def backbone(self, need: Floats) -> Int64s:
         """Edges that are among no vertex's best, but likely to be missed."""
@@ -70,26 +71,34 @@ class Pool(ABC):
 
 
 class ListedPool(Pool):
+    """Weights beyond 64 bits are rounded up to their leading bits, which only overstates gains."""
+
     def __init__(self, pairs: ListedPairs, vertex_count: int, monitor: Monitor) -> None:
         super().__init__(vertex_count, monitor)
-        self.pairs = pairs
+        self.pairs, self.weights, self.unit = pairs, pairs.weights, 1
+        if pairs.weights.dtype == object:
+            rough = pairs.weights.astype(np.float64)
+            self.unit = 1 << max(int(np.abs(rough).max(initial=0)).bit_length() - 62, 0)
+            self.weights = np.ceil(np.nextafter(rough, np.inf) / self.unit).astype(np.int64)
+            self.weights[rough == 0] = 0
 
     def best(self, duals: Duals, quota: Int64s, least: int | None, held: Int64s) -> Picks:
-        pairs, lists = self.pairs, Shortlists(quota, least)
-        arrays = pairs.ends, pairs.weights, pairs.capacity
-        scan_edges(*arrays, held, Cover(duals), lists, self.monitor)
+        lists = Shortlists(quota, least)
+        edges = self.pairs.ends, self.weights, self.unit, self.pairs.capacity
+        scan_edges(*edges, held, Cover(duals), lists, self.monitor)
         return Picks(*lists.contents())
 
     @cached_property
     def magnitude(self) -> int:
-        return magnitude(self.pairs.weights)
+        return magnitude(self.weights) * self.unit
 
-    def additive_fit(self) -> Floats:
-        fit = np.zeros(self.vertex_count)
+    def rough_duals(self, need: Floats) -> Floats:
+        """Close to the least-squares fit of each weight by the y of its ends."""
+        y = np.zeros(self.vertex_count)
         for _ in range(FITTING_PASSES):
-            sums, counts = residual_sums(self.pairs.ends, self.pairs.weights, fit, self.monitor)
-            fit += sums / np.maximum(counts, 1) - sums.sum() / max(counts.sum(), 1) / 2
-        return fit
+            sums, counts = residual_sums(self.pairs.ends, self.weights, y, self.monitor)
+            y += sums / np.maximum(counts, 1) - sums.sum() / max(counts.sum(), 1) / 2
+        return y * self.unit
 
 
 class MatrixPool(Pool):
@@ -107,14 +116,22 @@ class MatrixPool(Pool):
     def magnitude(self) -> int:
         return self.pairs.magnitude
 
-    def additive_fit(self) -> Floats:
-        entries, sign = self.pairs.entries, self.pairs.sign
-        present = self.pairs.present()
-        across, down = (
-            sign * entries.sum(axis, np.float64, where=present) / np.maximum(present.sum(axis), 1)
-            for axis in (1, 0)
-        )
-        return np.concatenate([across, down]) - across.mean() / 2
+    def rough_duals(self, need: Floats) -> Floats:
+        """The duals of an assignment between sampled lines, extended to the others."""
+        entries, sign, largest = self.pairs.entries, self.pairs.sign, self.magnitude
+        size = min(SAMPLE_SIZE, max(entries.shape))
+        rows, columns = (_sample(part, size) for part in np.split(need, [len(entries)]))
+        weights = np.maximum(sign * entries[np.ix_(rows, columns)], -largest)
+        row_y, prices = _assignment_duals(weights, largest, self.monitor)
+        across, down = np.full(len(entries), -np.inf), np.full(entries.shape[1], -np.inf)
+        for y, lines, sample, sample_y in (
+            (across, entries.T, columns, prices),
+            (down, entries, rows, row_y),
+        ):
+            for line, line_y in dict(zip(sample.tolist(), sample_y.tolist(), strict=True)).items():
+                np.maximum(y, np.maximum(sign * lines[line], -largest) - line_y, out=y)
+                self.monitor.check()
+        return np.concatenate([across, down])
 
 
 class PointPool(Pool):
@@ -133,15 +150,20 @@ class PointPool(Pool):
     def magnitude(self) -> int:
         return abs(self.pairs.offset) + int(self.pairs.points.longest * abs(self.pairs.factor))
 
-    def additive_fit(self) -> Floats:
+    def rough_duals(self, need: Floats) -> Floats:
+        """The duals of a fractional matching of sampled points, extended to the others."""
         order = self.tree.order
-        pivots = order[np.linspace(0, len(order) - 1, PIVOTS).astype(np.int64)]
-        ends = np.column_stack([np.arange(len(order), dtype=np.int32), order])
-        means = np.zeros(len(order))
-        for pivot in pivots:
-            ends[:, 1] = pivot
-            means += self.pairs.weights_between(ends, self.monitor) / PIVOTS
-        return means - means.mean() / 2
+        sample = order[_sample(need[order], min(SAMPLE_SIZE, len(order)))]
+        ends = np.column_stack([sample.repeat(len(sample)), np.tile(sample, len(sample))])
+        weights = self.pairs.weights_between(ends, self.monitor).reshape(len(sample), -1)
+        row_y, prices = _assignment_duals(weights, self.magnitude, self.monitor)
+        sample_y = dict(zip(sample.tolist(), ((row_y + prices) / 2).tolist(), strict=True))
+        ends = np.arange(len(order), dtype=np.int32).repeat(2).reshape(-1, 2)
+        y = np.full(len(order), -np.inf)
+        for point, point_y in sample_y.items():
+            ends[:, 1] = point
+            np.maximum(y, self.pairs.weights_between(ends, self.monitor) - point_y, out=y)
+        return y
 
     def backbone(self, need: Floats) -> Int64s:
         """Rings through the points in the tree's order, which can meet equal degrees alone, and
@@ -172,6 +194,22 @@ def pool_of(form: ImplicitForm, monitor: Monitor) -> Pool:
     if isinstance(form.pairs, MatrixPairs):
         return MatrixPool(form.pairs, monitor)
     return ListedPool(form.pairs, form.frame.vertex_count - form.frame.hubs, monitor)
+
+
+def _sample(need: Floats, size: int) -> Int64s:
+    """Evenly spaced positions, each about as often as it needs edges."""
+    total = np.cumsum(need if need.any() else need + 1)
+    return total.searchsorted((np.arange(size) + 0.5) * (total[-1] / size))
+
+
+def _assignment_duals(weights: Int64s, largest: int, monitor: Monitor) -> tuple[Floats, Floats]:
+    """The y of the rows and of the columns of a square matrix; zeros if none are found."""
+    found = best_assignment(weights, 1, largest, False, monitor)
+    if found is None:
+        return np.zeros(len(weights)), np.zeros(len(weights))
+    partners, prices = found
+    row_y = weights[np.arange(len(weights)), partners] - prices[partners]
+    return row_y.astype(np.float64), prices.astype(np.float64)
 
 
 def plain_duals(y: Integers) -> Duals:

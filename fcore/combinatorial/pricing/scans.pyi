@@ -7,6 +7,7 @@ from fcore.structures.monitor import Monitor
 def scan_edges(
     ends: Int32s,
     weights: Int64s,
+    unit: int,
     capacity: Int64s,
     held: Int64s,
     cover: Cover,

@@ -35,16 +35,20 @@ cdef inline void offer_to_ends(
 def scan_edges(
     const int32_t[:, ::1] ends,
     const int64_t[::1] weights,
+    int64_t unit,
     const int64_t[:] capacity,
     const int64_t[::1] held,
     Cover cover not None,
     Shortlists shortlists not None,
     Monitor monitor not None,
 ):
-    """Offers each usable edge that is not `held` to the shortlists of its ends."""
+    """Offers each usable edge that is not `held` to the shortlists of its ends.
+
+    An edge weighs `weights * unit`.
+    """
     cdef Shortlist* lists = shortlists.of
     cdef const int128_t* y = cover.y
-    cdef int64_t scale = cover.scale
+    cdef int64_t scale = cover.scale * unit
     cdef Py_ssize_t block, edge, place = 0, count = ends.shape[0]
     cdef int32_t u, v
     cdef int128_t gain

@@ -7,7 +7,8 @@ import numpy as np
 cdef enum:
     TIE_BITS = 20
 
-cdef int128_t BEYOND_ANY_GAIN = (<int128_t>1) << 104
+cdef int128_t BEYOND_ANY_GAIN = (<int128_t>1) << 126
+cdef int128_t GREATEST_RANKED = (<int128_t>1) << 104  # greater gains count as equal
 
 
 @cython.final
@@ -65,6 +66,7 @@ cdef void offer(Shortlist* shortlist, int64_t edge, int128_t gain) noexcept nogi
     cdef Pick* picks = shortlist.picks
     cdef Pick pick
     cdef Py_ssize_t at
+    gain = max(-GREATEST_RANKED, min(gain, GREATEST_RANKED))
     pick.rank = gain * (1 << TIE_BITS) + <int64_t>(scrambled(edge) >> (64 - TIE_BITS))
     pick.edge = edge
     if shortlist.size < shortlist.quota:
