@@ -30,7 +30,8 @@ class StandardForm:
     # If given, every edge joins a False vertex to a True one.
     side: Bools | None = None
     # How many of the last vertices are hubs, added to absorb the slack of degree intervals. Their
-    # edges weigh 0 and come last. A bipartite form has 0 or 2 hubs, any other 0 or 1.
+    # edges weigh 0 and come last. A bipartite form has 0 or 2 hubs, any other 0 or 1. (Pricing
+    # hands the blossom search forms in which only the spare loop still weighs 0.)
     hubs: int = 0
     # The last edge is then a loop at the hub, or joins the two hubs, and has room for whatever
     # the hubs' other edges leave over. So the hubs' degrees constrain nothing.

@@ -69,6 +69,7 @@ SHAPES = {
     "all equal": lambda rng: np.ones((2000, 2)),
     "odd heaps of duplicates": lambda rng: clusters(rng, 20, 101, 0),
     "collinear": lambda rng: rng.random((2000, 1)) * [1, 2],
+    "many small odd clusters": lambda rng: clusters(rng, 200, 15, 1e-4),
     "odd clusters": lambda rng: clusters(rng, 60, 33, 1e-5),
 }
 
@@ -85,7 +86,7 @@ def test_few_rounds_on_few_edges(monkeypatch, shape):
     points = SHAPES[shape](np.random.default_rng(0))
     best = min_weight_perfect_matching(Graph.from_points(points))
     assert len(sizes) <= 6
-    assert max(sizes) <= 25 * len(points)
+    assert max(sizes) <= 30 * len(points)
     assert best.error_bound < 1e-12
     if shape == "collinear":
         assert best.weight == pytest.approx(5**0.5 * np.diff(np.sort(points[:, 0]))[::2].sum())

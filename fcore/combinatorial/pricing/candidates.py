@@ -62,13 +62,16 @@ def first_candidates(
     while True:
         y = _whole(guess, idle, pool)
         picks = pool.best(plain_duals(y), quota, None, NO_IDS)
-        tries.append((_spread(form, picks, quota), picks.ids, y))
+        tries.append((_spread(form, picks, quota), picks, y))
         # Where few vertices get an edge, the favourites are the right ones to give it to.
         if tries[-1][0] >= WELL_SPREAD or len(tries) == MOST_GUESSES or need.mean() < SELECTIVE:
             break
-        guess = guess + _least_gains(picks, quota) / 2 if len(tries) > 1 else pool.rough_duals(need)
-    _, ids, y = max(tries, key=lambda tried: tried[0])
-    return distinct(ids, pool.backbone(need)), y
+        if len(tries) == 1:
+            guess = pool.rough_duals(need)
+        else:
+            guess += picks.least_gains(len(quota)) / 2
+    _, picks, y = max(tries, key=lambda tried: tried[0])
+    return distinct(picks.ids, pool.backbone(need, tries[0][1])), y
 
 
 def _spread(form: ImplicitForm, picks: Picks, quota: Int64s) -> float:
@@ -76,7 +79,7 @@ def _spread(form: ImplicitForm, picks: Picks, quota: Int64s) -> float:
     if not len(picks.ids):
         return 1
     ends, side = form.pairs.ends_of(picks.ids), form.frame.side
-    received = np.bincount(ends[:, 0] ^ ends[:, 1] ^ picks.vertices, minlength=len(quota))
+    received = np.bincount(picks.partners(ends), minlength=len(quota))
     group = np.zeros(len(quota), np.intp) if side is None else side[: len(quota)].astype(np.intp)
     per_quota = np.bincount(group, received) / np.maximum(np.bincount(group, quota), 1)
     return float(np.minimum(received, np.ceil(quota * per_quota[group])).sum() / len(picks.ids))
@@ -88,13 +91,6 @@ def _whole(guess: Floats, idle: Bools, pool: Pool) -> Integers:
     else:
         y = np.array(list(map(int, guess.tolist())), object)
     return with_idle_covered(y, idle, pool.magnitude) if idle.any() else y
-
-
-def _least_gains(picks: Picks, quota: Int64s) -> Floats:
-    starts = np.flatnonzero(np.diff(picks.vertices, prepend=-1))
-    least = np.zeros(len(quota))
-    least[picks.vertices[starts]] = np.minimum.reduceat(picks.gains, starts)
-    return least
 
 
 def with_idle_covered(y: Integers, idle: Bools, heaviest: int) -> Integers:

@@ -14,6 +14,7 @@ cdef struct Chain:  # a path down the blossom forest through the largest childre
 cdef class Cover:
     cdef Arena arena
     cdef readonly int64_t scale
+    cdef int32_t vertex_count
     cdef int32_t root  # an extra node above all others
     cdef int128_t* y  # per vertex
     cdef int128_t* z_above  # per node: the z of every blossom that holds it, itself included

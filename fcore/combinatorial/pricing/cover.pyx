@@ -34,11 +34,12 @@ cdef class Cover:
         cdef int32_t* size = <int32_t*>arena.zeros(root + 1, sizeof(int32_t))
         cdef int32_t* heavy = <int32_t*>arena.zeros(root + 1, sizeof(int32_t))  # child + 1
         self.arena, self.scale, self.root = arena, duals.scale, root
-        self.y = <int128_t*>arena.take(len(duals.y), sizeof(int128_t))
+        self.vertex_count = len(duals.y)
+        self.y = <int128_t*>arena.take(self.vertex_count, sizeof(int128_t))
         self.z_above = <int128_t*>arena.zeros(root + 1, sizeof(int128_t))
         self.chains = <Chain*>arena.take(root + 1, sizeof(Chain))
         widen(duals.y, self.y)
-        widen(duals.z, self.z_above + <Py_ssize_t>len(duals.y))
+        widen(duals.z, self.z_above + self.vertex_count)
         with nogil:
             for node in range(root):
                 above = root if parent[node] < 0 else parent[node]
@@ -56,6 +57,15 @@ cdef class Cover:
                     self.chains[node].head, self.chains[node].above = node, above
         arena.release(size)
         arena.release(heavy)
+
+    def shares(self):
+        """Per vertex, in weights: its y and half the z around it, which add up to about a cover."""
+        result = np.empty(self.vertex_count)
+        cdef double[::1] share = result
+        cdef Py_ssize_t v
+        for v in range(self.vertex_count):
+            share[v] = <double>(self.y[v] + self.z_above[v] // 2) / self.scale
+        return result
 
 
 def component_roots(int32_t count, const int32_t[:, ::1] ends):

@@ -14,10 +14,11 @@ from fcore.combinatorial.pricing.candidates import (
     first_quota,
     with_idle_covered,
 )
-from fcore.combinatorial.pricing.cover import component_roots
-from fcore.combinatorial.pricing.pools import NO_IDS, Pool, distinct, pool_of
-from fcore.model.arrays import Integers, magnitude, narrowed, with_room
-from fcore.model.implicit import ImplicitForm
+from fcore.combinatorial.pricing.cover import Cover, component_roots
+from fcore.combinatorial.pricing.point_pool import PointPool
+from fcore.combinatorial.pricing.pools import NO_IDS, ListedPool, MatrixPool, Pool, distinct
+from fcore.model.arrays import Bools, Floats, Integers, magnitude, narrowed, with_room
+from fcore.model.implicit import ImplicitForm, MatrixPairs, PointPairs
 from fcore.model.standard import Duals, Obstruction, Optimum, StandardForm
 from fcore.structures.monitor import Monitor
 
@@ -25,38 +26,82 @@ Solve: TypeAlias = Callable[[StandardForm, Monitor], Optimum | Obstruction]
 
 # After the first round a vertex adds fewer edges, but twice as many each time all of them gain.
 LATER_QUOTA_DIVISOR = 4
+# A round adds at most so many edges, which matters when only a few vertices get one.
+ADDED_PER_NEEDED, FEWEST_ADDED = 40, 1000
 
 
 def price(form: ImplicitForm, solve: Solve, monitor: Monitor) -> Optimum | Obstruction:
     """An answer for the whole form. Each round adds an edge, and few rounds are usual."""
     monitor.begin("choosing candidate edges")
-    pool = pool_of(form, monitor)
+    pool = _pool_of(form, monitor)
     need = edges_needed(form, monitor)
     quota = first_quota(need, pool.vertex_count)
     held, guess = first_candidates(form, pool, need, quota)
-    idle = form.frame.degree[: len(quota)] == 0
     quota = np.maximum(quota // LATER_QUOTA_DIVISOR, 1)
+    allowance = int(ADDED_PER_NEEDED * need.sum()) + FEWEST_ADDED
+    idle = form.frame.degree[: len(quota)] == 0
+    start = np.zeros(form.frame.vertex_count)
+    if not form.frame.hubs:
+        start[:] = guess
     while True:
         restricted = form.restricted(held, monitor)
-        answer = solve(restricted, monitor)
+        start[: len(idle)][idle] = 0
+        answer = _solve_near(start, restricted, solve, monitor)
         monitor.begin("pricing the other edges")
         if isinstance(answer, Obstruction):
-            duals = _as_duals(answer, restricted, guess, pool)
+            picks = pool.best(_as_duals(answer, restricted, guess, pool), quota, 1, held)
         else:
-            duals = answer.duals
-            if idle.any():
-                y = with_idle_covered(duals.y, idle, duals.scale * pool.magnitude)
-                duals = replace(duals, y=narrowed(y))
-            answer = replace(answer, duals=duals)
-        # The next duals will differ a little, so edges that only just hold are added as well.
-        picks = pool.best(duals, quota, 1 if isinstance(answer, Obstruction) else None, held)
-        spoiled = picks.vertices[picks.gains > 0]
-        if not len(spoiled):
+            answer = _covering_idle(answer, idle, pool)
+            start = Cover(answer.duals).shares()
+            # The next duals will differ a little, so edges that only just hold are added as well.
+            picks = pool.best(answer.duals, quota, None, held)
+        if not (picks.gains > 0).any():
             return answer if isinstance(answer, Obstruction) else form.lifted(held, answer)
-        full = np.bincount(spoiled, minlength=len(quota)) == quota
-        quota = np.where(full, np.minimum(2 * quota, len(quota)), quota)
-        held = distinct(held, picks.ids)
+        if len(picks.ids) > allowance:
+            kept = np.argsort(-picks.gains, kind="stable")[:allowance]
+            picks, allowance = picks.only(kept), 2 * allowance
+        all_gain = np.bincount(picks.vertices[picks.gains > 0], minlength=len(quota)) == quota
+        quota = np.where(all_gain, np.minimum(2 * quota, len(quota)), quota)
+        bridges = pool.bridges(answer.duals) if isinstance(answer, Optimum) else NO_IDS
+        held = distinct(held, picks.ids, bridges)
         pool.require_room(len(held))
+
+
+def _pool_of(form: ImplicitForm, monitor: Monitor) -> Pool:
+    if isinstance(form.pairs, PointPairs):
+        return PointPool(form.pairs, monitor)
+    if isinstance(form.pairs, MatrixPairs):
+        return MatrixPool(form.pairs, monitor)
+    return ListedPool(form.pairs, form.frame.vertex_count - form.frame.hubs, monitor)
+
+
+def _solve_near(
+    start: Floats, form: StandardForm, solve: Solve, monitor: Monitor
+) -> Optimum | Obstruction:
+    """Solves with ``start`` taken off the weights at each vertex, which changes all choices alike.
+
+    The blossom search then begins close to its end. A flow gains nothing by it.
+    """
+    largest = np.abs(start).max(initial=0)
+    if form.side is not None or not largest or largest + magnitude(form.weights) >= 2**61:
+        return solve(form, monitor)
+    shift = start.astype(np.int64)
+    if form.free_size:
+        shift[-1] = 0  # the spare loop must weigh 0
+    weights = form.weights - shift[form.ends[:, 0]] - shift[form.ends[:, 1]]
+    answer = solve(replace(form, weights=weights), monitor)
+    if isinstance(answer, Obstruction):
+        return answer
+    duals = answer.duals
+    shift = with_room(shift, magnitude(duals.y) + duals.scale * magnitude(shift))
+    return replace(answer, duals=replace(duals, y=narrowed(duals.y + duals.scale * shift)))
+
+
+def _covering_idle(optimum: Optimum, idle: Bools, pool: Pool) -> Optimum:
+    if not idle.any():
+        return optimum
+    y = with_idle_covered(optimum.duals.y, idle, optimum.duals.scale * pool.magnitude)
+    return replace(optimum, duals=replace(optimum.duals, y=narrowed(y)))
 
 
 def _as_duals(obstruction: Obstruction, form: StandardForm, guess: Integers, pool: Pool) -> Duals:

@@ -1,9 +1,8 @@
-"""The three places that candidate edges come from, behind one interface."""
+"""Where candidate edges come from: the interface, and the pools of stored weights."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -11,14 +10,10 @@ import numpy as np
 
 from fcore.combinatorial.pricing.auctions import best_assignment
 from fcore.combinatorial.pricing.cover import Cover
-from fcore.combinatorial.pricing.kdtree import KdTree
 from fcore.combinatorial.pricing.scans import residual_sums, scan_edges, scan_matrix
 from fcore.combinatorial.pricing.shortlists import Shortlists
 from fcore.model.arrays import Floats, Int32s, Int64s, Integers, magnitude
-from fcore.model.errors import LimitError
-from fcore.model.implicit import ImplicitForm, ListedPairs, MatrixPairs, PointPairs
-from fcore.model.metric import pair_ends
-from fcore.model.points import MAX_LISTED_PAIRS, pair_ids
+from fcore.model.implicit import ListedPairs, MatrixPairs
 from fcore.model.standard import Duals
 from fcore.structures.monitor import Monitor
 
@@ -27,8 +22,6 @@ NO_IDS.flags.writeable = False
 
 FITTING_PASSES = 3
 SAMPLE_SIZE = 500  # at most: the order of the assignment that gives rough duals
-THINNING = 6  # each level of long edges joins one in so many points of the level below
-LONG_EDGES = 4  # per point of such a level
 
 
 class Picks(NamedTuple):
@@ -37,6 +30,20 @@ class Picks(NamedTuple):
     vertices: Int32s
     ids: Int64s
     gains: Floats
+
+    def only(self, entries: Int64s) -> Picks:
+        return Picks(self.vertices[entries], self.ids[entries], self.gains[entries])
+
+    def partners(self, ends: Int32s) -> Int32s:
+        """The other end of each entry's edge, given both."""
+        return ends[:, 0] ^ ends[:, 1] ^ self.vertices
+
+    def least_gains(self, vertex_count: int) -> Floats:
+        """Per vertex; 0 where nothing is listed."""
+        starts = np.flatnonzero(np.diff(self.vertices, prepend=-1))
+        least = np.zeros(vertex_count)
+        least[self.vertices[starts]] = np.minimum.reduceat(self.gains, starts)
+        return least
 
 
 class Pool(ABC):
@@ -62,8 +69,12 @@ class Pool(ABC):
     def rough_duals(self, need: Floats) -> Floats:
         """A y for each vertex under which no few vertices are everybody's favourites."""
 
-    def backbone(self, need: Floats) -> Int64s:
-        """Edges that are among no vertex's best, but likely to be missed."""
+    def backbone(self, need: Floats, heaviest: Picks) -> Int64s:
+        """Edges that are not among any vertex's ``heaviest``, but likely to be missed."""
+        return NO_IDS
+
+    def bridges(self, duals: Duals) -> Int64s:
+        """The same under the duals of an optimum."""
         return NO_IDS
 
     def require_room(self, count: int) -> None:  # noqa: B027
@@ -120,9 +131,9 @@ class MatrixPool(Pool):
         """The duals of an assignment between sampled lines, extended to the others."""
         entries, sign, largest = self.pairs.entries, self.pairs.sign, self.magnitude
         size = min(SAMPLE_SIZE, max(entries.shape))
-        rows, columns = (_sample(part, size) for part in np.split(need, [len(entries)]))
+        rows, columns = (spaced_sample(part, size) for part in np.split(need, [len(entries)]))
         weights = np.maximum(sign * entries[np.ix_(rows, columns)], -largest)
-        row_y, prices = _assignment_duals(weights, largest, self.monitor)
+        row_y, prices = assignment_duals(weights, largest, self.monitor)
         across, down = np.full(len(entries), -np.inf), np.full(entries.shape[1], -np.inf)
         for y, lines, sample, sample_y in (
             (across, entries.T, columns, prices),
@@ -134,75 +145,13 @@ class MatrixPool(Pool):
         return np.concatenate([across, down])
 
 
-class PointPool(Pool):
-    def __init__(self, pairs: PointPairs, monitor: Monitor) -> None:
-        super().__init__(len(pairs.points.coordinates), monitor)
-        self.pairs = pairs
-        self.tree = KdTree(pairs, monitor)
-
-    def best(self, duals: Duals, quota: Int64s, least: int | None, held: Int64s) -> Picks:
-        self.require_room(int(quota.sum()) // 2)
-        lists = Shortlists(quota, least)
-        self.tree.search(pair_ends(self.vertex_count, held), Cover(duals), lists, self.monitor)
-        return Picks(*lists.contents())
-
-    @property
-    def magnitude(self) -> int:
-        return abs(self.pairs.offset) + int(self.pairs.points.longest * abs(self.pairs.factor))
-
-    def rough_duals(self, need: Floats) -> Floats:
-        """The duals of a fractional matching of sampled points, extended to the others."""
-        order = self.tree.order
-        sample = order[_sample(need[order], min(SAMPLE_SIZE, len(order)))]
-        ends = np.column_stack([sample.repeat(len(sample)), np.tile(sample, len(sample))])
-        weights = self.pairs.weights_between(ends, self.monitor).reshape(len(sample), -1)
-        row_y, prices = _assignment_duals(weights, self.magnitude, self.monitor)
-        sample_y = dict(zip(sample.tolist(), ((row_y + prices) / 2).tolist(), strict=True))
-        ends = np.arange(len(order), dtype=np.int32).repeat(2).reshape(-1, 2)
-        y = np.full(len(order), -np.inf)
-        for point, point_y in sample_y.items():
-            ends[:, 1] = point
-            np.maximum(y, self.pairs.weights_between(ends, self.monitor) - point_y, out=y)
-        return y
-
-    def backbone(self, need: Floats) -> Int64s:
-        """Rings through the points in the tree's order, which can meet equal degrees alone, and
-        the best edges of ever thinner samples, which join clusters to their neighbours."""
-        count, order, parts = self.vertex_count, self.tree.order, [NO_IDS]
-        rings = min(int(np.ceil(np.median(need) / 2)), (len(order) - 1) // 2)
-        parts += [pair_ids(count, order, np.roll(order, step + 1)) for step in range(rings)]
-        while self.pairs.factor < 0 and len(order) > THINNING:
-            order = order[THINNING // 2 :: THINNING]
-            points = replace(self.pairs.points, coordinates=self.pairs.points.coordinates[order])
-            sample = PointPool(replace(self.pairs, points=points), self.monitor)
-            zeros = np.zeros(len(order), np.int64)
-            picks = sample.best(plain_duals(zeros), zeros + LONG_EDGES, None, NO_IDS)
-            parts.append(pair_ids(count, *order[pair_ends(len(order), picks.ids)].T))
-        return np.concatenate(parts)
-
-    def require_room(self, count: int) -> None:
-        if count > max(MAX_LISTED_PAIRS, 16 * self.vertex_count):
-            raise LimitError(
-                f"these degrees need about {count} candidate pairs of the {self.vertex_count} "
-                f"points, which passes the limit of {MAX_LISTED_PAIRS}"
-            )
-
-
-def pool_of(form: ImplicitForm, monitor: Monitor) -> Pool:
-    if isinstance(form.pairs, PointPairs):
-        return PointPool(form.pairs, monitor)
-    if isinstance(form.pairs, MatrixPairs):
-        return MatrixPool(form.pairs, monitor)
-    return ListedPool(form.pairs, form.frame.vertex_count - form.frame.hubs, monitor)
-
-
-def _sample(need: Floats, size: int) -> Int64s:
+def spaced_sample(need: Floats, size: int) -> Int64s:
     """Evenly spaced positions, each about as often as it needs edges."""
     total = np.cumsum(need if need.any() else need + 1)
     return total.searchsorted((np.arange(size) + 0.5) * (total[-1] / size))
 
 
-def _assignment_duals(weights: Int64s, largest: int, monitor: Monitor) -> tuple[Floats, Floats]:
+def assignment_duals(weights: Int64s, largest: int, monitor: Monitor) -> tuple[Floats, Floats]:
     """The y of the rows and of the columns of a square matrix; zeros if none are found."""
     found = best_assignment(weights, 1, largest, False, monitor)
     if found is None:

@@ -43,6 +43,9 @@ def test_the_poorest_candidates_still_give_the_optimum(monkeypatch):
         form = random_form(seed, 24, bipartite=seed % 4 == 0)
         if seed % 5 == 0:  # duals beyond 64 bits
             form = replace(form, weights=form.weights * ((2**63 - 1) // 100))
+        elif seed % 5 == 1:  # weights beyond 64 bits, which differ only in the last ones too
+            wide = form.weights.astype(object) * 2**80 + np.arange(form.edge_count) % 3
+            form = replace(form, weights=wide)
         found = checked_weight(form, price(without_list(form), solve_sparse, Monitor()))
         assert found == checked_weight(form, solve_sparse(form, Monitor())), seed
         outcomes.add(found is None)
@@ -61,9 +64,9 @@ def weights_of_kind(kind, ends, rng):
 @pytest.mark.parametrize("degree", [1, 3])
 @pytest.mark.parametrize("kind", ["near", "random", "equal", "additive"])
 def test_few_rounds_on_few_edges(kind, degree):
-    ends = np.column_stack(np.triu_indices(200, 1))
+    ends = np.column_stack(np.triu_indices(260, 1))
     weights = weights_of_kind(kind, ends, np.random.default_rng(0)).astype(np.int64)
-    form = form_of(ends, weights, [degree] * 200)
+    form = form_of(ends, weights, [degree] * 260)
     weight, sizes = solved_with_sizes(form)
     assert weight == checked_weight(form, solve_sparse(form, Monitor()))
     assert len(sizes) <= 5
