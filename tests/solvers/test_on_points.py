@@ -155,7 +155,7 @@ def test_the_check_covers_pairs_that_were_never_candidates(objective):
         without = Graph(graph._ends, graph.weights, capacity=capacity)
         worse = FFactorSolver(without, 1, objective=objective).solve()
         assert worse.weight != best.weight
-        with pytest.raises(CertificateError, match="between vertices .* has room left"):
+        with pytest.raises(CertificateError, match=r"between vertices .* has room left"):
             solver.verify(worse)
 
 

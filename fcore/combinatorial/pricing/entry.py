@@ -7,7 +7,8 @@ from dataclasses import replace
 
 from fcore.combinatorial.pricing.assignment import solve_assignment
 from fcore.combinatorial.pricing.candidates import edges_needed, first_quota
-from fcore.combinatorial.pricing.loop import Solve, price
+from fcore.combinatorial.pricing.easing import Solve
+from fcore.combinatorial.pricing.loop import price
 from fcore.model.implicit import ImplicitForm, ListedPairs, MatrixPairs
 from fcore.model.standard import Obstruction, Optimum, StandardForm
 from fcore.structures.monitor import Monitor

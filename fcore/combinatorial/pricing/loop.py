@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
-from typing import TypeAlias
 
 import numpy as np
 
@@ -15,14 +13,13 @@ from fcore.combinatorial.pricing.candidates import (
     with_idle_covered,
 )
 from fcore.combinatorial.pricing.cover import Cover, component_roots
+from fcore.combinatorial.pricing.easing import Solve, solve_eased
 from fcore.combinatorial.pricing.point_pool import PointPool
 from fcore.combinatorial.pricing.pools import NO_IDS, ListedPool, MatrixPool, Pool, distinct
-from fcore.model.arrays import Bools, Floats, Integers, magnitude, narrowed, with_room
+from fcore.model.arrays import Bools, Integers, magnitude, narrowed, with_room
 from fcore.model.implicit import ImplicitForm, MatrixPairs, PointPairs
 from fcore.model.standard import Duals, Obstruction, Optimum, StandardForm
 from fcore.structures.monitor import Monitor
-
-Solve: TypeAlias = Callable[[StandardForm, Monitor], Optimum | Obstruction]
 
 # After the first round a vertex adds fewer edges, but twice as many each time all of them gain.
 LATER_QUOTA_DIVISOR = 4
@@ -46,7 +43,7 @@ def price(form: ImplicitForm, solve: Solve, monitor: Monitor) -> Optimum | Obstr
     while True:
         restricted = form.restricted(held, monitor)
         start[: len(idle)][idle] = 0
-        answer = _solve_near(start, restricted, solve, monitor)
+        answer = solve_eased(restricted, start, need, solve, monitor)
         monitor.begin("pricing the other edges")
         if isinstance(answer, Obstruction):
             picks = pool.best(_as_duals(answer, restricted, guess, pool), quota, 1, held)
@@ -73,28 +70,6 @@ def _pool_of(form: ImplicitForm, monitor: Monitor) -> Pool:
     if isinstance(form.pairs, MatrixPairs):
         return MatrixPool(form.pairs, monitor)
     return ListedPool(form.pairs, form.frame.vertex_count - form.frame.hubs, monitor)
-
-
-def _solve_near(
-    start: Floats, form: StandardForm, solve: Solve, monitor: Monitor
-) -> Optimum | Obstruction:
-    """Solves with ``start`` taken off the weights at each vertex, which changes all choices alike.
-
-    The blossom search then begins close to its end. A flow gains nothing by it.
-    """
-    largest = np.abs(start).max(initial=0)
-    if form.side is not None or not largest or largest + magnitude(form.weights) >= 2**61:
-        return solve(form, monitor)
-    shift = start.astype(np.int64)
-    if form.free_size:
-        shift[-1] = 0  # the spare loop must weigh 0
-    weights = form.weights - shift[form.ends[:, 0]] - shift[form.ends[:, 1]]
-    answer = solve(replace(form, weights=weights), monitor)
-    if isinstance(answer, Obstruction):
-        return answer
-    duals = answer.duals
-    shift = with_room(shift, magnitude(duals.y) + duals.scale * magnitude(shift))
-    return replace(answer, duals=replace(duals, y=narrowed(duals.y + duals.scale * shift)))
 
 
 def _covering_idle(optimum: Optimum, idle: Bools, pool: Pool) -> Optimum:

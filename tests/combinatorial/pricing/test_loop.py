@@ -74,8 +74,8 @@ def test_few_rounds_on_few_edges(kind, degree):
 
 
 def test_a_dense_graph_can_be_infeasible():
-    clique = np.column_stack(np.triu_indices(101, 1))
-    form = form_of(np.vstack([clique, clique + 101]), 1, [1] * 202)
+    clique = np.column_stack(np.triu_indices(151, 1))
+    form = form_of(np.vstack([clique, clique + 151]), 1, [1] * 302)
     weight, sizes = solved_with_sizes(form)
     assert weight is None
     assert max(sizes) < form.edge_count / 4
