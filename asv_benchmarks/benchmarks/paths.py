@@ -6,6 +6,7 @@ from scipy.spatial import Delaunay
 
 from fcore import Graph, GspTreeSolver, postman_tour
 
+from . import sizes
 from .workloads import signed_grid
 
 
@@ -34,7 +35,7 @@ class SingleSource:
     param_names = ("scale", "weights")
 
     def setup(self, scale, weights):
-        grid = signed_grid(scale)
+        grid = signed_grid(sizes.scale(scale))
         self.edges = grid.edges
         self.weights = {
             "signed": grid.weights,
@@ -61,7 +62,7 @@ class SingleSource:
 
 class ReadingPaths:
     def setup(self):
-        grid = signed_grid()
+        grid = signed_grid(sizes.scale(1))
         self.tree = GspTreeSolver(Graph(grid.edges, grid.weights)).solve(0)
         self.targets = range(0, grid.n, grid.n // 1000)
 
@@ -75,7 +76,7 @@ class AllPairs:
     param_names = ("threads",)
 
     def setup(self, threads):
-        grid = signed_grid(0.01)
+        grid = signed_grid(sizes.size(0.04, 0.001))
         self.graph = Graph(grid.edges, grid.weights)
 
     def time_all_pairs(self, threads):
@@ -87,7 +88,7 @@ class AlgebraicDistances:
     param_names = ("scale",)
 
     def setup(self, scale):
-        grid = signed_grid(scale)
+        grid = signed_grid(sizes.size(scale, 0.0002))
         self.graph = Graph(grid.edges, grid.weights)
 
     def time_tree(self, scale):
@@ -100,7 +101,7 @@ class Postman:
     timeout = 180
 
     def setup(self, edges):
-        self.edges, self.lengths = roads(edges)
+        self.edges, self.lengths = roads(sizes.size(edges, 2000))
 
     def time_tour(self, edges):
         postman_tour(Graph(self.edges, self.lengths))

@@ -259,7 +259,7 @@ cdef class Shape:
 cdef int check_cover(
     Shape shape, const exact_t* weights, const exact_t* distances, const exact_t* levels
 ) except -1:
-    cdef int32_t n = shape.vertex_count, node, parent, edge, one, other, owner
+    cdef int32_t n = shape.vertex_count, node, parent, edge, side, one, other, owner
     cdef exact_t level, slack
     with nogil:
         for node in range(n + shape.interior_count):
@@ -272,8 +272,11 @@ cdef int check_cover(
         for edge in range(shape.ends.shape[0] // 2):
             poll(shape.monitor, 2)
             one, other, owner = shape.ends[2 * edge], shape.ends[2 * edge + 1], shape.owners[edge]
-            if 2 * (edge + AHEAD) < shape.ends.shape[0]:
-                prefetch(levels + max(shape.owners[edge + AHEAD] - n, 0))
+            if edge + AHEAD < shape.ends.shape[0] // 2 and shape.interior_count:
+                for side in range(2):
+                    parent = max(shape.nodes[shape.ends[2 * (edge + AHEAD) + side]].parent, n)
+                    prefetch(levels + (parent - n))
+                    prefetch(shape.chains + parent)
             if owner:
                 level = levels[owner - n]
             elif not (shape.reachable[one] and shape.reachable[other]):

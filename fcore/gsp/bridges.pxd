@@ -9,6 +9,7 @@ from fcore.structures.prefetch cimport prefetch
 cdef class BridgeForest:
     cdef Arena arena
     cdef const int32_t[::1] ends  # the vertex at each edge end
+    # These four are interleaved, so that a vertex costs one cache line: its index is 4 * vertex.
     cdef int32_t* trees  # union-find: connected components
     cdef int32_t* blossoms  # union-find: 2-edge-connected components
     cdef int32_t* upward  # per blossom root: its end of the bridge to its parent, or -1
@@ -19,12 +20,10 @@ cdef class BridgeForest:
 
     cdef int32_t add(self, int32_t edge) noexcept nogil
     cdef bint is_bridge(self, int32_t edge) noexcept nogil
+    cdef inline int32_t blossom_at(self, int32_t end) noexcept nogil
     cdef inline int32_t parent(self, int32_t blossom) noexcept nogil
     cdef inline void hang(self, int32_t blossom, int32_t end) noexcept nogil
     cdef inline int32_t close_cycle(self, int32_t edge, int32_t one, int32_t other) noexcept nogil
 
     cdef inline void expect(self, int32_t vertex) noexcept nogil:
-        prefetch(self.trees + vertex)
-        prefetch(self.blossoms + vertex)
-        prefetch(self.upward + vertex)
-        prefetch(self.seen_by + vertex)
+        prefetch(self.trees + 4 * vertex)

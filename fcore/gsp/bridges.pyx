@@ -19,15 +19,12 @@ cdef class BridgeForest:
         self.arena, self.ends = Arena(), ends
         self.trees = <int32_t*>self.arena.take(4 * vertex_count, sizeof(int32_t))
         memset(self.trees, -1, 4 * vertex_count * sizeof(int32_t))
-        self.blossoms = self.trees + vertex_count
-        self.upward = self.blossoms + vertex_count
-        self.seen_by = self.upward + vertex_count
+        self.blossoms, self.upward, self.seen_by = self.trees + 1, self.trees + 2, self.trees + 3
         self.absorbed = <int32_t*>self.arena.take(vertex_count, sizeof(int32_t))
 
     cdef int32_t add(self, int32_t edge) noexcept nogil:
         """Returns -1 if the edge is a bridge, or else how many bridges it absorbs."""
-        cdef int32_t one = find(self.blossoms, self.ends[2 * edge])
-        cdef int32_t other = find(self.blossoms, self.ends[2 * edge + 1])
+        cdef int32_t one = self.blossom_at(2 * edge), other = self.blossom_at(2 * edge + 1)
         if one == other:
             return 0
         cdef int32_t one_tree = find(self.trees, one), other_tree = find(self.trees, other)
@@ -41,12 +38,14 @@ cdef class BridgeForest:
         return -1
 
     cdef bint is_bridge(self, int32_t edge) noexcept nogil:
-        cdef int32_t one = find(self.blossoms, self.ends[2 * edge])
-        return one != find(self.blossoms, self.ends[2 * edge + 1])
+        return self.blossom_at(2 * edge) != self.blossom_at(2 * edge + 1)
+
+    cdef inline int32_t blossom_at(self, int32_t end) noexcept nogil:
+        return find(self.blossoms, 4 * self.ends[end])
 
     cdef inline int32_t parent(self, int32_t blossom) noexcept nogil:
         cdef int32_t end = self.upward[blossom]
-        return -1 if end < 0 else find(self.blossoms, self.ends[end ^ 1])
+        return -1 if end < 0 else self.blossom_at(end ^ 1)
 
     cdef inline void hang(self, int32_t blossom, int32_t end) noexcept nogil:
         """Makes the blossom the root of its tree, and hangs it on the edge end."""

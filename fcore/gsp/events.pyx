@@ -8,6 +8,7 @@ from fcore.structures.arena cimport Arena
 from fcore.structures.exact cimport as_integers, exact_t, narrow_values, wide_values
 from fcore.structures.integers cimport int128_t
 from fcore.structures.monitor cimport Monitor, poll
+from fcore.structures.prefetch cimport prefetch
 
 import numpy as np
 
@@ -69,6 +70,8 @@ cdef class Levels:
         levels[count] = self.highest
         with nogil:
             for i in range(count):
+                if i + 16 < count:
+                    prefetch(&self.ends[2 * edges[i + 16]])
                 if self.wide:
                     levels[i] = level_of[int128_t](
                         self.ends, <int128_t*>self.weights, <int128_t*>self.distances, edges[i]

@@ -18,7 +18,7 @@ from fcore.model.gsp import GspStructure
 
 # The sweep reads memory at random, so it asks for what it will need this many events later.
 cdef enum:
-    AHEAD = 8
+    AHEAD = 12
 
 
 def build_structure(graph, int32_t source, distances, reachable, Monitor monitor):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 
 from fcore.certify.gsp import check_structure
 from fcore.combinatorial.dijkstra import dijkstra, narrow, wide
@@ -12,9 +11,8 @@ from fcore.gsp.cycles import CycleFound, negative_cycle
 from fcore.gsp.sweep import build_structure
 from fcore.model.arrays import Bools, Integers
 from fcore.model.gsp import GspStructure, SignedGraph
+from fcore.solvers.threads import run_tasks
 from fcore.structures.monitor import Monitor
-
-SECONDS_BETWEEN_CHECKS = 0.1
 
 
 def checked_structure(
@@ -40,30 +38,14 @@ def from_every_source(
 ) -> None:
     """Calls ``record`` once a source, from any of the threads. Raises CycleFound."""
     prepared = _prepare(graph, None, monitor)
-    searchers, done = [prepared.copy() for _ in range(threads)], [0] * threads
 
-    def work(share: int, monitor: Monitor) -> None:
-        for source in range(share, graph.vertex_count, threads):
-            distances, reachable = searchers[share].search(source, monitor)
-            record(checked_structure(graph, source, distances, reachable, monitor))
-            monitor.done = done[share] = done[share] + 1
-            monitor.check()
+    def new_worker(own: Monitor) -> Callable[[int], None]:
+        searcher = prepared.copy()
+        return lambda source: record(
+            checked_structure(graph, source, *searcher.search(source, own), own)
+        )
 
-    monitor.begin("searching from each source", graph.vertex_count)
-    if threads == 1:
-        return work(0, monitor)
-    with ThreadPoolExecutor(threads, "fcore") as pool:
-        try:
-            pending = {pool.submit(work, share, monitor.worker()) for share in range(threads)}
-            while pending:
-                finished, pending = wait(pending, SECONDS_BETWEEN_CHECKS, FIRST_EXCEPTION)
-                monitor.done = sum(done)
-                monitor.check()
-                for future in finished:
-                    future.result()
-        except BaseException:
-            monitor.cancel()
-            raise
+    run_tasks("searching from each source", graph.vertex_count, threads, new_worker, monitor)
 
 
 def _prepare(

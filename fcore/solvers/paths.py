@@ -130,7 +130,7 @@ class GspTreeSolver:
             )
         if threads is None and self.graph.edge_count < FEWEST_THREADED_EDGES:
             threads = 1
-        workers = min(thread_count(threads), max(n, 1))
+        workers = thread_count(threads)
         table = np.empty((n, n), np.float64 if self._scaled.floating else np.int64)
         wide_rows: dict[int, NDArray[Any]] = {}
 
