@@ -76,6 +76,7 @@ reading = _together(
     click.option("--weight", metavar="COLUMN", help="The weights or costs, by name or position."),
     _flag("--unweighted", help="Ignore any weights or costs."),
     click.option("--capacity", metavar="COLUMN", help="The capacities, by name or position."),
+    click.option("--ends", nargs=2, metavar="COLUMN COLUMN", help="The two columns of labels."),
     click.option("--format", type=click.Choice(FORMATS), help="If not that of the content."),
     click.option("--header/--no-header", default=None, help="Whether the first row has names."),
     click.option("--delimiter", metavar="CHARACTER", help="Between columns; also tab or space."),

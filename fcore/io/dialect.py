@@ -137,16 +137,19 @@ def _without_comments(grid: Grid) -> Grid:
     fitting = doubtful[(grid.widths[doubtful] == width) & (width > 1)]
     numeric = [column for column in numeric_columns(sample(model)) if column > 0]
     keep = ~marked
+    judged = fitting
+    if numeric and numeric[0] < width and len(fitting) > SAMPLE_ROWS:
+        # Only a sample is looked at, so the rows that are most like data go first.
+        judged = fitting[np.argsort(~grid.numeric(grid[fitting].column(numeric[0])), kind="stable")]
     labelled = False
-    for row, cells in zip(fitting, sample(grid[fitting]), strict=False):
-        if all(words.is_number(cells[column]) for column in numeric if column < len(cells)):
-            if not keep[:row].any() and not numeric and words.end_columns(cells):
-                keep[row] = True
-            else:
-                _require_label(grid, plain, row, bool(numeric))
-                labelled = True
-        elif not keep[:row].any() and (cells[0] == "#" or words.end_columns(cells)):
+    for row, cells in zip(judged, sample(grid[judged]), strict=False):
+        numbers = [words.is_number(cells[column]) for column in numeric if column < len(cells)]
+        is_first = not keep[:row].any()
+        if is_first and not any(numbers) and (cells[0] == "#" or words.end_columns(cells)):
             keep[row] = True
+        elif all(numbers) or (grid.delimiter != BLANKS and plain.holds(cells[1], 2)):
+            _require_label(grid, plain, row, bool(numeric))
+            labelled = True
     if labelled:
         above = np.arange(len(grid)) < fitting[0]
         keep |= ~above & (grid.widths > 1 if grid.delimiter != BLANKS else grid.widths == width)

@@ -28,7 +28,7 @@ def format_of(source: Source, settings: Settings) -> str:
         raise source.error(f"this is a .npy file, not {name}")
     if name not in ("npy", *SIGNATURES):
         return "table"
-    for choice in settings.columns:
+    for choice in (*settings.columns, *(settings.ends or ())):
         if choice not in (None, False, "weight", "cost"):  # which name the one set of weights
             raise source.error(f"there is no column {choice!r}, as a {name} file has none")
     return name
@@ -39,7 +39,7 @@ def _recognised(source: Source) -> str:
     if head.startswith(NPY_MAGIC):
         return "npy"
     # Each signature comes before the numbers, after nothing but comments and keywords.
-    preamble = re.match(rb"(?:[ \t]*(?:[A-Za-z#%][^\r\n]*)?(?:[\r\n]|\Z)){1,2000}", head)
+    preamble = re.match(rb"(?:[ \t]*(?:[A-Za-z#%][^\r\n]*)?(?:[\r\n]|\Z)){1,50000}", head)
     for name, signature in SIGNATURES.items():
         if preamble and re.search(signature, preamble[0], re.IGNORECASE):
             return name

@@ -20,6 +20,7 @@ def read_graph(
     path: Readable,
     *,
     format: str | None = None,
+    ends: tuple[str | int, str | int] | None = None,
     weight: ColumnChoice = None,
     capacity: ColumnChoice = None,
     bipartite: bool = False,
@@ -42,6 +43,8 @@ def read_graph(
     format
         "csv" or "tsv" for any table, "edges" or "matrix" for that kind of table, "dimacs",
         "mtx", "tsplib" or "npy".
+    ends
+        The two columns of labels, by name or position.
     weight, capacity
         A column's name in any letter case, its position counted from 1, or False for none.
     bipartite
@@ -57,6 +60,7 @@ def read_graph(
     """
     settings = Settings(
         format=format,
+        ends=ends,
         weight=weight,
         capacity=capacity,
         bipartite=bipartite,

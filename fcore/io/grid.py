@@ -85,12 +85,11 @@ class Grid:
         wanted = text.encode()
         for column in range(columns):
             cells = self.starts[self.widths > column] + np.int32(column)
-            positions = self.cells.offsets[cells[self.sizes(cells) == len(wanted)]]
-            for shift, byte in enumerate(wanted):
-                positions = positions[self.cells.content[positions + shift] == byte]
-                if not len(positions):
-                    break
-            if wanted and len(positions):
+            cells = cells[self.sizes(cells) == len(wanted)]
+            # Labels tend to differ at their ends, so few are left to compare in full.
+            for back, byte in enumerate(wanted[:-9:-1], 1):
+                cells = cells[self.cells.content[self.cells.offsets[cells + 1] - back] == byte]
+            if wanted and text in self.cells.texts(self.cells.intern(cells)[1]):
                 return True
         return False
 

@@ -10,6 +10,8 @@ from fcore.io import words
 from fcore.io.dialect import MARKS, MOST_TITLE_ROWS, Sheet, numeric_columns, sample, usual_width
 from fcore.io.grid import BLANKS, Grid
 
+LOOK_AHEAD = 3
+
 
 def split_header(sheet: Sheet, header: bool | None) -> tuple[list[str] | None, Grid]:
     """The names of the columns, if they have any, and the rows of data.
@@ -29,7 +31,20 @@ def split_header(sheet: Sheet, header: bool | None) -> tuple[list[str] | None, G
         text = max(cells)
         if words.is_number(text) or body.holds(text, 2) or _names_an_edge(text, body):
             raise sheet.title.unexpected(row, f"{usual_width(body.widths)} columns")
-    return (_commented_header(body) if header is None else None), body
+    names = _commented_header(body) if header is None else None
+    if header is None and names is None:
+        _note_lone_first_row(body)
+    return names, body
+
+
+def _note_lone_first_row(body: Grid) -> None:
+    """Among labels alone, a header in unfamiliar words cannot be told from an edge."""
+    first, *others = sample(body)
+    labels = [text for cells in others for text in cells[:2]]
+    recurring = len(set(labels)) < 0.7 * len(labels) and not numeric_columns(others)
+    if recurring and not any(body[1:].holds(text, 2) for text in first[:2]):
+        advice = "if it names the columns, give --header (header=True in Python)"
+        body.source.note(f"this row is read as an edge; {advice}", body.line_of(body.starts[0]))
 
 
 def _names_an_edge(text: str, body: Grid) -> bool:
@@ -59,12 +74,15 @@ def _find_header(grid: Grid) -> tuple[int, bool]:
         return any(grid[below:].holds(text, 2) for text in rows[row][:2])
 
     above = len(list(takewhile(lambda cells: not is_data(cells), rows[:MOST_TITLE_ROWS])))
-    # Between blanks, a title may split into what looks like a row.
-    reach = above + (3 if grid.delimiter == BLANKS else 1)
-    for row, cells in enumerate(rows[:reach]):
-        if _is_plain_header(cells, rows[row + 1 :], bool(numeric), grid[row + 1 :]) and not any(
-            mentions_vertex(title, row + 1) for title in range(above, row)
+    for row, cells in enumerate(rows[: above + LOOK_AHEAD]):
+        # A title may split into what looks like data, but only a clear header can show that.
+        if row > above and not (
+            row + 1 < len(rows)
+            and (numeric or (words.end_columns(cells) and len(cells[0]) > 1))
+            and not any(mentions_vertex(title, row + 1) for title in range(above, row))
         ):
+            continue
+        if _is_plain_header(cells, rows[row + 1 :], bool(numeric), grid[row + 1 :]):
             return row, True
 
     for row in range(above):

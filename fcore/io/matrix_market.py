@@ -57,7 +57,9 @@ def matrix_market_graph(source: Source, settings: Settings) -> Graph:
     if symmetry != "general":
         _refuse_both_triangles(body, rows, columns)
     rows, columns, values = rows[~absent], columns[~absent], values[~absent]
-    if symmetry != "general":
+    if symmetry == "symmetric" and not (settings.bipartite or settings.directions):
+        rows, columns = np.minimum(rows, columns), np.maximum(rows, columns)
+    elif symmetry != "general":
         off = rows != columns
         mirrored = -values[off] if symmetry == "skew-symmetric" else values[off]
         rows, columns = np.r_[rows, columns[off]], np.r_[columns, rows[off]]

@@ -30,9 +30,11 @@ def is_matrix(grid: Grid, settings: Settings) -> bool:
     entries = [text for cells in body for text in cells[1:] if not _means_no_edge(text)]
     # An empty corner says much, so the matrix may then have more entries that are damaged.
     share = 0.8 if top[0] else 0.7
-    if settings.weight or not entries or sum(map(words.is_number, entries)) < share * len(entries):
+    chosen = settings.weight or settings.ends
+    if chosen or not entries or sum(map(words.is_number, entries)) < share * len(entries):
         return False
-    if any(map(words.is_amount, top[1:])) and not set(top[1:]) <= {cells[0] for cells in body}:
+    named_amounts = any(map(words.is_amount, top[1:])) and (top[0] or len(top) <= 5)
+    if named_amounts and not set(top[1:]) <= {cells[0] for cells in body}:
         return False
     if _is_bare(grid, settings):
         square = len(grid) == usual_width(grid.filled_widths) >= SMALLEST_BARE_SQUARE
@@ -82,7 +84,7 @@ def _is_labelled_matrix(grid: Grid, top: list[str], body: list[list[str]]) -> bo
     named_rows = not any(map(words.is_number, side))
     numbered = all(map(words.is_number, names))
     if not top[0]:
-        if words.end_columns(top) and len(names) <= 3 and not named_rows:
+        if (words.end_columns(top) or (0, 0))[0] == 1 and not named_rows:
             return False  # an edge list that pandas wrote with its index
         return not numbered or named_rows or len(names) > 2 or names in (["0", "1"], ["1", "2"])
     if cornerless:

@@ -27,6 +27,7 @@ def read_network(
     path: Readable,
     *,
     format: str | None = None,
+    ends: tuple[str | int, str | int] | None = None,
     cost: ColumnChoice = None,
     capacity: ColumnChoice = None,
     lower: ColumnChoice = None,
@@ -43,6 +44,7 @@ def read_network(
     """
     settings = Settings(
         format=format,
+        ends=ends,
         weight=cost,
         capacity=capacity,
         lower=lower,

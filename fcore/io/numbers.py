@@ -19,7 +19,7 @@ from fcore.model.values import UNLIMITED
 SPACES = " \N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}"
 APOSTROPHES = "'\N{RIGHT SINGLE QUOTATION MARK}"
 SYMBOLS = str.maketrans({"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "\N{INFINITY}": "inf"})
-CURRENCY = re.compile(r"\s*[$€£¥₹]\s*")
+CURRENCY = re.compile(r"\s?[$€£¥₹]\s?")
 # With either decimal mark: a number whose thousands are set apart.
 GROUPED = {
     point: re.compile(
@@ -132,6 +132,8 @@ def _parse(grid: Grid, cells: Int32s, name: str, decimal: str | None) -> Parsed:
     """The one reading under which every cell is a number or empty."""
     points = decimal or ".,"
     for point in points:
+        if (grid.cells.numbers(cells[:100], ord(point))[0] == Kind.TEXT).any():
+            continue
         parsed = Parsed(*grid.cells.numbers(cells, ord(point)))
         if not (parsed.kinds == Kind.TEXT).any():
             if decimal is None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
@@ -20,6 +21,7 @@ class Settings:
     """See ``read_graph`` and ``read_network``."""
 
     format: str | None = None
+    ends: Sequence[str | int] | None = None
     weight: ColumnChoice = None
     capacity: ColumnChoice = None
     lower: ColumnChoice = None
@@ -46,6 +48,10 @@ class Settings:
             value = getattr(self, name)
             if value is True or not isinstance(value, str | int | None):
                 raise InputError(f"{name} must be a column's name or position, not {value!r}")
+        if self.ends is not None:
+            pair = isinstance(self.ends, tuple | list) and len(self.ends) == 2
+            if not (pair and all(type(end) in (str, int) for end in self.ends)):
+                raise InputError(f"ends must be two columns' names or positions, not {self.ends!r}")
         if self.delimiter is not None:
             mark = DELIMITER_NAMES.get(str(self.delimiter), str(self.delimiter))
             if len(mark) != 1 or not mark.isascii() or mark in '"\r\n\0':

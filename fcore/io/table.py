@@ -23,7 +23,7 @@ class Table:
 
     def __init__(self, sheet: Sheet, settings: Settings) -> None:
         self.names, self.rows = split_header(sheet, settings.header)
-        self.source = self.rows.source
+        self.source, self._ends = self.rows.source, settings.ends
         self.width = len(self.names) if self.names else usual_width(self.rows.widths)
         self._keys = [words.key(name) for name in (self.names or [])[:SAMPLE_COLUMNS]]
         # Spread over the file, since a column may be empty at the top.
@@ -91,6 +91,11 @@ class Table:
     def end_columns(self, taken: Iterable[int | None]) -> tuple[int, int]:
         """The two columns of labels, which are none of ``taken``."""
         taken = set(taken)
+        if self._ends:
+            first, second = map(self._named, self._ends)
+            if first == second or not taken.isdisjoint((first, second)):
+                raise self.source.error("the two ends and the numbers need a column each")
+            return first, second
         named = words.end_columns((self.names or [])[:SAMPLE_COLUMNS])
         if named and taken.isdisjoint(named):
             return named
@@ -106,6 +111,11 @@ class Table:
             and not (self._keys and self._keys[column] in words.AMOUNTS)
             and (self.names or self._is_filled(column))
         ]
+        if (
+            self._keys
+            and len(others := [c for c in likely if self._keys[c] not in words.OCCASIONS]) > 1
+        ):
+            likely = others if self._share_labels(*others[:2]) else likely
         first, second = (likely if len(likely) > 1 else free)[:2]
         if self._keys and {self._keys[first], self._keys[second]} & {"weight", "score", "cost"}:
             found = self.describe(range(self.width))
@@ -115,9 +125,18 @@ class Table:
     def _is_filled(self, column: int) -> bool:
         return any(cells[column] for cells in self._sample if column < len(cells))
 
+    def _share_labels(self, one: int, other: int) -> bool:
+        rows = [cells for cells in self._sample if len(cells) > max(one, other)]
+        return bool({cells[one] for cells in rows} & {cells[other] for cells in rows} - {""})
+
     def _is_row_number(self, column: int) -> bool:
         if not self._keys or self._keys[column] not in words.ROW_NUMBERS:
-            return False
+            if column > 0 or (self._keys and self._keys[0] in words.AMOUNTS):
+                return False
+            # Whatever its name: numbers, before two columns of words from one set.
+            numeric = set(numeric_columns(self._sample)) & {0, 1, 2}
+            distinct = len({cells[0] for cells in self._sample}) == len(self._sample)
+            return numeric == {0} and distinct and self._share_labels(1, 2)
         entries = [cells[column] for cells in self._sample if column < len(cells)]
         # "id, partner, score" has no column to spare for row numbers.
         spare = column > 0 or sum(key not in words.AMOUNTS for key in self._keys) > 2
@@ -172,7 +191,8 @@ def read_labels(grid: Grid, cells: Int32s) -> tuple[Int32s, Labels]:
             return (numbers.ravel() if len(cells) % 2 == 0 else numbers[:, 0]), labels
     numbers, firsts = grid.cells.intern(cells)
     texts = grid.cells.texts(firsts)
-    if grid.source.data.isascii():
+    joined = "\n".join(texts)
+    if joined.isascii() or words.look(joined) == joined:
         return numbers, Labels(texts)
     # An accent or a space has several spellings that nobody can tell apart. The first one stays.
     first_of: dict[str, int] = {}

@@ -24,6 +24,9 @@ AMOUNTS = {
     *("time", "duration", "minutes", "hours", "km", "miles", "capacity", "cap", "w", "wt"),
 }
 ROW_NUMBERS = {"", "id", "index", "idx", "no", "nr", "edge", "edgeid", "arc", "arcid", "unnamed0"}
+# Columns that often come before the two ends, and are neither.
+OCCASIONS = {"date", "day", "week", "year", "season", "round", "game", "match", "board", "event"}
+PAIRS = [("white", "black"), ("home", "away"), ("player", "opponent"), ("winner", "loser")]
 MISSING = {"", "-", "--", "?", "na", "n/a", "#n/a", "nan", "-nan", "null", "none", "nil"}
 
 _ID_SUFFIX = r"(?:node|vertex|city|station)?(?:id|name|label)?"
@@ -85,6 +88,9 @@ def end_columns(names: list[str]) -> tuple[int, int] | None:
         second.sort(key=lambda column: keys[column] in ("end", "column", "second"))
         if abs(first[0] - second[0]) == 1 or keys[first[0]] in ("source", "from"):
             return first[0], second[0]
+    for one, other in PAIRS:
+        if one in keys and other in keys:
+            return keys.index(one), keys.index(other)
     for column in range(len(keys) - 1):
         this, following = keys[column : column + 2]
         paired = this[:-1] == following[:-1] != "" and this[-1] + following[-1] in ("12", "ab")

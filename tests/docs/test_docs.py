@@ -16,6 +16,7 @@ import runpy
 import shutil
 import textwrap
 from pathlib import Path
+from unittest import mock
 
 import pytest
 from support.files import EXAMPLES, ROOT, fcore
@@ -28,6 +29,7 @@ BLOCK = re.compile(
 )
 PRINTED = {
     "convex_flow": "cost 3770",
+    "cross_department_pairs": "[0, 2, 3, 4, 5, 6]",
     "neighbours": "3-factor: degrees 3 to 3",
     "postman": "16.5 km",
     "reviewers": "total score 9.1",
@@ -35,9 +37,18 @@ PRINTED = {
 }
 
 
-def printed_by(script):
-    with contextlib.redirect_stdout(io.StringIO()) as output:
-        runpy.run_path(str(script), run_name="__main__")
+def printed_by(script, *arguments, status=0):
+    output, ended = io.StringIO(), 0
+    with (
+        contextlib.redirect_stdout(output),
+        contextlib.redirect_stderr(output),
+        mock.patch("sys.argv", [str(script), *arguments]),
+    ):
+        try:
+            runpy.run_path(str(script), run_name="__main__")
+        except SystemExit as stop:
+            ended = stop.code or 0
+    assert ended == status, output.getvalue()
     return output.getvalue()
 
 
@@ -57,7 +68,7 @@ def output_of(command):
     if program == "cat":
         return Path(arguments).read_text("utf-8")
     if program == "python":
-        return printed_by(arguments)
+        return printed_by(*arguments.split(), status=int(status or 0))
     assert program == "fcore", f"cannot run {command!r}; a block that is only shown is marked sh"
     result = fcore(arguments)
     assert result.exit_code == int(status or 0), result.stderr

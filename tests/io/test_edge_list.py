@@ -109,6 +109,15 @@ def test_every_form_reads_like_the_clean_file(form):
         ),
         ('"Big" Jo,5" nail,1\n', [('"Big" Jo', '5" nail', 1)]),
         ("a;b;1,234\nb;c;2\n", [("a", "b", 1.234), ("b", "c", 2)]),
+        ("0,a,b,2\n1,b,c,3\n", [("a", "b", 2), ("b", "c", 3)]),
+        ("day,who,whom,km\nMon,a,b,1\nTue,b,c,1\n", [("a", "b", 1), ("b", "c", 1)]),
+        ("venue,white,black,km\nx,a,b,2\n", [("a", "b", 2)]),
+        ("Spring league, 2024\nsource,target\nann,bo\n", [("ann", "bo", 1)]),
+        ("Round,3,2024\nfrom,to,km\nann,bo,2\n", [("ann", "bo", 2)]),
+        (
+            "ann,bo\nhome,school\ncy,di\n",
+            [("ann", "bo", 1), ("home", "school", 1), ("cy", "di", 1)],
+        ),
         ("a,b,1\nx;y,c,2\n", [("a", "b", 1), ("x;y", "c", 2)]),
     ],
 )
@@ -173,6 +182,7 @@ def test_floats_round_as_python_does():
         ("a,b,1\nb,c\0,2\n", 2, "null byte"),
         ("Zoë,b,1\n".encode() + "Zoë,c,2\n".encode("cp1252"), 2, "--encoding"),
         ("a,b,1\n#b,c,2\nb,d,3\n", 2, "comment or be a label"),
+        ("a,b,1\n#7,b,oops\nb,d,3\n", 2, "not a number"),
         ("a;b;2\nb;c;1.234\n", 2, "--decimal"),
         ('a,b,2\nb,c,"1,234"\n', 2, "--decimal"),
         ("a,b,3\nb,c,1\nb,a,5\n", 3, "--directions"),
@@ -209,6 +219,7 @@ def test_options_settle_what_is_ambiguous():
     assert read("a;b;1.234\n", decimal=".") == [("a", "b", 1.234)]
     assert read("cat,dog\nann,bo\n", header=True) == [("ann", "bo", 1)]
     assert read("from,to\nann,bo\n", header=False) == [("from", "to", 1), ("ann", "bo", 1)]
+    assert read("p,q,r,s\nx,5,b,a\n", ends=("S", 3)) == [("a", "b", 5)]
     assert read("a,x:b:3\n", delimiter=":") == [("a,x", "b", 3)]
 
 
@@ -216,6 +227,11 @@ def test_one_reversed_row_among_many_is_a_parallel_edge(caplog):
     text = "".join(f"{i},{i + 1},1\n" for i in range(40)) + "1,0,2\n"
     assert len(read(text)) == 41
     assert "line 41" in caplog.text
+
+
+def test_a_first_row_that_may_be_a_header_gets_a_note(caplog):
+    assert len(read("Spieler,Gegner\na,b\nb,c\na,c\n")) == 4
+    assert "line 1" in caplog.text and "--header" in caplog.text
 
 
 def test_sides_have_their_own_labels():

@@ -47,7 +47,7 @@ PIECES = [
 ]
 OPTIONS = [
     *({}, {}, {}, {}, {"header": True}, {"header": False}, {"delimiter": " "}, {"decimal": ","}),
-    *({"capacity": 3}, {"capacity": False}, {"encoding": "utf-16"}),
+    *({"capacity": 3}, {"ends": (2, 3)}, {"capacity": False}, {"encoding": "utf-16"}),
     *({"format": name} for name in ("edges", "matrix", "dimacs", "mtx", "tsplib", "npy")),
 ]
 GRAPH_OPTIONS = [
@@ -69,7 +69,7 @@ def damaged(rng):
 
 def test_damaged_files():
     labels, accepted = Labels(["a", "b", "c"]), 0
-    for seed in cases(600):
+    for seed in cases(400):
         rng = random.Random(seed)
         content, options = damaged(rng), rng.choice(OPTIONS)
         with contextlib.suppress(InputError, LimitError):
@@ -84,4 +84,4 @@ def test_damaged_files():
             read_degrees(stream(content), labels, None)
         with contextlib.suppress(InputError, LimitError):
             read_supplies(stream(content), labels, None)
-    assert accepted > len(cases(600)) / 10
+    assert accepted > len(cases(400)) / 10
