@@ -82,13 +82,21 @@ class Batch:
             raise self.errors[row].with_traceback(None)
         if row in self._solutions:
             return self._solutions[row]
-        reduction = Reduction(_with_weights(self._problem, self._rows[row]))
+        return self._solution_on(_with_weights(self._problem, self._rows[row]).graph, row)
+
+    def _solution_on(self, graph: Graph, row: int) -> Solution:
+        """The solution of a feasible row, given a graph that has the row's weights."""
+        if row in self._solutions:
+            return replace(self._solutions[row], _graph=graph)
         log = self._logs[row // self._block]
         assert log is not None
         duals = logged_duals(log, self._starts[row], self._form_vertices)
         edge_ids = self.counts[row].nonzero()[0]
-        choice = edge_ids, self.counts[row, edge_ids]
-        return reduction.solution(*choice, Certificate(duals, self._size_duals), "combinatorial")
+        choice = frozen(edge_ids), frozen(self.counts[row, edge_ids])
+        proof = Certificate(duals, self._size_duals), "combinatorial"
+        if self._rows.dtype.kind != "f":
+            return Solution(int(self.weights[row]), *choice, *proof, 0, _graph=graph)
+        return Reduction(replace(self._problem, graph=graph)).solution(*choice, *proof)
 
     def __iter__(self) -> Iterator[Solution]:
         return map(self.__getitem__, range(len(self)))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -41,7 +40,7 @@ def solve_groups(problems: Sequence[Any], monitor: Monitor) -> dict[int, Solutio
         except FcoreError:
             continue
         for row in np.flatnonzero(batch.feasible).tolist():
-            solutions[positions[row]] = replace(batch[row], _graph=graphs[row])
+            solutions[positions[row]] = batch._solution_on(graphs[row], row)
     return solutions
 
 

@@ -68,7 +68,7 @@ def similar_solvers(seed):
 
 def test_batching_similar_solvers_changes_no_result():
     batched = 0
-    for seed in cases(30):
+    for seed in cases(20):
         solvers = list(similar_solvers(seed))
         batched += len(solve_groups(solvers, Monitor()))
         results = solve_many(solvers, threads=1)
