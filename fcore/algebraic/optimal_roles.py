@@ -8,13 +8,14 @@ with them the roles of the edges between the blossom's children.
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from fcore.algebraic.draws import Draw
 from fcore.algebraic.face import Face, blossoms_of
 from fcore.algebraic.factor_roles import Roles, factor_roles
-from fcore.algebraic.pieces import grouped, restricted, unweighted_form
+from fcore.algebraic.pieces import degrees_of, grouped, restricted, unweighted_form
 from fcore.model.arrays import Bools, Int64s
 from fcore.model.standard import Optimum, StandardForm
 
@@ -33,7 +34,16 @@ def optimal_roles(form: StandardForm, optimum: Optimum, asked: int, draw: Draw) 
     plain = len(blossoms.parent) == form.vertex_count + 1
     if two_sided and plain and not (free & possible & (form.capacity > 1))[:asked].any():
         return Roles((possible | free)[:asked], (required & ~free)[:asked])
-    face = Face(form, blossoms, free, np.where(free, 0, counts))
+    # Optima differ by alternating circuits, each of which changes an edge by at most 2. One circuit
+    # makes an edge possible and one for each copy avoids it, so the hubs' other copies never move.
+    reach = 2 * int(counts[:asked][free[:asked]].max(initial=1))
+    still = np.maximum(counts - reach, 0)
+    near = replace(
+        form,
+        capacity=np.minimum(form.capacity, counts + reach) - still,
+        degree=form.degree - degrees_of(form, still),
+    )
+    face = Face(near, blossoms, free, np.where(free, 0, counts - still))
     found = _Search(face, draw).run(face.edges < asked)
     possible[face.edges], required[face.edges] = found
     return Roles(possible[:asked], required[:asked])

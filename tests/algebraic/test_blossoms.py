@@ -69,7 +69,7 @@ def test_wrong_perturbed_weights_are_noticed_or_harmless():
             noticed += 1
         else:
             assert weight_of(problem, best) == brute_force(problem)
-    assert noticed > 40
+    assert noticed > len(cases(80)) // 2
 
 
 def test_a_disconnected_graph_is_bad_luck_and_not_a_crash():

@@ -67,7 +67,7 @@ def test_perturbations_agree_with_brute_force():
                 inside = np.isin(form.ends[solution.edge_ids], blossom.vertices)
                 if vertex in blossom.vertices and blossom.z:
                     assert solution.edge_ids[inside.sum(axis=1) == 1].tolist() == blossom.edge_ids
-    assert critical > 10
+    assert critical > len(cases(70)) // 7
 
 
 @pytest.mark.parametrize("method", METHODS)

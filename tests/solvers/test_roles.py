@@ -18,6 +18,7 @@ from fcore import (
     LimitError,
     TimeLimitError,
     UnboundedError,
+    at_least,
     at_most,
 )
 from fcore.algebraic.draws import new_draw
@@ -152,6 +153,15 @@ def test_a_unique_optimum_far_beyond_the_size_of_a_matrix():
     roles = solver.edge_roles()
     assert np.array_equal(np.flatnonzero(roles.required), solver.solve().edge_ids)
     assert np.array_equal(roles.possible, roles.required)
+
+
+def test_generous_upper_bounds_cost_few_rows():
+    edges = np.vstack([np.column_stack(np.triu_indices(110, 1)), [(0, 110)]])
+    roles = FFactorSolver(Graph(edges), at_least(1), objective="min").edge_roles()
+    assert roles.possible.all()
+    assert np.flatnonzero(roles.required).tolist() == [len(edges) - 1]
+    roles = FFactorSolver(Graph(edges, 0), at_least(1), size=56).edge_roles()
+    assert roles.possible.all()
 
 
 def test_an_assignment_with_ties():
