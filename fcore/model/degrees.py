@@ -69,6 +69,11 @@ def _per_vertex(values: Any, labels: Labels, name: str, unlimited: bool) -> Int6
             raise InputError(f"{name} has an interval inside an interval")
         if isinstance(values, Mapping) or _is_labelled_series(values, labels):
             values = _in_order(values, labels, name)
+        elif isinstance(values, np.ndarray) and values.ndim == 1 and len(values) > len(labels):
+            raise InputError(
+                f"{name} must be one number or {len(labels)} numbers, but has {len(values)}; "
+                "a vertex without edges exists only if the Graph is given vertices=..."
+            )
     return whole_numbers(
         values, len(labels), name, lambda at: f"vertex {labels[at]!r}", unlimited=unlimited
     )

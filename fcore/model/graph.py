@@ -55,6 +55,8 @@ class Graph:
         vertices: int | Iterable[Any] | None = None,
         bipartite: bool = False,
     ) -> None:
+        if is_networkx(edges):
+            raise InputError("edges is a networkx graph; use Graph.from_networkx")
         if bipartite:
             ends, left, right = number_sides(edges, vertices)
             self._sides, self._labels = (left, right), joined(left, right)

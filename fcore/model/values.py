@@ -6,10 +6,11 @@ In each function ``name`` is the argument's name, and ``place(i)`` words entry i
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Callable, Iterator, Mapping, ValuesView
 from decimal import Decimal
 from functools import lru_cache
-from numbers import Integral, Real
+from numbers import Integral, Rational, Real
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -24,6 +25,7 @@ UNLIMITED = 2**63 - 1
 
 Place: TypeAlias = Callable[[int], str]
 
+_LARGEST = int(sys.float_info.max)
 _OWN_DTYPES = (np.dtype(np.int64), np.dtype(np.float64))
 
 
@@ -182,11 +184,13 @@ def _from_objects(array: NDArray[Any], where: Place) -> NDArray[Any]:
             raise InputError(f"{where(position)} is {value!r}, not a number")
     integral = all(isinstance(value, Integral | np.bool_) for value in values)
     for position, value in enumerate(values):
+        if isinstance(value, Rational) and abs(math.trunc(value)) > _LARGEST:
+            raise InputError(f"{where(position)} is outside the range of float64")
         if isinstance(value, Integral):
             number = int(value)
             if integral and not -(2**63) <= number < 2**63:
                 raise _outside_int64(where(position), number)
-            if not integral and (abs(number) >= 2**1023 or float(number) != number):
+            if not integral and float(number) != number:
                 raise InputError(
                     f"{where(position)} is the integer {number}, which would be rounded because "
                     "other entries are floats; give all as integers or all as floats"

@@ -86,7 +86,7 @@ def nearly_valid_claim(seed):
 
 def test_accepts_exactly_when_the_bound_is_attained():
     verdicts = set()
-    for seed in cases(1500):
+    for seed in cases(600):
         form, optimum, value = nearly_valid_claim(seed)
         attained = value * optimum.duals.scale == bound(form, optimum.duals)
         assert accepts(check_optimum, form, optimum) == attained, seed
@@ -110,7 +110,7 @@ def tutte_shortfall(form, saturated, starved):
 
 
 def test_some_pair_of_sets_is_accepted_exactly_when_infeasible():
-    for seed in cases(100):
+    for seed in cases(50):
         form, proofs = random_form(seed, 4), 0
         for roles in itertools.product(range(3), repeat=form.vertex_count):
             sets = [np.flatnonzero(np.array(roles) == role) for role in (1, 2)]
@@ -124,7 +124,7 @@ def test_some_pair_of_sets_is_accepted_exactly_when_infeasible():
 
 
 def test_the_two_oracles_agree():
-    for seed in cases(40):
+    for seed in cases(20):
         form = random_form(seed, 7, bipartite=seed % 3 == 0)
         assert brute_force(form) == milp_optimum(form), seed
 

@@ -106,6 +106,8 @@ def test_other_labels_keep_their_order_of_appearance():
     [
         ({"edges": [(0, 1, 5)]}, "edge 0 must be a pair"),
         ({"edges": ["ab"]}, "edge 0 must be a pair"),
+        ({"edges": nx.path_graph(2)}, "from_networkx"),
+        ({"weights": [0.5, 10**400]}, "edge 1 .* range of float64"),
         ({"edges": 5}, "edges must be pairs"),
         ({"edges": np.zeros((2, 3), int)}, r"shape \(m, 2\)"),
         ({"edges": [(0, 1), (0, [1])]}, "edge 1 has the end"),

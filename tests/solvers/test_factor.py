@@ -62,6 +62,7 @@ def test_degrees_in_every_form():
         ({"f": [1, 1, -1]}, "vertex 'cy' is -1"),
         ({"f": math.inf}, "must be finite"),
         ({"f": None}, "f is None"),
+        ({"f": np.ones(4)}, "has 4; a vertex without edges"),
         ({"f": [1, 1]}, "3 numbers, but has 2"),
         ({"f": {"ann": 1, "bo": 1}}, "no entry for vertex 'cy'"),
         ({"f": {"ann": 1, "bo": 1, "cy": 0, "di": 0}}, "names 'di'"),

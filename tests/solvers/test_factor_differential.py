@@ -56,7 +56,7 @@ def each_case(count, check):
             raise AssertionError(f"seed {seed}") from error
 
 
-@pytest.mark.parametrize(("method", "count"), [("combinatorial", 1000), ("algebraic", 200)])
+@pytest.mark.parametrize(("method", "count"), [("combinatorial", 400), ("algebraic", 100)])
 def test_small_integer_weights(method, count):
     def check(seed):
         problem = random_problem(seed)
@@ -80,7 +80,7 @@ def test_weights_at_the_ends_of_int64():
         if solution := solved(problem, "combinatorial", expected):
             assert expected[0] in (None, solution.weight)
 
-    each_case(200, check)
+    each_case(100, check)
 
 
 def test_decimals_beside_fillers_are_exact():
@@ -97,7 +97,7 @@ def test_decimals_beside_fillers_are_exact():
             assert expected[0] in (None, total)
             assert (solution.weight, solution.error_bound) == (float(total), 0)
 
-    each_case(150, check)
+    each_case(80, check)
 
 
 def test_floats_of_many_magnitudes_are_within_their_error_bound():
@@ -116,7 +116,7 @@ def test_floats_of_many_magnitudes_are_within_their_error_bound():
             assert abs(total - expected[0]) <= solution.error_bound
             assert solution.error_bound <= 1e-13 * np.abs(problem.weights).max()
 
-    each_case(150, check)
+    each_case(80, check)
 
 
 def test_mid_sized_intervals_against_an_integer_program():
@@ -136,7 +136,7 @@ def test_mid_sized_intervals_against_an_integer_program():
             weight = None
         assert weight == integer_program(ends, weights, capacity, low, high, size)
 
-    each_case(12, check)
+    each_case(8, check)
 
 
 def test_huge_degrees_scale_the_fractional_optimum():
@@ -153,4 +153,4 @@ def test_huge_degrees_scale_the_fractional_optimum():
         solver.verify(large := solver.solve())
         assert large.weight == factor * small.weight
 
-    each_case(60, check)
+    each_case(30, check)

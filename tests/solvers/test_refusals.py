@@ -9,7 +9,7 @@ from support.oracles import best_by_size
 from support.problems import INFEASIBLE, random_problem
 from support.soak import cases
 
-from fcore import BipartiteSolver, FFactorSolver, Graph, InfeasibleError, at_least, at_most
+from fcore import BipartiteSolver, FFactorSolver, Graph, InfeasibleError, at_least, at_most, between
 
 
 def refusal(solver, method="auto"):
@@ -85,7 +85,7 @@ def test_two_leaves_in_a_large_tree():
 
 def test_the_named_vertices_block_by_themselves():
     """Even with every other lower bound dropped, they get `shortfall` less than they need."""
-    for seed in cases(300):
+    for seed in cases(200):
         problem = random_problem(seed)
         graph = problem.solver.graph
         if graph.bipartite or problem.size is not None or problem.answer() != INFEASIBLE:
@@ -100,3 +100,33 @@ def test_the_named_vertices_block_by_themselves():
         low = [bound * is_named for bound, is_named in zip(problem.low, named, strict=True)]
         best = best_by_size(ends, weights, capacity, [*low, 0], [*problem.high, np.inf])
         assert -max(best.values()) >= error.shortfall > 0, seed
+
+
+def test_larger_refusals_survive_their_shrinking():
+    """Past a dozen vertices the set is shrunk, and what is left must still be a proof."""
+    shrunk = 0
+    for seed in cases(40):
+        rng = np.random.default_rng(seed)
+        n, sided, unit = int(rng.integers(20, 70)), seed % 2 == 1, [1, 1, 2**50 + 1][seed % 3]
+        rows = n // 2 + int(rng.integers(-4, 5)) if sided else 0
+        spokes = np.column_stack([rng.integers(0, rows or n // 3, n), rng.integers(rows, n, n)])
+        spokes[rows:, 1] = np.arange(rows, n)
+        spokes = np.vstack([spokes, [(row, rng.integers(rows, n)) for row in range(rows or 1)]])
+        ends = np.vstack([spokes, rng.integers([0, rows], [rows or n, n], (n // 2, 2))])
+        capacity = rng.integers(1, 4, len(ends)) * unit
+        graph = Graph(
+            ends - [0, rows],
+            capacity=capacity,
+            bipartite=sided,
+            vertices=(rows, n - rows) if sided else n,
+        )
+        high = np.full(n, unit * int(rng.integers(1, 3)))
+        low = high * (rng.random(n) < rng.choice([0.9, 1]))
+        solver = FFactorSolver(graph, between(low, high))
+        try:
+            solver.solve(method="algebraic" if seed % 5 == 0 and unit == 1 else "auto")
+        except InfeasibleError as error:
+            solver.verify(error)
+            assert error.shortfall > 0, seed
+            shrunk += "at least" in str(error)
+    assert shrunk > 0

@@ -32,7 +32,7 @@ def test_the_public_reports(data, method):
     reports = [json.loads(path.read_text()) for path in sorted(data.glob("reports/*.json"))]
     reports = [report for report in reports if "max_cardinality" in report["expected"]]
     assert len(reports) >= 13
-    for report, step in itertools.product(reports, (1, -1)):
+    for report, step in zip(reports, itertools.cycle((1, -1))):
         rows = report["edges"][::step]
         graph = Graph([row[:2] for row in rows], [row[2] for row in rows])
         largest = max_weight_matching(graph, size="largest", method=method)

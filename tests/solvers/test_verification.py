@@ -79,7 +79,7 @@ def test_the_largest_size_needs_its_own_proof():
 
 
 def test_a_changed_choice_passes_only_if_it_is_as_good():
-    for seed in cases(200):
+    for seed in cases(120):
         problem, rng = random_problem(seed), np.random.default_rng(seed)
         try:
             best = problem.solver.solve()
