@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from fcore.combinatorial.arcs import directed_edges
 from fcore.combinatorial.flow import ViolatedCut, min_cost_flow
-from fcore.model.arrays import Bools, Int64s
+from fcore.model.arrays import Bools
 from fcore.model.standard import Duals, Obstruction, Optimum, StandardForm
 from fcore.structures.monitor import Monitor
 
@@ -15,16 +16,8 @@ def solve_bipartite(form: StandardForm, monitor: Monitor) -> Optimum | Obstructi
     side = form.side
     if side is None:
         raise ValueError("the form has no sides")
-    first, second = form.ends.T
-    turned = side.take(first)
-    answer = min_cost_flow(
-        np.where(turned, second, first),
-        np.where(turned, first, second),
-        usable_capacity(form),
-        -form.weights,
-        np.where(side, -form.degree, form.degree),
-        monitor,
-    )
+    supply = np.where(side, -form.degree, form.degree)
+    answer = min_cost_flow(*directed_edges(form, side, monitor), -form.weights, supply, monitor)
     if isinstance(answer, ViolatedCut):
         return _blocking_set(answer, side)
     flows, potentials = answer
@@ -36,18 +29,6 @@ def solve_bipartite(form: StandardForm, monitor: Monitor) -> Optimum | Obstructi
         flagged_ends=np.zeros(0, np.int64),
     )
     return Optimum(edge_ids, flows[edge_ids], duals)
-
-
-def usable_capacity(form: StandardForm) -> Int64s:
-    """The capacities, cut to one more than the degrees allow.
-
-    No choice fills an edge that was cut, so duals and violated cuts hold for the true capacities.
-    """
-    capacity = np.broadcast_to(form.capacity, form.edge_count)
-    if capacity.max(initial=0) <= 1:
-        return capacity
-    first, second = form.ends.T
-    return np.minimum(capacity, np.minimum(form.degree.take(first), form.degree.take(second)) + 1)
 
 
 def _blocking_set(cut: ViolatedCut, side: Bools) -> Obstruction:

@@ -10,20 +10,22 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fcore.combinatorial.arcs import sample_arcs
 from fcore.combinatorial.preflow import Preflow
 from fcore.combinatorial.scaling import narrow, wide
 from fcore.model.arrays import Bools, Int32s, Int64s, Integers, magnitude, narrowed
 from fcore.model.errors import LimitError
 from fcore.structures.monitor import Monitor
 
-# Both directions of every arc are numbered in 31 bits, together with the vertices.
-MAX_ARCS = 2**29
+# Both directions of every arc are numbered in 30 bits.
+MAX_ARCS = 2**29 - 1
 MAX_FLOW = 2**63 - 1
 # The room for a scaled cost in each width; see PRICE_LIMIT in scaling/residual.pxi.
 NARROW_COST_BITS = 57
 WIDE_COST_BITS = 121
-# A dense network is first tried on about this many arcs a vertex.
-SAMPLED_ARCS = 4
+# With more arcs a vertex than this, a feasible flow is first sought on a sample of them.
+DENSE = 16
+SAMPLE_SURPLUS = 2.0
 
 
 class CheapestFlow(NamedTuple):
@@ -58,10 +60,11 @@ def min_cost_flow(
 ) -> CheapestFlow | ViolatedCut:
     """The cheapest flow that sends ``supply[v]`` more out of each vertex than into it."""
     tails, heads, capacity = _contiguous(tails, heads, capacity)
+    supply = np.ascontiguousarray(supply, np.int64)
     flows = _feasible_flow(tails, heads, capacity, supply, monitor)
     if isinstance(flows, ViolatedCut):
         return flows
-    return CheapestFlow(flows, _cheapen(len(supply), tails, heads, capacity, cost, flows, monitor))
+    return CheapestFlow(flows, _cheapen(tails, heads, capacity, cost, supply, flows, monitor))
 
 
 def max_flow(
@@ -100,7 +103,9 @@ def cheapest_max_flow(
     """The cheapest of the maximum flows, and potentials as in `CheapestFlow`."""
     tails, heads, capacity = _contiguous(tails, heads, capacity)
     most = max_flow(n, tails, heads, capacity, source, sink, monitor)
-    return most, _cheapen(n, tails, heads, capacity, cost, most.flows, monitor)
+    supply = np.zeros(n, np.int64)
+    supply[source], supply[sink] = most.value, -most.value
+    return most, _cheapen(tails, heads, capacity, cost, supply, most.flows, monitor)
 
 
 def _contiguous(tails: Int32s, heads: Int32s, capacity: Int64s) -> tuple[Int32s, Int32s, Int64s]:
@@ -124,37 +129,42 @@ def _feasible_flow(
     tails: Int32s, heads: Int32s, capacity: Int64s, supply: Int64s, monitor: Monitor
 ) -> Int64s | ViolatedCut:
     monitor.begin("feasible flow")
-    flows, excess = np.zeros(len(tails), np.int64), np.array(supply, np.int64)
-    if _total(np.maximum(excess, 0)) > MAX_FLOW:
-        raise LimitError("the supplies sum to 2**63 or more")
+    flows, excess = np.zeros(len(tails), np.int64), supply.copy()
+    if max(_total(np.maximum(supply, 0)), _total(np.maximum(-supply, 0))) > MAX_FLOW:
+        raise LimitError("the supplies, or the demands, sum to 2**63 or more")
+    if len(tails) > DENSE * len(excess):
+        ids = sample_arcs(tails, heads, capacity, excess, SAMPLE_SURPLUS, monitor)
+        if 2 * len(ids) < len(tails):
+            sampled = np.zeros(len(ids), np.int64)
+            sample = tails[ids], heads[ids], capacity[ids]
+            Preflow(*sample, sampled, excess, monitor).route(deficits_move=True)
+            flows[ids] = sampled
     if not excess.any():
         return flows
     preflow = Preflow(tails, heads, capacity, flows, excess, monitor)
-    preflow.route()
+    preflow.route(deficits_move=True)
     if not excess.any():
         return flows
     return ViolatedCut(preflow.reach(excess > 0), preflow.reach(excess < 0, backward=True))
 
 
 def _cheapen(
-    n: int,
     tails: Int32s,
     heads: Int32s,
     capacity: Int64s,
     cost: Integers,
+    supply: Int64s,
     flows: Int64s,
     monitor: Monitor,
 ) -> Integers:
-    """Makes ``flows`` cheapest in place, keeping each vertex's balance; returns the potentials."""
+    """Makes ``flows`` cheapest in place, and returns the potentials."""
     cost_bits = magnitude(cost).bit_length()
     if cost_bits == 0:
-        return np.zeros(n, np.int64)
+        return np.zeros(len(supply), np.int64)
     monitor.begin("cheapest flow")
     cost = np.ascontiguousarray(narrowed(cost) if cost.dtype != np.int64 else cost)
-    loops = np.flatnonzero(tails == heads)
-    flows[loops] = np.where(cost[loops] < 0, capacity[loops], 0)
-    problem = n, tails, heads, capacity, cost, flows
-    unit_bits = n.bit_length()
+    problem = tails, heads, capacity, cost, supply, flows
+    unit_bits = len(supply).bit_length()
     # No excess is greater than all the capacities together.
     if cost_bits + unit_bits <= NARROW_COST_BITS and _total(capacity) <= MAX_FLOW:
         try:

@@ -15,6 +15,7 @@ cdef enum:
     NONE = -1
     PATH_LENGTH = 4  # arcs found before any flow moves
     RELABEL_WORK = 12  # what a relabelling costs beyond its arcs
+    MOST_PULLS = 64  # they let labels fall, so the bound on the running time needs a limit
 
 
 cdef struct Arc:
@@ -38,7 +39,7 @@ cdef struct Links:
 cdef class Preflow:
     """The residual graph of `flows`. Both `flows` and `excess` are changed in place.
 
-    The positive excesses must sum to less than 2**63.
+    The excesses, and the deficits, must each sum to less than 2**63.
     """
 
     cdef Arena arena
@@ -80,11 +81,14 @@ cdef class Preflow:
         with nogil:
             self.build(tails, heads)
 
-    def route(self):
-        """Runs until no excess can reach a deficit. May be repeated after `excess` is changed."""
+    def route(self, bint deficits_move=False):
+        """Runs until no excess can reach a deficit. May be repeated after `excess` is changed.
+
+        If deficits may move to other vertices, long graphs with many of them take far less time.
+        """
         cdef Py_ssize_t e
         with nogil:
-            self.discharge_all()
+            self.discharge_all(MOST_PULLS if deficits_move else 0)
             for e in range(self.flows.shape[0]):
                 poll(self.monitor, 1)
                 if self.place[e] != NONE:
@@ -140,7 +144,7 @@ cdef class Preflow:
                 self.place[e] = forward
         return 0
 
-    cdef int discharge_all(self) except -1 nogil:
+    cdef int discharge_all(self, int pulls) except -1 nogil:
         cdef int32_t v
         cdef int64_t patience = 6 * <int64_t>self.n + self.first[self.n]
         self.label_exactly()
@@ -154,7 +158,35 @@ cdef class Preflow:
             while self.excess[v] > 0 and self.label[v] < self.n and self.work <= patience:
                 self.advance(v)
             if self.work > patience:
+                if pulls:
+                    pulls -= 1
+                    self.pull_deficits()
                 self.label_exactly()
+        return 0
+
+    cdef int pull_deficits(self) except -1 nogil:
+        """Moves the deficits up a breadth-first forest grown from the excesses, merging them."""
+        cdef int32_t v, w, a, done = 0, count = 0
+        cdef int32_t* via = self.current
+        cdef int32_t* parent = self.label
+        for v in range(self.n):
+            parent[v] = NONE
+            if self.excess[v] > 0:
+                parent[v] = self.queue[count] = v
+                count += 1
+        while done < count:
+            v = self.queue[done]
+            done += 1
+            poll(self.monitor, 4 + self.first[v + 1] - self.first[v])
+            for a in range(self.first[v], self.first[v + 1]):
+                w = self.arcs[a].head
+                if self.arcs[a].room > 0 and parent[w] == NONE:
+                    parent[w], via[w], self.queue[count] = v, a, w
+                    count += 1
+        for done in range(count - 1, -1, -1):
+            v = self.queue[done]
+            if self.excess[v] < 0 and parent[v] != v:
+                self.push(parent[v], self.arcs + via[v], -self.excess[v])
         return 0
 
     cdef int label_exactly(self) except -1 nogil:
@@ -209,7 +241,7 @@ cdef class Preflow:
             tip = arcs[path[length - 1]].head if length else start
         tip = start
         for step in range(length):
-            self.push(tip, arcs + path[step])
+            self.push(tip, arcs + path[step], self.excess[tip])
             if step and self.excess[tip] > 0:
                 self.activate(tip)
             tip = arcs[path[step]].head
@@ -217,8 +249,8 @@ cdef class Preflow:
             self.activate(tip)
         return 0
 
-    cdef inline void push(self, int32_t tail, Arc* arc) noexcept nogil:
-        cdef int64_t amount = min(self.excess[tail], arc.room)
+    cdef inline void push(self, int32_t tail, Arc* arc, int64_t most) noexcept nogil:
+        cdef int64_t amount = min(most, arc.room)
         cdef Arc* opposite = self.arcs + (arc.link >> 1)
         arc.room -= amount
         arc.link |= 1

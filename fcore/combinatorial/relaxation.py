@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fcore.combinatorial.bipartite import usable_capacity
+from fcore.combinatorial.arcs import directed_edges
 from fcore.combinatorial.flow import ViolatedCut, min_cost_flow
 from fcore.model.arrays import Int64s, Integers, narrowed
 from fcore.model.standard import Obstruction, StandardForm
@@ -31,10 +31,11 @@ class Relaxation(NamedTuple):
 def relax(form: StandardForm, monitor: Monitor) -> Relaxation | Obstruction:
     """Solves ``form`` with fractions allowed, or shows that even then it is infeasible."""
     n = form.vertex_count
+    capacity = directed_edges(form, np.zeros(n, bool), monitor)[2]
     answer = min_cost_flow(
         form.ends.ravel(),
         form.ends[:, ::-1].ravel() + np.int32(n),
-        np.repeat(usable_capacity(form), 2),
+        np.repeat(capacity, 2),
         np.repeat(-form.weights, 2),
         np.concatenate([form.degree, -form.degree]),
         monitor,

@@ -2,14 +2,18 @@
 
 cdef enum:
     PATH_LENGTH = 4  # arcs found before any flow moves
-    RELABEL_WORK = 8  # what a relabelling costs beyond its arcs
-    FEW_ARCS = 32  # a vertex with no more than this may be scanned again for each push
+    FEW_ARCS = 48  # a vertex with no more than this may be scanned again for each push
     BUCKETS = 1024  # a power of two; longer arcs count as one less than this
     FAR = 1 << 30
 
 
-cdef struct Entry:
-    int32_t vertex, next
+cdef struct Entry:  # of a bucket
+    int32_t vertex, next, via
+
+
+cdef struct Settled:
+    int32_t vertex
+    int32_t via  # the arc that reached it, from a vertex settled earlier
 
 
 @cython.final
@@ -20,215 +24,212 @@ cdef class Refiner:
     cdef int bits
     cdef number epsilon  # 2**bits
     cdef int64_t work  # since the last price update
-    cdef int32_t* current  # the arc at which each vertex resumes its search
-    cdef int32_t* queue  # a ring that holds every vertex with excess
-    cdef uint8_t* queued
-    cdef int32_t front, waiting
+    cdef Queue active  # holds every vertex with excess
     # The search of a price update.
-    cdef int32_t* distance  # in epsilons
-    cdef int32_t* order  # the vertices as they were settled
-    cdef int32_t* via  # the arc by which each was reached, from the vertex settled before it
+    cdef Settled* order
     cdef Entry* entries
     cdef int32_t buckets[BUCKETS]
 
     cdef int attach(self, Residual* graph, Py_ssize_t arc_count, Monitor monitor) except -1:
         self.arena, self.graph, self.monitor = Arena(), graph, monitor
-        self.current = <int32_t*>self.arena.take(graph.n, sizeof(int32_t))
-        self.queue = <int32_t*>self.arena.take(graph.n, sizeof(int32_t))
-        self.queued = <uint8_t*>self.arena.take(graph.n, sizeof(uint8_t))
-        self.distance = <int32_t*>self.arena.take(graph.n, sizeof(int32_t))
-        self.order = <int32_t*>self.arena.take(graph.n, sizeof(int32_t))
-        self.via = <int32_t*>self.arena.take(graph.n, sizeof(int32_t))
+        allocate_queue(&self.active, graph.n, self.arena)
+        self.order = <Settled*>self.arena.take(graph.n, sizeof(Settled))
         self.entries = <Entry*>self.arena.take(graph.n + arc_count, sizeof(Entry))
         return 0
 
-    cdef int refine(self, int bits) except -1 nogil:
-        """Turns a feasible flow into a feasible one that is 2**bits-optimal."""
+    cdef int refine(self, int bits, int ceiling) except -1 nogil:
+        """Turns a feasible flow into a feasible one that is 2**bits-optimal, and returns `bits`.
+
+        While progress is slow it raises `bits`, as far as `ceiling`.
+        """
         cdef Residual* graph = self.graph
         cdef int32_t v
-        cdef int64_t updates = 0
-        cdef int64_t patience = 2 * (RELABEL_WORK * <int64_t>graph.n + graph.first[graph.n])
+        cdef int64_t updates = 0, patience = 3 * sweep_work(graph) // 2
         self.bits, self.epsilon = bits, (<number>1) << bits
         self.saturate()
-        self.restart_queue()
-        self.work = 0
-        while self.waiting:
+        self.restart()
+        while self.active.count:
+            v = dequeue(&self.active, graph)
+            while graph.at[v].excess > 0 and self.work < patience:
+                self.advance(v)
             if self.work >= patience:
                 updates += 1
-                # Searching from both kinds of end serves one source with many sinks as well as
-                # the reverse. The bound on the running time is proved for the backward kind.
+                # Searching from either end in turn serves one source with many sinks as well as
+                # the reverse. The bound on the running time needs backward searches in the end.
                 self.update_prices(updates % 2 == 0 and updates < graph.n)
-                self.restart_queue()
-                self.work = 0
-                continue
-            v = self.queue[self.front]
-            while graph.excess[v] > 0 and self.work < patience:
-                self.advance(v)
-            self.queued[v] = False
-            self.front = self.front + 1 if self.front + 1 < graph.n else 0
-            self.waiting -= 1
-            if graph.excess[v] > 0:
-                self.enqueue(v)
-        return 0
+                self.restart()
+                if updates % 4 == 0 and self.bits < ceiling:
+                    self.bits += 1
+                    self.epsilon *= 2
+        return self.bits
 
     cdef int saturate(self) except -1 nogil:
         """Leaves no arc admissible. Admissible arcs then never form a cycle."""
         cdef Residual* graph = self.graph
         cdef int32_t v, a
-        cdef Arc* arc
         for v in range(graph.n):
-            poll(self.monitor, 1 + graph.first[v + 1] - graph.first[v])
-            for a in range(graph.first[v], graph.first[v + 1]):
-                arc = graph.arcs + a
-                if (arc.room > 0) & (arc.cost + graph.price[v] < graph.price[arc.head]):
-                    push(graph, v, arc, arc.room)
+            poll(self.monitor, 1 + degree(graph, v))
+            for a in range(graph.at[v].first, graph.at[v].end):
+                if admissible(graph, v, a):
+                    push(graph, v, a, graph.room[a])
         return 0
 
-    cdef void restart_queue(self) noexcept nogil:
+    cdef void restart(self) noexcept nogil:
         cdef int32_t v
-        self.front = self.waiting = 0
+        self.work = 0
+        clear(&self.active)
         for v in range(self.graph.n):
-            self.current[v] = self.graph.first[v]
-            self.queued[v] = self.graph.excess[v] > 0
-            self.queue[self.waiting] = v
-            self.waiting += self.queued[v]
-
-    cdef inline void enqueue(self, int32_t v) noexcept nogil:
-        cdef int32_t slot = self.front - self.graph.n + self.waiting
-        if not self.queued[v]:
-            self.queued[v] = True
-            self.queue[slot if slot >= 0 else slot + self.graph.n] = v
-            self.waiting += 1
+            self.graph.at[v].current = self.graph.at[v].first
+            if self.graph.at[v].excess > 0:
+                enqueue(&self.active, v)
 
     cdef inline int advance(self, int32_t start) except -1 nogil:
         """Finds a short admissible path, relabelling its dead ends, and pushes along it."""
         cdef Residual* graph = self.graph
-        cdef Arc* arcs = graph.arcs
-        cdef number* price = graph.price
-        cdef Arc* path[PATH_LENGTH]
-        cdef int32_t a, end, step, length = 0, tip = start
-        cdef int64_t before = self.work
-        cdef number own
-        while length < PATH_LENGTH and graph.excess[tip] >= 0:
-            a, end, own = self.current[tip], graph.first[tip + 1], price[tip]
-            while a < end and not ((arcs[a].room > 0) & (price[arcs[a].head] - arcs[a].cost > own)):
-                a += 1
-            self.work += 1
-            if a < end:
-                self.current[tip] = a
-                path[length] = arcs + a
-                tip = arcs[a].head
-                length += 1
-            elif length == 0:
-                self.relabel(tip, -2 * PRICE_LIMIT)
-            else:
-                own = price[path[length - 2].head if length > 1 else start]
-                if self.relabel(tip, own + path[length - 1].cost):
-                    length -= 1
-                    tip = path[length - 1].head if length else start
-                if self.work - before > 1 << 16:
-                    break
-        tip = start
+        cdef int32_t path[PATH_LENGTH]
+        cdef int32_t vertices[PATH_LENGTH + 1]
+        cdef int32_t step, length = 0, tip = start
+        cdef int64_t before = self.work, pause = before + (1 << 16)
+        cdef number offer, amount
+        vertices[0] = start
+        while length < PATH_LENGTH and graph.at[tip].excess >= 0 and self.work < pause:
+            offer = self.find_arc(tip)
+            if offer <= graph.at[tip].price:
+                step = max(length - 1, 0)
+                self.relabel(tip, offer, vertices[step], path[step] if length else NONE)
+                if length and not admissible(graph, vertices[step], path[step]):
+                    length, tip = step, vertices[step]
+                continue
+            path[length] = graph.at[tip].current
+            tip = graph.arcs[path[length]].head
+            length += 1
+            vertices[length] = tip
         for step in range(length):
-            push(graph, tip, path[step], <int64_t>min(graph.excess[tip], <number>path[step].room))
-            if graph.excess[tip] > 0:
-                self.enqueue(tip)
-            tip = path[step].head
-        if graph.excess[tip] > 0:
-            self.enqueue(tip)
+            tip = vertices[step]
+            amount = min(graph.at[tip].excess, graph.room[path[step]])
+            push(graph, tip, path[step], <int64_t>amount)
+            if step and graph.at[tip].excess > 0:
+                enqueue(&self.active, tip)
+        if graph.at[vertices[length]].excess > 0:
+            enqueue(&self.active, vertices[length])
+        self.work += length
         return poll(self.monitor, self.work - before)
 
-    cdef inline int relabel(self, int32_t v, number floor) except -1 nogil:
-        """Lowers the price until an arc is admissible, or to just below `floor`.
-
-        Returns False, having changed no price, if an arc is admissible already.
-        """
+    cdef inline int relabel(
+        self, int32_t v, number offer, int32_t behind, int32_t entry
+    ) except -1 nogil:
+        """Lowers v's price to just below the best offer. The way back along the arc by which the
+        path entered makes an offer too, for v may have no other."""
         cdef Residual* graph = self.graph
-        cdef int32_t a, begin = graph.first[v], end = graph.first[v + 1], best = begin
-        cdef number offer, highest = -2 * PRICE_LIMIT, closed = highest
+        if entry != NONE:
+            offer = max(offer, graph.at[behind].price + graph.arcs[entry].cost)
+        graph.at[v].price = offer - self.epsilon
+        return check_price(graph.at[v].price)
+
+    cdef inline number find_arc(self, int32_t v) noexcept nogil:
+        """Returns more than v's price if its current arc is now admissible, and otherwise the
+        price below which one would be."""
+        cdef Residual* graph = self.graph
+        cdef int32_t a = graph.at[v].current, begin = graph.at[v].first, end = graph.at[v].end
+        cdef int32_t best = begin
+        cdef number offer, closed = -2 * PRICE_LIMIT, highest = closed
         cdef Arc* arc
+        if end - begin > FEW_ARCS:
+            while a < end and not admissible(graph, v, a):
+                a += 1
+            if a < end:
+                graph.at[v].current = a
+                return PRICE_LIMIT
+        elif admissible(graph, v, a):
+            return PRICE_LIMIT
         for a in range(begin, end):
             arc = graph.arcs + a
-            offer = graph.price[arc.head] - arc.cost
-            offer = offer if arc.room > 0 else closed
+            offer = graph.at[arc.head].price - arc.cost
+            offer = closed + ((offer - closed) & -<number>(arc.link & OPEN))  # no branch
             best = a if offer > highest else best
             highest = max(highest, offer)
-        self.work += RELABEL_WORK + end - begin
-        self.current[v] = best if end - begin <= FEW_ARCS else begin
-        if highest > graph.price[v]:
-            return False
-        graph.price[v] = max(highest, floor) - self.epsilon
-        check_price(graph.price[v])
-        return True
+        self.work += VISIT_WORK + end - begin
+        graph.at[v].current = best if end - begin <= FEW_ARCS else begin
+        return highest
 
     cdef int update_prices(self, bint forward) except -1 nogil:
-        """Joins every excess to a deficit by admissible arcs, or if `forward` every deficit to an
-        excess, and moves flow along those paths, the far ends first so that it merges."""
+        """Joins the excesses to deficits by admissible arcs, or if `forward` the deficits to
+        excesses, and moves flow along those paths, the far ends first so that it merges."""
         cdef Residual* graph = self.graph
-        cdef int32_t v, i, tail, radius = 0, settled = self.search(forward, &radius)
-        cdef number step = self.epsilon if forward else -self.epsilon
+        cdef int32_t v, i, a, steps, radius = 0, settled = self.search(forward, &radius)
         cdef number amount
-        cdef Arc* arc
         for v in range(graph.n):
-            graph.price[v] += step * (min(self.distance[v], radius) - (radius if forward else 0))
-            check_price(graph.price[v])
+            steps = min(graph.at[v].distance, radius)
+            graph.at[v].price -= self.epsilon * (radius - steps if forward else steps)
+            check_price(graph.at[v].price)
         for i in range(settled - 1, -1, -1):
             poll(self.monitor, 4)
-            v = self.order[i]
-            amount = -graph.excess[v] if forward else graph.excess[v]
-            if amount > 0 and self.via[v] != NONE:
-                arc = graph.arcs + self.via[v]
-                tail = opposite(graph, arc).head if forward else v
-                if not forward:
-                    arc = opposite(graph, arc)
-                if arc.cost + graph.price[tail] < graph.price[arc.head]:
-                    push(graph, tail, arc, <int64_t>min(amount, <number>arc.room))
+            v, a = self.order[i].vertex, self.order[i].via
+            amount = -graph.at[v].excess if forward else graph.at[v].excess
+            if amount > 0 and a != NONE:
+                a = a if forward else opposite(graph, a)
+                if admissible(graph, tail_of(graph, a), a):
+                    push(graph, tail_of(graph, a), a, <int64_t>min(amount, graph.room[a]))
         return 0
 
     cdef int32_t search(self, bint forward, int32_t* radius) except -1 nogil:
-        """Dial's shortest paths from the excesses or back from the deficits, until all of the
+        """Dial's shortest paths from the excesses or back from the deficits, until most of the
         other kind are settled. Returns how many vertices were."""
         cdef Residual* graph = self.graph
-        cdef int32_t* distance = self.distance
-        cdef int32_t v, w, a, entry, reached
-        cdef int32_t level = 0, settled = 0, made = 0, taken = 0, wanted = 0
-        cdef int32_t last = <int32_t>min(<number>(FAR - BUCKETS), PRICE_LIMIT >> self.bits)
-        cdef number reduced, sign = 1 if forward else -1
-        cdef bint usable
+        cdef int32_t* buckets = self.buckets
+        cdef Entry* entries = self.entries
+        cdef int32_t v, w, a, entry, reached, bits = self.bits
+        cdef Settled* order = self.order
+        cdef int32_t level = 0, scanned = 0, settled = 0, made = 0, taken = 0, wanted = 0
+        cdef int32_t last = <int32_t>min(<number>(FAR - BUCKETS), PRICE_LIMIT >> bits)
+        cdef number reduced, own, sign = 1 if forward else -1
+        cdef uint32_t usable = OPEN if forward else OPEN_BACK
         cdef Arc* arc
-        memset(self.buckets, 0xFF, sizeof(self.buckets))
+        memset(buckets, 0xFF, sizeof(self.buckets))
         for v in range(graph.n):
-            distance[v] = FAR
-            wanted += sign * graph.excess[v] < 0
-            if sign * graph.excess[v] > 0:
-                distance[v], self.via[v] = 0, NONE
-                self.entries[made] = Entry(v, self.buckets[0])
-                self.buckets[0] = made
-                made += 1
-        while wanted and taken < made and level < last:
-            entry = self.buckets[level & (BUCKETS - 1)]
-            if entry == NONE:
+            graph.at[v].distance = FAR
+            wanted += sign * graph.at[v].excess < 0
+            if sign * graph.at[v].excess > 0:
+                graph.at[v].distance = 0
+                order[settled] = Settled(v, NONE)
+                settled += 1
+        wanted -= wanted // 10  # the farthest would make the search, and the prices, go far
+        while wanted and level < last:
+            if scanned == settled:
+                if taken == made:
+                    break
                 level += 1
+                entry, buckets[level & (BUCKETS - 1)] = buckets[level & (BUCKETS - 1)], NONE
+                while entry != NONE:
+                    v = entries[entry].vertex
+                    if graph.at[v].distance == level:
+                        order[settled] = Settled(v, entries[entry].via)
+                        settled += 1
+                    entry = entries[entry].next
+                    taken += 1
                 continue
-            self.buckets[level & (BUCKETS - 1)] = self.entries[entry].next
-            taken += 1
-            v = self.entries[entry].vertex
-            if distance[v] != level:
-                continue
-            self.order[settled] = v
-            settled += 1
-            wanted -= sign * graph.excess[v] < 0
-            poll(self.monitor, 8 + graph.first[v + 1] - graph.first[v])
-            for a in range(graph.first[v], graph.first[v + 1]):
+            if scanned + 6 < settled:
+                prefetch(graph.at + order[scanned + 6].vertex)
+                fetch_arcs(graph, order[scanned + 3].vertex)
+            v = order[scanned].vertex
+            scanned += 1
+            wanted -= sign * graph.at[v].excess < 0
+            poll(self.monitor, VISIT_WORK + degree(graph, v))
+            own = graph.at[v].price
+            for a in range(graph.at[v].first, graph.at[v].end):
                 arc = graph.arcs + a
                 w = arc.head
-                reduced = sign * (arc.cost + graph.price[v] - graph.price[w])
-                reached = level + <int32_t>min((reduced >> self.bits) + 1, <number>(BUCKETS - 1))
-                usable = arc.room > 0 if forward else <bint>(arc.link & 1)
-                if usable & (reached < distance[w]):
-                    distance[w], self.via[w] = reached, a
-                    self.entries[made] = Entry(w, self.buckets[reached & (BUCKETS - 1)])
-                    self.buckets[reached & (BUCKETS - 1)] = made
-                    made += 1
+                reduced = sign * (arc.cost + own - graph.at[w].price)
+                reduced = min(max((reduced >> bits) + 1, 0), BUCKETS - 1)
+                reached = (level + <int32_t>reduced) | FAR * ((arc.link & usable) == 0)
+                if reached < graph.at[w].distance:
+                    graph.at[w].distance = reached
+                    if reached == level:
+                        order[settled] = Settled(w, a)
+                        settled += 1
+                    else:
+                        entries[made] = Entry(w, buckets[reached & (BUCKETS - 1)], a)
+                        buckets[reached & (BUCKETS - 1)] = made
+                        made += 1
         radius[0] = level
         return settled

@@ -1,0 +1,296 @@
+# The arcs that the phases work on. All others keep their flow, at one of its bounds, so a phase
+# that starts from a feasible flow has a feasible problem.
+#
+# An arc's slack is the least reduced cost among its directions that have room.
+
+cdef enum:  # the states of an arc
+    EMPTY = 0  # left out
+    FULL = 1  # left out
+    WORKING = 2
+    KEPT = 3  # working for good, since leaving it out proved wrong
+    IDLE = 4  # a loop, or of no capacity
+
+
+cdef struct Candidate:
+    number slack
+    int32_t arc
+
+
+cdef struct Heap:  # the best candidates of one vertex
+    number bar  # the slack of the worst of them
+    Candidate* entries
+    int64_t size
+
+
+@cython.final
+cdef class WorkingSet:
+    cdef Arena arena
+    cdef Monitor monitor
+    cdef Network network
+    cdef Residual graph
+    cdef uint8_t* state
+    cdef bint changed  # the states are ahead of the residual graph
+    cdef int32_t usable  # how many arcs are not idle
+    cdef int32_t count  # of arcs in the residual graph
+    cdef int32_t* working  # their ids, ascending
+    cdef int32_t* place  # the indices of their backward directions
+    cdef int32_t candidates
+    cdef int32_t* listed  # their ids
+    cdef number worst  # their least slack, or 0
+    cdef int32_t* used  # how many arcs of each vertex carried the first flow
+    cdef int64_t total_used
+
+    cdef int attach(self, Network network, Monitor monitor) except -1:
+        cdef Py_ssize_t n = network.n, m = network.m
+        self.arena, self.network, self.monitor = Arena(), network, monitor
+        self.graph.n = n
+        self.graph.at = <Vertex*>self.arena.zeros(n, sizeof(Vertex))
+        self.graph.arcs = <Arc*>self.arena.take(2 * m, sizeof(Arc))
+        self.graph.room = <int64_t*>self.arena.take(2 * m, sizeof(int64_t))
+        self.state = <uint8_t*>self.arena.take(m, sizeof(uint8_t))
+        self.working = <int32_t*>self.arena.take(m, sizeof(int32_t))
+        self.place = <int32_t*>self.arena.take(m, sizeof(int32_t))
+        self.listed = <int32_t*>self.arena.take(m, sizeof(int32_t))
+        self.used = <int32_t*>self.arena.zeros(n, sizeof(int32_t))
+        return 0
+
+    cdef int start(self) except -1 nogil:
+        """Takes the arcs with flow, and settles the idle ones."""
+        cdef Network network = self.network
+        cdef uint8_t* state = self.state
+        cdef Py_ssize_t e
+        self.usable, self.changed = network.m, True
+        for e in range(network.m):
+            if e % BLOCK == 0:
+                poll(self.monitor, BLOCK)
+            state[e] = EMPTY
+            if network.tails[e] == network.heads[e] or network.capacity[e] == 0:
+                state[e] = IDLE
+                self.usable -= 1
+                network.flows[e] = network.capacity[e] if network.cost[e] < 0 else 0
+            elif network.flows[e]:
+                state[e] = WORKING
+                self.used[network.tails[e]] += 1
+                self.used[network.heads[e]] += 1
+                self.total_used += 2
+        return 0
+
+    cdef int price(self, number window) except -1 nogil:
+        """Lists as candidates the arcs left out whose slack is below `window`."""
+        cdef Network network = self.network
+        cdef const uint8_t* state = self.state
+        cdef int32_t* listed = self.listed
+        cdef Py_ssize_t e, found = 0
+        cdef number slack, least = 0
+        if self.changed or self.count < self.usable:
+            for e in range(network.m):
+                if e % BLOCK == 0:
+                    poll(self.monitor, BLOCK)
+                slack = reduced_cost(&network, e) * (1 - 2 * (state[e] & FULL))
+                if (slack < window) & (state[e] <= FULL):
+                    listed[found] = e
+                    found += 1
+                    least = min(least, slack)
+        self.candidates, self.worst = found, least
+        return 0
+
+    cdef int32_t extend(self, double generosity, number tolerance) except -1 nogil:
+        """Admits the candidates, or if they are many the best at each vertex.
+
+        Keeps for good, and counts, those admitted whose slack is below `tolerance`.
+        """
+        cdef int32_t i, e, missed = 0
+        cdef double wanted = generosity * (2 * <int64_t>self.graph.n + self.total_used)
+        cdef bint many = self.candidates > 2 * wanted, wrong = False
+        cdef number reduced
+        self.changed |= self.candidates > 0
+        if many:
+            self.admit_best(generosity, <int64_t>wanted + self.graph.n)
+            if tolerance == -ENDLESS:
+                return 0
+        for i in range(self.candidates):
+            poll(self.monitor, 1)
+            e = self.listed[i]
+            if not many or self.state[e] == WORKING:
+                reduced = reduced_cost(&self.network, e)
+                wrong = (-reduced if self.network.flows[e] else reduced) < tolerance
+                missed += wrong
+                self.state[e] = KEPT if wrong else WORKING
+        return missed
+
+    cdef int admit_best(self, double generosity, int64_t room) except -1 nogil:
+        """A vertex that uses more arcs, such as a hub, may admit more."""
+        cdef Network network = self.network
+        cdef Candidate* entries = <Candidate*>self.arena.take(room, sizeof(Candidate))
+        cdef Heap* heaps = <Heap*>self.arena.take(network.n, sizeof(Heap))
+        cdef int64_t i, size = 0
+        cdef int32_t e, v
+        cdef number slack
+        for v in range(network.n):
+            heaps[v] = Heap(ENDLESS, entries + size, <int64_t>(generosity * (2 + self.used[v])))
+            size += heaps[v].size
+        for i in range(size):
+            entries[i] = Candidate(ENDLESS, NONE)
+        for i in range(self.candidates):
+            if i % BLOCK == 0:
+                poll(self.monitor, 4 * BLOCK)
+            e = self.listed[i]
+            slack = reduced_cost(&network, e) * (1 - 2 * (self.state[e] & FULL))
+            # Ties are broken at random, or all vertices would pick the same neighbours.
+            slack += scramble(e) & (network.unit - 1)
+            if slack < heaps[network.tails[e]].bar:
+                replace_worst(heaps + network.tails[e], Candidate(slack, e))
+            if slack < heaps[network.heads[e]].bar:
+                replace_worst(heaps + network.heads[e], Candidate(slack, e))
+        for i in range(size):
+            if entries[i].arc != NONE:
+                self.state[entries[i].arc] = WORKING
+        self.arena.release(entries)
+        self.arena.release(heaps)
+        return 0
+
+    cdef int drop(self, int bits, int64_t spared) except -1 nogil:
+        """Leaves out arcs whose slack reaches 2**bits, but spares that many of the least slack."""
+        cdef uint8_t* lengths = <uint8_t*>self.listed
+        cdef int32_t histogram[128]
+        cdef int32_t i, staying = 0
+        cdef int length = NONE
+        if self.count <= spared:
+            return 0
+        memset(histogram, 0, sizeof(histogram))
+        for i in range(self.count):
+            poll(self.monitor, 2)
+            lengths[i] = bit_length(max(self.working_slack(i), 0))
+            histogram[lengths[i]] += 1
+        while length < min(bits, 127) or staying < spared:
+            length += 1
+            staying += histogram[length]
+        if staying > self.count - self.count // 4:
+            return 0  # not worth a new graph
+        self.changed = True
+        for i in range(self.count):
+            if (lengths[i] > length) & (self.state[self.working[i]] == WORKING):
+                self.state[self.working[i]] = FULL if self.graph.room[self.place[i]] else EMPTY
+        return 0
+
+    cdef int survey(self, int* typical, int* largest) except -1 nogil:
+        """The bit lengths of a typical slack, and of the worst violation."""
+        cdef int32_t i
+        cdef int64_t total = 0, counted = 0
+        cdef number slack, least = self.worst
+        for i in range(self.count):
+            poll(self.monitor, 2)
+            slack = self.working_slack(i)
+            least = min(least, slack)
+            total += bit_length(max(slack, -slack))
+            counted += slack != 0
+        typical[0], largest[0] = total // max(counted, 1), bit_length(-least)
+        return 0
+
+    cdef inline number working_slack(self, int32_t i) noexcept nogil:
+        cdef Arc* back = self.graph.arcs + self.place[i]
+        cdef number* prices = self.network.prices
+        cdef number reduced = prices[back.head] - prices[self.network.heads[self.working[i]]]
+        reduced -= back.cost
+        return min(
+            reduced if back.link & OPEN_BACK else ENDLESS, -reduced if back.link & OPEN else ENDLESS
+        )
+
+    cdef int load(self) except -1 nogil:
+        """Brings the residual graph up to date with the states and the prices."""
+        cdef int32_t v
+        for v in range(self.graph.n):
+            self.graph.at[v].price = self.network.prices[v]
+        if self.changed:
+            self.changed = False
+            self.list_working()
+            self.build()
+        return 0
+
+    cdef void list_working(self) noexcept nogil:
+        cdef const uint8_t* state = self.state
+        cdef int32_t* working = self.working
+        cdef Py_ssize_t e, count = 0
+        for e in range(self.network.m):
+            working[count] = e
+            count += state[e] >> 1 & 1
+        self.count = count
+
+    cdef int build(self) except -1 nogil:
+        cdef Network network = self.network
+        cdef Residual* graph = &self.graph
+        cdef int32_t* cursor = <int32_t*>self.arena.zeros(graph.n, sizeof(int32_t))
+        cdef int32_t i, e, v, tail, head
+        cdef uint32_t forward, back
+        cdef int64_t flow, room
+        cdef number cost
+        for i in range(self.count):
+            poll(self.monitor, 1)
+            cursor[network.tails[self.working[i]]] += 1
+            cursor[network.heads[self.working[i]]] += 1
+        graph.arc_count = 0
+        for v in range(graph.n):
+            graph.at[v].first = graph.arc_count
+            graph.arc_count += cursor[v]
+            graph.at[v].end, cursor[v] = graph.arc_count, graph.at[v].first
+        for i in range(self.count):
+            poll(self.monitor, 4)
+            if i + 16 < self.count:
+                e = self.working[i + 16]
+                prefetch(network.cost + e)
+                prefetch(network.flows + e)
+                prefetch(network.capacity + e)
+                prefetch(graph.arcs + cursor[network.heads[e]])
+                prefetch(graph.room + cursor[network.heads[e]])
+            e = self.working[i]
+            tail, head = network.tails[e], network.heads[e]
+            forward, back = cursor[tail], cursor[head]
+            cursor[tail] += 1
+            cursor[head] += 1
+            cost, flow = network.cost[e] * network.unit, network.flows[e]
+            room = network.capacity[e] - flow
+            graph.arcs[forward] = Arc(cost, head, 4 * back + openings(room, flow))
+            graph.arcs[back] = Arc(-cost, tail, 4 * forward + openings(flow, room))
+            graph.room[forward], graph.room[back] = room, flow
+            self.place[i] = back
+        self.arena.release(cursor)
+        return 0
+
+    cdef int32_t store_flows(self) except -1 nogil:
+        """Reads the flows back from the residual graph, and returns how many have changed."""
+        cdef int32_t i, moved = 0
+        cdef int64_t* flow
+        for i in range(self.count):
+            poll(self.monitor, 1)
+            flow = self.network.flows + self.working[i]
+            moved += flow[0] != self.graph.room[self.place[i]]
+            flow[0] = self.graph.room[self.place[i]]
+        return moved
+
+    cdef void store_prices(self) noexcept nogil:
+        cdef int32_t v
+        for v in range(self.graph.n):
+            self.network.prices[v] = self.graph.at[v].price
+
+
+cdef inline uint32_t openings(int64_t room, int64_t room_back) noexcept nogil:
+    return OPEN * (room > 0) + OPEN_BACK * (room_back > 0)
+
+
+cdef inline uint32_t scramble(uint32_t value) noexcept nogil:
+    value *= 0x9E3779B1U
+    value = (value ^ value >> 15) * 0x85EBCA6BU
+    return value ^ value >> 13
+
+
+cdef inline void replace_worst(Heap* heap, Candidate entry) noexcept nogil:
+    cdef Candidate* entries = heap.entries
+    cdef int64_t hole = 0, child = 1
+    while child < heap.size:
+        child += entries[min(child + 1, heap.size - 1)].slack > entries[child].slack
+        if entries[child].slack <= entry.slack:
+            break
+        entries[hole] = entries[child]
+        hole, child = child, 2 * child + 1
+    entries[hole] = entry
+    heap.bar = entries.slack
