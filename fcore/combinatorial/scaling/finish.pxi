@@ -47,7 +47,7 @@ cdef class Finisher:
                     return False
         return True
 
-    cdef bint replant(self) noexcept nogil:
+    cdef int replant(self) except -1 nogil:
         """Starts a round with the stale vertices, and says whether there are any.
 
         Those that a cycle took out of the tree have waited until now. Resumed at once, they would
