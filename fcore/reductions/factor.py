@@ -79,6 +79,16 @@ class Reduction:
         weights = constant(weight, len(self.bounds.ends))
         return with_hubs(self.bounds, weights, size)
 
+    def without_fillers(self) -> Reduction | None:
+        """A quicker reduction in which huge costs count for less, if there is one.
+
+        It flatters only the choices that use them, so its optimum is ours if it `weighs_truly`.
+        """
+        return None
+
+    def weighs_truly(self, edge_ids: Int64s) -> bool:
+        return True
+
     def witness_form(self) -> StandardForm:
         """The form that a witness against the degrees alone refers to."""
         return with_hubs(self.bounds._replace(side=None), np.zeros(len(self.bounds.ends), np.int64))

@@ -19,6 +19,7 @@ from fcore.model.standard import MAX_TOTAL_DEGREE, Obstruction
 from fcore.model.values import UNLIMITED, repeated
 from fcore.reductions.blocking import Blocking, blocking_set
 from fcore.reductions.factor import Reduction
+from fcore.reductions.fillers import filler_cap
 from fcore.reductions.incidence import saturating_total
 from fcore.reductions.intervals import Bounds, with_hubs
 from fcore.reductions.weights import FLOAT_BITS, ScaledWeights, float_total
@@ -78,15 +79,32 @@ def _framed(pairs: PointPairs | MatrixPairs, bounds: Bounds, size: int | None) -
 
 
 class MatrixReduction(ImplicitReduction):
-    def __init__(self, problem: FactorProblem, graph: MatrixGraph) -> None:
-        self.graph = graph
+    """With a ``cap``, no entry counts as costing more; see `without_fillers`."""
+
+    def __init__(self, problem: FactorProblem, graph: MatrixGraph, cap: int | float = 0) -> None:
+        self.graph, self.cap = graph, cap
         super().__init__(problem)
+
+    def without_fillers(self) -> Reduction | None:
+        sign = self.problem.sign
+        cap = filler_cap(self.graph._values, sign) if sign and not self.cap else 0
+        return MatrixReduction(self.problem, self.graph, cap) if cap else None
+
+    def weighs_truly(self, edge_ids: Int64s) -> bool:
+        weights = self.graph._weights_of(edge_ids)
+        within = weights >= -self.cap if self.problem.sign > 0 else weights <= self.cap
+        return not self.cap or bool(within.all())
 
     @property
     def scaled(self) -> ScaledWeights:
         """As a matrix."""
         if self._scaled is None:
-            self._scaled = self._scale(self.graph._values)
+            values = self.graph._values
+            if self.cap:
+                values = (
+                    values.clip(-self.cap) if self.problem.sign > 0 else values.clip(None, self.cap)
+                )
+            self._scaled = self._scale(values)
         return self._scaled
 
     def form(self, size: int | None) -> Form:  # type: ignore[override]

@@ -31,6 +31,10 @@ class Pipeline:
     def solution(self) -> Solution:
         reduction = self.reduction
         self.monitor.check()
+        if quicker := reduction.without_fillers():
+            found = Pipeline(quicker, self.engine, self.rng, self.monitor).solution()
+            if quicker.weighs_truly(found.edge_ids):
+                return found
         size, largest = self.settle_size()
         if largest is not None and reduction.equal_weights:
             best, duals = largest, None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
 from numbers import Real
 from typing import Any
@@ -28,6 +29,9 @@ def verify_solution(reduction: Reduction, solution: Solution) -> None:
     """Raises CertificateError unless every field of the solution is right and it is optimal."""
     problem, bounds = reduction.problem, reduction.bounds
     edge_ids, counts, degree = feasible_choice(problem, solution)
+    if (quicker := reduction.without_fillers()) and quicker.weighs_truly(edge_ids):
+        with suppress(CertificateError):  # the certificate may be the full reduction's
+            return verify_solution(quicker, solution)
     verify_figures(solution, *reduction.weigh(edge_ids, counts))
     certificate, chosen = solution.certificate, int(counts.sum())
     if isinstance(certificate, ExactCertificate):

@@ -99,6 +99,31 @@ def test_assignments_need_no_edge_list(monkeypatch, shape, left, right, size):
     assert "_ends" not in vars(solver.graph)
 
 
+@pytest.mark.parametrize("filler", [1e9, 1e300, 2**63 - 1])
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("case", ["avoidable", "needed", "avoidable at a price"])
+def test_fillers(filler, sign, case):
+    rng = np.random.default_rng(0)
+    matrix = (
+        rng.random((60, 60)) + 1 if isinstance(filler, float) else rng.integers(8, 16, (60, 60))
+    )
+    if case == "avoidable at a price":  # one filler would let all other rows take a free entry
+        allowed = np.eye(60, dtype=bool) | np.eye(60, k=1, dtype=bool)
+        matrix[np.eye(60, k=1, dtype=bool)] = 0
+    else:
+        allowed = rng.random((60, 60)) < 0.5
+        allowed[7] &= case == "avoidable"
+    rows = allowed.any(axis=1)
+    rest = np.where(allowed, matrix, np.inf)[rows]
+    matrix[~allowed] = filler
+    solver = BipartiteSolver(sign * matrix, objective="min" if sign > 0 else "max")
+    best = solver.solve()
+    solver.verify(best)
+    chosen = [matrix[pair] for pair in best.pairs if allowed[pair]]
+    assert len(chosen) == rows.sum()
+    assert sum(chosen) == pytest.approx(rest[linear_sum_assignment(rest)].sum(), rel=1e-12)
+
+
 def test_the_check_covers_entries_that_are_not_chosen():
     matrix = np.random.default_rng(0).integers(0, 1000, (50, 50))
     best = BipartiteSolver(matrix).solve()

@@ -6,7 +6,7 @@ import numpy as np
 
 from fcore.combinatorial.pricing.pools import NO_IDS, Picks, Pool, distinct, plain_duals
 from fcore.model.arrays import Bools, Floats, Int64s, Integers, magnitude, with_room
-from fcore.model.implicit import ImplicitForm
+from fcore.model.implicit import ImplicitForm, ListedPairs
 from fcore.structures.monitor import Monitor
 
 SAMPLE = 256  # edges that stand for all in the estimate of weights and capacities
@@ -40,8 +40,9 @@ def edges_needed(form: ImplicitForm, monitor: Monitor) -> Floats:
     return np.maximum(degree / typical, np.minimum(degree, 1))
 
 
-def first_quota(need: Floats, most: int) -> Int64s:
-    """How many edges each vertex lists at first; at least one, and at most ``most``."""
+def first_quota(form: ImplicitForm, need: Floats) -> Int64s:
+    """How many edges each vertex lists at first; at least one."""
+    most = form.pairs.count if isinstance(form.pairs, ListedPairs) else len(need)
     wanted = need * (1 + SPARE_SHARE) + SPARE_EDGES * np.minimum(need, 1)
     return np.rint(wanted).clip(1, max(most, 1)).astype(np.int64)
 

@@ -42,7 +42,7 @@ def solve_implicit(form: ImplicitForm, solve: Solve, monitor: Monitor) -> Optimu
 def pays(form: ImplicitForm, monitor: Monitor) -> bool:
     if form.pairs.count < FEWEST_EDGES:
         return False
-    quota = first_quota(edges_needed(form, monitor), form.frame.vertex_count)
+    quota = first_quota(form, edges_needed(form, monitor))
     return form.pairs.count >= EDGES_PER_CANDIDATE * int(quota.sum()) // 2
 
 

@@ -18,7 +18,7 @@ from fcore.combinatorial.pricing.point_pool import PointPool
 from fcore.combinatorial.pricing.pools import NO_IDS, ListedPool, MatrixPool, Pool, distinct
 from fcore.model.arrays import Bools, Integers, magnitude, narrowed, with_room
 from fcore.model.implicit import ImplicitForm, MatrixPairs, PointPairs
-from fcore.model.standard import Duals, Obstruction, Optimum, StandardForm
+from fcore.model.standard import MAX_EDGES, Duals, Obstruction, Optimum, StandardForm
 from fcore.structures.monitor import Monitor
 
 # After the first round a vertex adds fewer edges, but twice as many each time all of them gain.
@@ -32,7 +32,7 @@ def price(form: ImplicitForm, solve: Solve, monitor: Monitor) -> Optimum | Obstr
     monitor.begin("choosing candidate edges")
     pool = _pool_of(form, monitor)
     need = edges_needed(form, monitor)
-    quota = first_quota(need, pool.vertex_count)
+    quota = first_quota(form, need)
     held, guess = first_candidates(form, pool, need, quota)
     quota = np.maximum(quota // LATER_QUOTA_DIVISOR, 1)
     allowance = int(ADDED_PER_NEEDED * need.sum()) + FEWEST_ADDED
@@ -58,7 +58,7 @@ def price(form: ImplicitForm, solve: Solve, monitor: Monitor) -> Optimum | Obstr
             kept = np.argsort(-picks.gains, kind="stable")[:allowance]
             picks, allowance = picks.only(kept), 2 * allowance
         all_gain = np.bincount(picks.vertices[picks.gains > 0], minlength=len(quota)) == quota
-        quota = np.where(all_gain, np.minimum(2 * quota, len(quota)), quota)
+        quota = np.where(all_gain, np.minimum(2 * quota, MAX_EDGES), quota)
         bridges = pool.bridges(answer.duals) if isinstance(answer, Optimum) else NO_IDS
         held = distinct(held, picks.ids, bridges)
         pool.require_room(len(held))

@@ -81,6 +81,13 @@ def test_a_dense_graph_can_be_infeasible():
     assert max(sizes) < form.edge_count / 4
 
 
+@pytest.mark.parametrize("degree", [100, 3000])
+def test_many_parallel_edges(degree):
+    weight, sizes = solved_with_sizes(form_of([(0, 1)] * 6000, range(6000), [degree] * 2))
+    assert weight == sum(range(6000 - degree, 6000))
+    assert len(sizes) == 1
+
+
 def test_a_sparse_graph_or_a_dense_answer_is_solved_whole():
     ring = np.column_stack([np.arange(4000), np.roll(np.arange(4000), 1)])
     assert solved_with_sizes(form_of(ring, 1, [1] * 4000)) == (2000, [4000])
