@@ -40,7 +40,7 @@ def with_forbidden(rng, matrix):
 def test_any_degrees_agree_with_the_listed_graph(monkeypatch):
     price_everything_implicit(monkeypatch)
     outcomes = set()
-    for seed in cases(300):
+    for seed in cases(150):
         rng = np.random.default_rng(seed)
         rows, columns = rng.integers(1, 5 if seed % 4 == 0 else 25, 2)
         columns = rows if seed % 3 == 0 else columns

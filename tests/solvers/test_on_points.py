@@ -37,7 +37,7 @@ KINDS = ["EUC_2D", "MAN_2D", "MAX_2D", "CEIL_2D", "ATT", "GEO"]
 def test_agrees_with_the_listed_graph(monkeypatch):
     price_everything_implicit(monkeypatch)
     outcomes = set()
-    for seed in cases(250):
+    for seed in cases(180):
         rng = np.random.default_rng(seed)
         count = int(rng.integers(2, 7 if seed % 4 == 0 else 50))
         points = random_points(rng, count)

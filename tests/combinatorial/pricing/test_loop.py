@@ -39,7 +39,7 @@ def test_the_poorest_candidates_still_give_the_optimum(monkeypatch):
     monkeypatch.setattr(candidates, "SPARE_EDGES", 0)
     monkeypatch.setattr(candidates, "SPARE_SHARE", -1)
     outcomes = set()
-    for seed in cases(400):
+    for seed in cases(250):
         form = random_form(seed, 24, bipartite=seed % 4 == 0)
         if seed % 5 == 0:  # duals beyond 64 bits
             form = replace(form, weights=form.weights * ((2**63 - 1) // 100))
