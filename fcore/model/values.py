@@ -9,8 +9,9 @@ import math
 import sys
 from collections.abc import Callable, Iterator, Mapping, ValuesView
 from decimal import Decimal
+from fractions import Fraction
 from functools import lru_cache
-from numbers import Integral, Rational, Real
+from numbers import Integral, Real
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -25,7 +26,6 @@ UNLIMITED = 2**63 - 1
 
 Place: TypeAlias = Callable[[int], str]
 
-_LARGEST = int(sys.float_info.max)
 _OWN_DTYPES = (np.dtype(np.int64), np.dtype(np.float64))
 
 
@@ -184,7 +184,7 @@ def _from_objects(array: NDArray[Any], where: Place) -> NDArray[Any]:
             raise InputError(f"{where(position)} is {value!r}, not a number")
     integral = all(isinstance(value, Integral | np.bool_) for value in values)
     for position, value in enumerate(values):
-        if isinstance(value, Rational) and abs(math.trunc(value)) > _LARGEST:
+        if isinstance(value, int | Fraction) and abs(value) > sys.float_info.max:
             raise InputError(f"{where(position)} is outside the range of float64")
         if isinstance(value, Integral):
             number = int(value)
