@@ -9,6 +9,7 @@ from fcore.cli.options import changed
 from fcore.cli.task import Record, Task
 from fcore.io.settings import Settings
 from fcore.io.source import load, within_memory
+from fcore.model.errors import LimitError
 
 FORMAT = 1
 
@@ -25,10 +26,11 @@ def document(command: str, settings: Settings, task: Task, result: Any) -> Recor
 
 def json_text(record: Record) -> str:
     """One entry a line, so that the figures can be read and the long lists skipped."""
-    lines = (
-        f" {json.dumps(name)}: {json.dumps(value, ensure_ascii=False)}"
-        for name, value in record.items()
-    )
+    encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+    try:
+        lines = [f" {encode(name)}: {encode(value)}" for name, value in record.items()]
+    except ValueError:
+        raise LimitError("a total is beyond the range of float64, so JSON cannot hold it") from None
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 

@@ -5,9 +5,11 @@ from cpython.conversion cimport PyOS_string_to_double
 from cpython.unicode cimport PyUnicode_DecodeUTF8
 from libc.math cimport INFINITY
 from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint8_t, uint32_t, uint64_t
-from libc.string cimport memcmp
+from libc.string cimport memcmp, memcpy
 
+from fcore.structures.arena cimport Arena
 from fcore.structures.monitor cimport Monitor, poll
+from fcore.structures.prefetch cimport prefetch
 
 import numpy as np
 
@@ -23,6 +25,7 @@ cpdef enum Kind:
     INFINITE
 
 cdef enum:
+    BATCH = 32
     LONGEST_NUMBER = 400  # characters; float64's largest value takes 309 digits
     EXACT_POWERS = 22  # 10**22 is the last power of ten that float64 holds exactly
 
@@ -216,7 +219,7 @@ cdef class Cells:
         cdef int32_t end = self.bounds[self.count], visible_end = end
         cdef int space
         while start < stop:
-            space = space_size(source + start, stop - start)
+            space = 0 if 32 < source[start] < 0x80 else space_size(source + start, stop - start)
             if not space:
                 out[end] = source[start]
                 start += 1 + (quoted and source[start] == b'"')
@@ -282,60 +285,99 @@ cdef class Cells:
 
     def intern(self, const int32_t[::1] cells):
         """Numbers the distinct texts by first appearance: each cell's code, each code's cell."""
-        cdef Py_ssize_t i, count = cells.shape[0]
+        cdef Py_ssize_t i, batch, count = cells.shape[0], start = 0
         codes_array, firsts_array = np.empty(count, np.int32), np.empty(count, np.int32)
         cdef int32_t[::1] codes = codes_array, firsts = firsts_array
-        # A slot holds 32 bits of hash above the code plus one, or 0 if free.
-        cdef uint64_t[::1] slots = np.zeros(1024, np.uint64), wider
-        cdef uint64_t mask = 1023, slot, tag
-        cdef int32_t distinct = 0, code
+        cdef Dictionary seen = Dictionary()
+        cdef uint32_t[BATCH] tags
+        cdef int32_t cell
         with nogil:
-            for i in range(count):
-                self.require(cells[i])
-                tag = self.digest(cells[i])
-                slot = tag & mask
-                while slots[slot]:
-                    code = <int32_t><uint32_t>slots[slot] - 1
-                    if slots[slot] >> 32 == tag and self.equal(firsts[code], cells[i]):
-                        break
+            # A lookup misses the cache twice, so the misses of a batch are made to overlap.
+            while start < count:
+                batch = min(count - start, BATCH)
+                for i in range(batch):
+                    cell = cells[start + i]
+                    self.require(cell)
+                    tags[i] = digest(self.out + self.bounds[cell], self.size_of(cell))
+                    prefetch(seen.slots + (tags[i] & seen.mask))
+                for i in range(batch):
+                    prefetch(seen.pool + <uint32_t>seen.slots[tags[i] & seen.mask])
+                for i in range(batch):
+                    cell = firsts[seen.count] = cells[start + i]
+                    codes[start + i] = seen.code_of(
+                        self.out + self.bounds[cell], self.size_of(cell), tags[i], self.monitor
+                    )
+                start += batch
+        return codes_array, firsts_array[:seen.count].copy()
+
+    cdef inline int32_t size_of(self, int32_t cell) noexcept nogil:
+        return self.bounds[cell + 1] - self.bounds[cell]
+
+
+cdef inline uint32_t digest(const uint8_t* text, int32_t size) noexcept nogil:
+    """FNV-1a, mixed down to 32 bits."""
+    cdef uint64_t value = 0xCBF29CE484222325ULL
+    cdef int32_t i
+    for i in range(size):
+        value = (value ^ text[i]) * 0x100000001B3ULL
+    return <uint32_t>(((value ^ value >> 29) * 0x9E3779B97F4A7C15ULL) >> 32)
+
+
+@cython.final
+@cython.internal
+cdef class Dictionary:
+    """A hash table from texts to the codes 0, 1, 2 and so on."""
+
+    cdef Arena arena
+    cdef uint64_t* slots  # a text's digest above its position in the pool, or 0 if free
+    cdef int32_t* pool  # from position 1, each text as its code, its size and its padded bytes
+    cdef uint64_t mask, used, room
+    cdef int32_t count
+
+    def __cinit__(self):
+        self.arena = Arena()
+        self.mask, self.used, self.room = 255, 1, 256
+        self.slots = <uint64_t*>self.arena.zeros(self.mask + 1, sizeof(uint64_t))
+        self.pool = <int32_t*>self.arena.take(self.room, sizeof(int32_t))
+
+    cdef inline int32_t code_of(
+        self, const uint8_t* text, int32_t size, uint64_t tag, Monitor monitor
+    ) except -1 nogil:
+        cdef uint64_t slot = tag & self.mask, words = 2 + (<uint64_t>size + 3) // 4
+        cdef int32_t* entry
+        while self.slots[slot]:
+            entry = self.pool + <uint32_t>self.slots[slot]
+            if self.slots[slot] >> 32 == tag and entry[1] == size:
+                if memcmp(entry + 2, text, size) == 0:
+                    return entry[0]
+            slot = (slot + 1) & self.mask
+            poll(monitor, 1)
+        if self.used + words > self.room:
+            self.room = 2 * (self.used + words)
+            self.pool = <int32_t*>self.arena.resize(self.pool, self.room, sizeof(int32_t))
+        entry = self.pool + self.used
+        entry[0], entry[1] = self.count, size
+        memcpy(entry + 2, text, size)
+        # Distinct texts in under 2 GiB take fewer than 2**32 words.
+        self.slots[slot] = tag << 32 | self.used
+        self.used += words
+        self.count += 1
+        if 2 * <uint64_t>self.count > self.mask:
+            self.widen()
+        return self.count - 1
+
+    cdef int widen(self) except -1 nogil:
+        cdef uint64_t i, slot, mask = 2 * self.mask + 1
+        cdef uint64_t* wider = <uint64_t*>self.arena.zeros(mask + 1, sizeof(uint64_t))
+        for i in range(self.mask + 1):
+            if self.slots[i]:
+                slot = self.slots[i] >> 32 & mask
+                while wider[slot]:
                     slot = (slot + 1) & mask
-                    poll(self.monitor, 1)
-                else:
-                    code, firsts[distinct] = distinct, cells[i]
-                    distinct += 1
-                    slots[slot] = tag << 32 | <uint64_t>distinct
-                    if 2 * <uint64_t>distinct > mask:
-                        mask = 4 * mask + 3
-                        with gil:
-                            wider = np.zeros(mask + 1, np.uint64)
-                            refill(slots, wider)
-                            slots = wider
-                codes[i] = code
-        return codes_array, firsts_array[:distinct].copy()
-
-    cdef inline uint64_t digest(self, int32_t cell) noexcept nogil:
-        """FNV-1a, mixed down to 32 bits."""
-        cdef uint64_t value = 0xCBF29CE484222325ULL
-        cdef int32_t i
-        for i in range(self.bounds[cell], self.bounds[cell + 1]):
-            value = (value ^ self.out[i]) * 0x100000001B3ULL
-        return ((value ^ value >> 29) * 0x9E3779B97F4A7C15ULL) >> 32
-
-    cdef inline bint equal(self, int32_t a, int32_t b) noexcept nogil:
-        cdef int32_t size = self.bounds[a + 1] - self.bounds[a]
-        return (size == self.bounds[b + 1] - self.bounds[b]
-                and memcmp(self.out + self.bounds[a], self.out + self.bounds[b], size) == 0)
-
-
-cdef void refill(const uint64_t[::1] slots, uint64_t[::1] wider) noexcept nogil:
-    cdef uint64_t slot, mask = wider.shape[0] - 1
-    cdef Py_ssize_t i
-    for i in range(slots.shape[0]):
-        if slots[i]:
-            slot = slots[i] >> 32 & mask
-            while wider[slot]:
-                slot = (slot + 1) & mask
-            wider[slot] = slots[i]
+                wider[slot] = self.slots[i]
+        self.arena.release(self.slots)
+        self.slots, self.mask = wider, mask
+        return 0
 
 
 cdef bint spells(const uint8_t* p, const uint8_t* end, const char* word) noexcept nogil:

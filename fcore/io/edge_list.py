@@ -46,4 +46,6 @@ def _only_numbers(table: Table, taken: list[int | None]) -> int | None:
             f"with {option('weight', table.title(columns[0]))}, or give {UNWEIGHTED}, or "
             "--format matrix if this is a matrix"
         )
+    if not columns and table.width > 2 and not table.names:
+        table.source.note("no column holds numbers, so every edge weighs 1")
     return columns[0] if columns else None

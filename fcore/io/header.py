@@ -110,9 +110,9 @@ def _is_plain_header(cells: list[str], below: list[list[str]], numeric: bool, bo
         if lacking and not (lacking == 1 and body.source.data.startswith(b'"')):  # as R writes
             return False
     amounts = [text for text in cells[2:] if words.is_amount(text)]
-    if numeric and amounts:
-        return True
     ends = words.end_columns(cells)
+    if amounts and (numeric or ends or words.key(amounts[0]) in ("weight", "cost", "score")):
+        return True
     if ends is None and not (
         len(cells) > 1 and words.is_role(cells[0]) and words.is_role(cells[1])
     ):

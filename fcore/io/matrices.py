@@ -24,7 +24,7 @@ def matrix_graph(
 ) -> Graph:
     """One set of vertices if rows and columns have the same labels, else rows against columns."""
     weighted = settings.weight is not False
-    two_sided = settings.bipartite or len(rows) != len(columns) or rows != columns
+    two_sided = settings.bipartite or not (rows is columns or rows == columns)
     if two_sided and weighted and not is_sparse(matrix):
         return _dense_sides(source, matrix, rows, columns)
     if not (two_sided or is_sparse(matrix) or settings.directions):

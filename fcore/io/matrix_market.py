@@ -65,8 +65,9 @@ def matrix_market_graph(source: Source, settings: Settings) -> Graph:
         rows, columns = np.r_[rows, columns[off]], np.r_[columns, rows[off]]
         values = np.r_[values, mirrored]
     matrix = coo_matrix((values, (rows, columns)), (height, width))
-    labels = Labels(range(1, height + 1)), Labels(range(1, width + 1))
-    return matrix_graph(source, matrix, *labels, settings)
+    down = Labels(range(1, height + 1))
+    across = down if width == height else Labels(range(1, width + 1))
+    return matrix_graph(source, matrix, down, across, settings)
 
 
 def _size_line(grid: Grid, layout: str, symmetry: str) -> tuple[int, int, int]:

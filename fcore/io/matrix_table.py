@@ -20,6 +20,7 @@ from fcore.model.labels import Labels
 
 NO_EDGE = {"-", "--", "x", "na", "n/a", "#n/a"}
 # A narrower square of numbers is as likely an edge list with as many rows as columns.
+# For an assignment, where matrices are the rule, it may be one narrower.
 SMALLEST_BARE_SQUARE = 5
 
 
@@ -33,12 +34,19 @@ def is_matrix(grid: Grid, settings: Settings) -> bool:
     chosen = settings.weight or settings.ends
     if chosen or not entries or sum(map(words.is_number, entries)) < share * len(entries):
         return False
-    named_amounts = any(map(words.is_amount, top[1:])) and (top[0] or len(top) <= 5)
+    amounts = [name for name in top[1:] if words.is_amount(name)]
+    # Under an empty corner, an edge list starts with row numbers and has few columns.
+    named_amounts = amounts and (top[0] or (len(top) <= 5 and words.is_number(body[0][0])))
     if named_amounts and not set(top[1:]) <= {cells[0] for cells in body}:
         return False
     if _is_bare(grid, settings):
-        square = len(grid) == usual_width(grid.filled_widths) >= SMALLEST_BARE_SQUARE
-        return square or (_has_fractions(body, 0) and _has_fractions(body, 1))
+        if _has_fractions(body, 0) and _has_fractions(body, 1):
+            return True
+        side = len(grid) if len(grid) == usual_width(grid.filled_widths) else 0
+        if side == 3 and settings.bipartite:
+            advice = f"for a matrix, give {option('format', 'matrix')}"
+            grid.source.note(f"read as a list of three edges; {advice}")
+        return side >= SMALLEST_BARE_SQUARE - settings.bipartite
     return _is_labelled_matrix(grid, top, body)
 
 
@@ -97,13 +105,16 @@ def _is_labelled_matrix(grid: Grid, top: list[str], body: list[list[str]]) -> bo
         return len(names) > 2 and bool(words.is_role(top[0]) or re.search(r"[/\\]", top[0]))
     if words.share_stem(names):
         return True
-    if not named_rows or words.is_role(top[1]) or any(map(words.is_number, names)):
+    second_end = words.is_role(top[1]) and not all(map(words.is_role, names))
+    if not named_rows or second_end or any(map(words.is_number, names)):
         return False
-    if len(names) == 2 and not words.end_columns(top):
+    if words.end_columns(top):
         raise grid.source.error(
-            "this may be a matrix with two columns, or an edge list whose second ends are "
-            f"numbers; give {option('format', 'matrix')} or --format edges"
+            "this may be a matrix, or an edge list whose ends are numbers; give "
+            f"{option('format', 'matrix')} or --format edges"
         )
+    if len(names) == 2:
+        grid.source.note(f"read as a matrix; for an edge list, give {option('format', 'edges')}")
     return True
 
 

@@ -94,7 +94,8 @@ def end_columns(names: list[str]) -> tuple[int, int] | None:
     for column in range(len(keys) - 1):
         this, following = keys[column : column + 2]
         paired = this[:-1] == following[:-1] != "" and this[-1] + following[-1] in ("12", "ab")
-        if paired and is_role(this):
+        series = sum(name[:-1] == this[:-1] for name in keys) > 2
+        if paired and is_role(this) and not series:
             return column, column + 1
     return None
 

@@ -152,6 +152,7 @@ def test_flows(tmp_path):
         ("factor - --max --degrees -", PATH, 2, "only one file"),
         ("paths - --source z", PATH, 2, "--source 'z'"),
         ("flow - --source a", PATH, 2, "--sink"),
+        ("match - --max --json", "a,b,1e308\nc,d,1e308\n", 3, "float64"),
         ("match - --max --time-limit 0", PATH, 3, "time limit"),
         ("match - --max", f"p edge {10**12} 1\ne 1 2\n", 3, "limit"),
         (f"factor - --max --degree {10**30}", PATH, 3, "limit"),

@@ -109,6 +109,7 @@ def test_every_form_reads_like_the_clean_file(form):
         ),
         ('"Big" Jo,5" nail,1\n', [('"Big" Jo', '5" nail', 1)]),
         ("a;b;1,234\nb;c;2\n", [("a", "b", 1.234), ("b", "c", 2)]),
+        ("trail,node1,node2,km\nred,1,2,5\nblue,2,3,6\n", [(1, 2, 5), (2, 3, 6)]),
         ("0,a,b,2\n1,b,c,3\n", [("a", "b", 2), ("b", "c", 3)]),
         ("day,who,whom,km\nMon,a,b,1\nTue,b,c,1\n", [("a", "b", 1), ("b", "c", 1)]),
         ("venue,white,black,km\nx,a,b,2\n", [("a", "b", 2)]),
@@ -131,6 +132,15 @@ def test_other_scripts_are_guessed_aloud_or_named(caplog):
     assert read(text.encode("cp1251")) == read(text)
     assert "cp1251" in caplog.text
     assert read("Łódź,Żary,1".encode("cp1250"), encoding="cp1250") == [("Łódź", "Żary", 1)]
+
+
+def test_many_labels_are_numbered_by_first_appearance():
+    rng = random.Random(0)
+    names = [f"v{number}" * rng.randint(1, 9) for number in range(3000)]
+    pairs = [tuple(rng.choices(names, k=2)) for _ in range(4000)]
+    graph = read_graph(stream("".join(f"{u},{v},1\n" for u, v in pairs)))
+    assert graph.edges == tuple(pairs)
+    assert graph.vertices == list(dict.fromkeys(name for pair in pairs for name in pair))
 
 
 def test_integers_stay_exact():
@@ -170,6 +180,7 @@ def test_floats_round_as_python_does():
         ("x,y,\nb,c,2\nc,d,3\n", 1, "missing"),
         ("p,q,r\na,b,oops\nb,c,2\nc,d,3\n", 2, "not a number"),
         ("from,to,score\na,b,high\nb,c,low\n", 2, "not a number"),
+        ("u,v,w\na,b,abc\n", 2, "not a number"),
         ("a,b,5 km\nb,c,6 km\n", 1, "not a number"),
         ('a,"b\nb",1\nb,c,NaN\n', 3, "'NaN' is not a number"),
         ("a,b,1\nb,c,inf\n", 2, "not a finite number"),

@@ -37,6 +37,17 @@ def test_score_matrix(text):
     assert listed(graph) == SCORES
 
 
+@pytest.mark.parametrize(
+    "header", ["worker,task a,task b,task c", ",u,v,w", "who,cook,wash,dry", "name,maths,art"]
+)
+def test_whole_scores_are_not_taken_for_labels(header):
+    names = header.split(",")[1:]
+    text = "\n".join([header, "ann" + ",1" * len(names), "bo" + ",2" * len(names)])
+    assert read(text) == [
+        (who, name, score) for who, score in [("ann", 1), ("bo", 2)] for name in names
+    ]
+
+
 def test_score_matrix_with_numbers_for_labels():
     assert read(",0,1\n0,5,6\n1,7,8\n", bipartite=True) == [
         (0, 0, 5),
@@ -66,7 +77,7 @@ def test_the_same_labels_on_both_sides_are_one_set(text):
     ("text", "cause"),
     [
         (",a,b\na,0,1\nb,2,0\n", "--bipartite"),
-        ("name,maths,art\nann,1,2\nbo,3,4\n", "--format matrix"),
+        ("name,task1,task2,other\nann,1,2,3\nbo,3,4,5\n", "--format matrix"),
         (",p,q,r\nann,1,2,3\nbo,3,4\n", "line 3: expected a label and 3 entries"),
         (",p,q,r\nann,1,2,3\nbo,3,4,five\n", "line 3: the entry 'five'"),
         (",p,q\nann,1,two\nbo,3,4\n", "line 2: the entry 'two'"),
