@@ -105,10 +105,12 @@ def _is_labelled_matrix(grid: Grid, top: list[str], body: list[list[str]]) -> bo
         return len(names) > 2 and bool(words.is_role(top[0]) or re.search(r"[/\\]", top[0]))
     if words.share_stem(names):
         return True
-    second_end = words.is_role(top[1]) and not all(map(words.is_role, names))
+    second_end = words.is_role(top[1]) and len({name[:-1] for name in names}) > 1
     if not named_rows or second_end or any(map(words.is_number, names)):
         return False
-    if words.end_columns(top):
+    if ends := words.end_columns(top):
+        if len(top[ends[0]]) > 1:
+            return False
         raise grid.source.error(
             "this may be a matrix, or an edge list whose ends are numbers; give "
             f"{option('format', 'matrix')} or --format edges"

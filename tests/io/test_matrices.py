@@ -77,7 +77,7 @@ def test_the_same_labels_on_both_sides_are_one_set(text):
     ("text", "cause"),
     [
         (",a,b\na,0,1\nb,2,0\n", "--bipartite"),
-        ("name,task1,task2,other\nann,1,2,3\nbo,3,4,5\n", "--format matrix"),
+        ("name,t,u,v\nann,1,2,3\nbo,3,4,5\n", "--format matrix"),
         (",p,q,r\nann,1,2,3\nbo,3,4\n", "line 3: expected a label and 3 entries"),
         (",p,q,r\nann,1,2,3\nbo,3,4,five\n", "line 3: the entry 'five'"),
         (",p,q\nann,1,two\nbo,3,4\n", "line 2: the entry 'two'"),
