@@ -26,7 +26,7 @@ cdef enum:
 
 @cython.final
 cdef class Scanner:
-    """Takes over `exits` and decides its UNDECIDED entries. Safe on wrong distances too."""
+    """Takes over `exits` and decides its UNDECIDED entries."""
 
     def __init__(self, const int32_t[::1] ends, int32_t[::1] exits, Monitor monitor):
         cdef int32_t vertex, n = exits.shape[0]

@@ -14,6 +14,7 @@ from fcore.structures.monitor cimport Monitor, poll
 from fcore.structures.prefetch cimport prefetch
 
 from fcore.gsp.events import Levels
+from fcore.model.errors import CertificateError
 from fcore.model.gsp import GspStructure
 
 # The sweep reads memory at random, so it asks for what it will need this many events later.
@@ -44,7 +45,7 @@ cdef int sweep(
     uint64_t[::1] events, BridgeForest forest, Scanner scanner, Monitor monitor
 ) except -1 nogil:
     """Overwrites the events: those of a level that were bridges move to the level's front."""
-    cdef Py_ssize_t i, first, bridges, at = 0
+    cdef Py_ssize_t i, first, bridges, at = 0, merges = 0
     cdef int32_t edge, absorbed
     cdef uint64_t event, level
     while at < events.shape[0]:
@@ -61,6 +62,7 @@ cdef int sweep(
             event, edge = events[at], event_edge(events[at])
             at += 1
             absorbed = forest.add(edge)
+            merges += max(absorbed, 0)
             if absorbed < 0:
                 events[bridges] = event
                 bridges += event_kind(event) != OTHER
@@ -82,4 +84,8 @@ cdef int sweep(
                 scanner.leave_by(2 * edge + event_kind(events[i]))
         if scanner.arc_count:
             scanner.scan_level(event_edge(level))
+            # Each blossom must have become one node, which `contract_at_once` relies on.
+            if scanner.starts[scanner.node_count] - scanner.node_count != merges:
+                with gil:
+                    raise CertificateError("the distances leave a blossom without a way out")
     return 0

@@ -54,3 +54,19 @@ def test_wrong_distances_never_pass():
             distances[vertex] = None if change is None else (distances[vertex] or 0) + change
         with pytest.raises(CertificateError):
             checked(signed(n, edges, weights), distances)
+
+
+def test_arbitrary_distances_are_refused_without_a_crash():
+    """An unlucky draw or a negative cycle can hand the sweep anything."""
+    for seed in cases(1500):
+        rng = np.random.default_rng(seed)
+        n, spread = rng.integers(10, 40), rng.choice([1, 3, 10])
+        edges = rng.integers(0, n, (3 * n, 2))
+        distances = np.r_[0, rng.integers(-spread, spread + 1, n - 1)]
+        sizes = abs(distances[edges[:, 0]] - distances[edges[:, 1]]) + rng.choice(
+            [0, 0, 1, 4], 3 * n
+        )
+        weights = sizes * rng.choice([1, 1, -1], 3 * n)
+        edges[0], weights[0] = (0, 0), -1
+        with pytest.raises(CertificateError):
+            checked(signed(n, edges, weights), distances.tolist())
