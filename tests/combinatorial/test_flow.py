@@ -1,6 +1,7 @@
 import networkx as nx
 import numpy as np
 import pytest
+from scipy.optimize import linear_sum_assignment
 from support.flow_core import assert_cheapest, balances, cut_capacity
 from support.soak import cases
 
@@ -120,3 +121,54 @@ def test_time_limit():
     problem = random_network(np.random.default_rng(0), 10, 30)
     with pytest.raises(TimeLimitError):
         min_cost_flow(*problem, Monitor(time_limit=0))
+
+
+def dense_costs(kind, rng, k):
+    if kind == "geometric":
+        left, right = rng.random((2, k, 2))
+        return np.rint(1e6 * np.linalg.norm(left[:, None] - right - 0.2, axis=2)).astype(np.int64)
+    if kind == "product":
+        return np.outer(rng.permutation(k), rng.permutation(k))
+    cost = rng.integers(0, 3 if kind == "ties" else 1000, (k, k))
+    return np.where(rng.random((k, k)) < 0.9, 2**55, cost) if kind == "filler" else cost
+
+
+@pytest.mark.parametrize("kind", ["geometric", "product", "random", "ties", "filler"])
+def test_dense_problems_price_the_arcs_left_out(kind):
+    for seed in cases(4):
+        rng = np.random.default_rng(seed)
+        k = int(rng.integers(60, 140))
+        tails, heads = np.divmod(np.arange(k * k, dtype=np.int32), k)
+        cost, amount = dense_costs(kind, rng, k), 1 + seed % 4
+        capacity = np.full(k * k, rng.choice([amount, 2**40]))
+        problem = tails, heads + k, capacity, cost.ravel(), np.repeat([amount, -amount], k)
+        flows, potentials = min_cost_flow(*problem, Monitor())
+        assert_cheapest(*problem, flows, potentials)
+        if kind != "filler":
+            assert flows @ cost.ravel() == amount * cost[linear_sum_assignment(cost)].sum()
+
+
+def test_a_sample_of_the_arcs_does_not_decide_feasibility():
+    # Row i may take the first i + 1 columns, so only the diagonal is feasible.
+    k = 150
+    tails, heads = (ends.astype(np.int32) for ends in np.tril_indices(k))
+    ones, supply = np.ones(len(tails), np.int64), np.repeat([1, -1], k)
+    flows, _ = min_cost_flow(tails, heads + k, ones, ones, supply, Monitor())
+    assert (flows == (tails == heads)).all()
+    cut = min_cost_flow(tails[1:], heads[1:] + k, ones[1:], ones[1:], supply, Monitor())
+    assert np.flatnonzero(cut.inside).tolist() == [0]
+
+
+def banded_network(rng, n, width):
+    tails = rng.integers(0, n, 5 * n, dtype=np.int32)
+    heads = np.clip(tails + rng.integers(-width, width + 1, 5 * n), 0, n - 1).astype(np.int32)
+    capacity = rng.integers(0, rng.choice([3, 1000, 2**40]), 5 * n)
+    supply = balances(n, tails, heads, rng.integers(0, capacity + 1)).astype(np.int64)
+    return tails, heads, capacity, rng.integers(-100, 1000, 5 * n), supply
+
+
+def test_long_thin_networks():
+    for seed in cases(20):
+        rng = np.random.default_rng(seed)
+        problem = banded_network(rng, int(rng.integers(100, 1500)), int(rng.integers(1, 20)))
+        assert_cheapest(*problem, *min_cost_flow(*problem, Monitor()))

@@ -27,7 +27,7 @@ cdef enum:
     KEEP_BITS = 4  # and then drops the arcs whose slack is 2**KEEP_BITS epsilons
     REPAIR_BITS = 9  # no phase has to repair a violation of more than 2**REPAIR_BITS epsilons
     SPARED_ARCS = 2  # for each vertex; on a near-forest the prices would drift apart
-    FINISH_SWEEPS = 30  # about the work of one phase
+    FINISH_SWEEPS = 15  # about the work of one phase
 cdef double FIRST_GENEROSITY = 1.5
 
 
