@@ -62,7 +62,7 @@ class PointPairs:
         return ends, self.weights_between(ends, monitor), np.full(len(ids), self.capacity, np.int64)
 
     def weights_between(self, ends: Int32s, monitor: Monitor) -> Int64s:
-        distances = pair_distances(self.points, ends, monitor)
+        distances = np.minimum(pair_distances(self.points, ends, monitor), self.points.longest)
         return (distances * self.factor).astype(np.int64) + self.offset
 
 

@@ -29,12 +29,14 @@ cdef struct Metric:
     Fold fold
     Finish finish
     Py_ssize_t dimension
+    double longest  # no distance counts for more in a weight
     double factor  # turns a distance into a weight: 0, or plus or minus a power of two
     int64_t offset  # is added to every weight
 
 
 cdef inline Metric metric_of(points, double factor, int64_t offset) except *:
-    return Metric(points.fold, points.finish, points.coordinates.shape[1], factor, offset)
+    cdef Py_ssize_t dimension = points.coordinates.shape[1]
+    return Metric(points.fold, points.finish, dimension, points.longest, factor, offset)
 
 
 cdef inline double _squares(const double* a, const double* b, Py_ssize_t count) noexcept nogil:
@@ -99,7 +101,7 @@ cdef inline double distance(const Metric* metric, const double* a, const double*
 
 cdef inline int64_t weight(const Metric* metric, const double* a, const double* b) noexcept nogil:
     """The integer that stands for the distance in the standard form, rounded towards 0."""
-    return metric.offset + <int64_t>(distance(metric, a, b) * metric.factor)
+    return metric.offset + <int64_t>(min(distance(metric, a, b), metric.longest) * metric.factor)
 
 
 cdef inline int64_t pair_id(int64_t count, int64_t first, int64_t second) noexcept nogil:

@@ -55,7 +55,7 @@ class Points:
     coordinates: Floats  # (n, at least 1), finite and C-contiguous
     fold: int
     finish: int
-    longest: float  # no distance is greater
+    longest: float  # no distance is greater, or else it counts as this in a standard form
     whole: bool  # every distance is a whole number below EXACT_BELOW
 
 

@@ -80,7 +80,7 @@ class Reduction:
         return with_hubs(self.bounds, weights, size)
 
     def without_fillers(self) -> Reduction | None:
-        """A quicker reduction in which huge costs count for less, if there is one.
+        """A quicker or finer reduction in which huge costs count for less, if there is one.
 
         It flatters only the choices that use them, so its optimum is ours if it `weighs_truly`.
         """

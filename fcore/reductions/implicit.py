@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 
@@ -19,7 +20,7 @@ from fcore.model.standard import MAX_TOTAL_DEGREE, Obstruction
 from fcore.model.values import UNLIMITED, repeated
 from fcore.reductions.blocking import Blocking, blocking_set
 from fcore.reductions.factor import Reduction
-from fcore.reductions.fillers import filler_cap
+from fcore.reductions.fillers import distance_cap, filler_cap
 from fcore.reductions.incidence import saturating_total
 from fcore.reductions.intervals import Bounds, with_hubs
 from fcore.reductions.weights import FLOAT_BITS, ScaledWeights, float_total
@@ -48,6 +49,8 @@ def reduction_of(problem: FactorProblem) -> Reduction:
 class ImplicitReduction(Reduction, ABC):
     """Its forms are implicit, and its ``bounds`` have the degrees but no edges."""
 
+    cap: int | float  # unless 0, no edge counts as costing more; see `without_fillers`
+
     @abstractmethod
     def _weighted_pairs(self, sign: int) -> PointPairs | MatrixPairs: ...
 
@@ -65,6 +68,11 @@ class ImplicitReduction(Reduction, ABC):
     def witness_form(self) -> Form:  # type: ignore[override]
         return _framed(self._equal_pairs(0), self.bounds._replace(side=None), None)
 
+    def weighs_truly(self, edge_ids: Int64s) -> bool:
+        weights = self.problem.graph._weights_of(edge_ids)
+        within = weights >= -self.cap if self.problem.sign > 0 else weights <= self.cap
+        return not self.cap or bool(within.all())
+
     def _edgeless_bounds(self, reach: Int64s | int, side: np.ndarray | None = None) -> Bounds:
         """Bounds whose upper degrees are at most ``reach``, unless the lower ones are more."""
         low, high, size = self.problem.low, self.problem.high, self.problem.size
@@ -79,8 +87,6 @@ def _framed(pairs: PointPairs | MatrixPairs, bounds: Bounds, size: int | None) -
 
 
 class MatrixReduction(ImplicitReduction):
-    """With a ``cap``, no entry counts as costing more; see `without_fillers`."""
-
     def __init__(self, problem: FactorProblem, graph: MatrixGraph, cap: int | float = 0) -> None:
         self.graph, self.cap = graph, cap
         super().__init__(problem)
@@ -89,11 +95,6 @@ class MatrixReduction(ImplicitReduction):
         sign = self.problem.sign
         cap = filler_cap(self.graph._values, sign) if sign and not self.cap else 0
         return MatrixReduction(self.problem, self.graph, cap) if cap else None
-
-    def weighs_truly(self, edge_ids: Int64s) -> bool:
-        weights = self.graph._weights_of(edge_ids)
-        within = weights >= -self.cap if self.problem.sign > 0 else weights <= self.cap
-        return not self.cap or bool(within.all())
 
     @property
     def scaled(self) -> ScaledWeights:
@@ -162,8 +163,9 @@ class MatrixReduction(ImplicitReduction):
 class PointReduction(ImplicitReduction):
     """Distances are multiplied by a power of two and rounded down, unless they are whole."""
 
-    def __init__(self, problem: FactorProblem, graph: PointGraph) -> None:
-        self.graph, self.points = graph, graph._points
+    def __init__(self, problem: FactorProblem, graph: PointGraph, cap: float = 0) -> None:
+        self.graph, self.cap = graph, cap
+        self.points = replace(graph._points, longest=cap) if cap else graph._points
         super().__init__(problem)
         self.exact = self.points.whole or not self.points.longest
         exponent = 0 if self.exact else FLOAT_BITS - math.frexp(self.points.longest)[1]
@@ -171,6 +173,11 @@ class PointReduction(ImplicitReduction):
         # One more than any degree is as good as no limit.
         unreachable = min(int(self.bounds.high.max()) + 1, MAX_TOTAL_DEGREE)
         self.capacity = min(problem.default_capacity, unreachable)
+
+    def without_fillers(self) -> Reduction | None:
+        useful = self.problem.sign < 0 and not (self.exact or self.cap)
+        cap = distance_cap(self.graph) if useful else 0
+        return PointReduction(self.problem, self.graph, cap) if cap else None
 
     @property
     def equal_weights(self) -> bool:

@@ -109,6 +109,21 @@ def test_tsplib(data, name, degree, weight):
     assert FFactorSolver(graph, degree, objective="min").solve().weight == weight
 
 
+@pytest.mark.parametrize("outliers", [2, 3])
+def test_outliers_do_not_coarsen_the_other_distances(outliers):
+    cloud = np.random.default_rng(0).random((202 - outliers, 2))
+    far = [[1e14, step] for step in range(outliers)]
+    solver = FFactorSolver(Graph.from_points(np.vstack([cloud, far])), 1, objective="min")
+    best = solver.solve()
+    solver.verify(best)
+    assert best.error_bound < 1e-13 * best.weight
+    if outliers == 2:
+        alone = min_weight_perfect_matching(Graph.from_points(cloud))
+        assert best.pairs == [*alone.pairs, (200, 201)]
+    else:
+        assert best.weight == pytest.approx(1e14, abs=20)
+
+
 def test_edge_ids_beyond_32_bits():
     count = 70_000
     graph = Graph.from_points(np.arange(count)[:, None] ** 2, "cityblock")

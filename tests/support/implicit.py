@@ -70,4 +70,4 @@ def random_points(rng, count):
         return rng.integers(1, 4, (count, dimension))
     if style == 2:
         return np.outer(rng.integers(1, 30, count), rng.integers(1, 5, dimension))
-    return 80 * rng.permutation(clusters(rng, count, 7, 1e-3)[:count])
+    return 80 * rng.permutation(clusters(rng, count, 7, rng.choice([1e-3, 1e-8]))[:count])

@@ -36,7 +36,7 @@ def edges_needed(form: ImplicitForm, monitor: Monitor) -> Floats:
             side = frame.side[:real].astype(np.intp)
             totals = np.bincount(side, degree, 2)
             degree *= (totals.min() / np.maximum(totals, 1))[side]
-    typical = max(float(np.median(capacity)), 1) if count else 1
+    typical = max(int(np.sort(capacity)[len(capacity) // 2]), 1) if count else 1
     return np.maximum(degree / typical, np.minimum(degree, 1))
 
 

@@ -71,7 +71,7 @@ class PointPool(Pool):
     def backbone(self, need: Floats, heaviest: Picks) -> Int64s:
         """Rings in the tree's order, which can meet equal degrees alone, and the bridges."""
         count, order = self.vertex_count, self.tree.order
-        rings = min(int(np.ceil(np.median(need) / 2)), (count - 1) // 2)
+        rings = min(int(np.ceil(np.sort(need)[count // 2] / 2)), (count - 1) // 2)
         parts = [pair_ids(count, order, np.roll(order, step + 1)) for step in range(rings)]
         if self.pairs.factor < 0:
             self.levels = list(self._cluster_levels(heaviest))
