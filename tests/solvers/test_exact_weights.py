@@ -31,6 +31,8 @@ SQUARE = [(0, 1), (1, 2), (2, 3), (3, 0)]
 
 def enumerated(ends, weights, capacity, low, high, size=None):
     """The weights of all feasible choices: every count of every edge, equal states merged."""
+    # Where there is no upper bound, all degrees from the lower bound up are alike.
+    ceiling = [least if most == math.inf else most for least, most in zip(low, high, strict=True)]
     states = {(0, (0,) * len(low)): {0}}
     for (first, second), weight, most in zip(ends, weights, capacity, strict=True):
         following = {}
@@ -40,7 +42,8 @@ def enumerated(ends, weights, capacity, low, high, size=None):
                 reached[first] += count
                 reached[second] += count
                 if reached[first] <= high[first] and reached[second] <= high[second]:
-                    grown = following.setdefault((chosen + count, tuple(reached)), set())
+                    key = 0 if size is None else chosen + count, tuple(map(min, reached, ceiling))
+                    grown = following.setdefault(key, set())
                     grown.update(total + count * weight for total in totals)
         states = following
     by_size = {}
@@ -61,7 +64,8 @@ def small_weights(rng, count):
 
 def expected_weights(problem):
     """None if there are infinitely many, or there is no largest size."""
-    ends, weights = problem.ends.tolist(), [Fraction(repr(w)) for w in problem.weights.tolist()]
+    ends = problem.ends.tolist()
+    weights = [int(100 * Fraction(repr(w))) for w in problem.weights.tolist()]
     high, size = problem.high, problem.size
     endless = [
         most == high[first] == high[second] == math.inf
@@ -73,7 +77,7 @@ def expected_weights(problem):
     growing = [free and (size or w) for free, w in zip(endless, weights, strict=True)]
     if totals and not isinstance(size, int) and any(growing):
         return None
-    return list(map(float if problem.weights.dtype.kind == "f" else int, totals))
+    return [total / 100 if problem.weights.dtype.kind == "f" else total // 100 for total in totals]
 
 
 def check_against_enumeration(seed):
