@@ -184,7 +184,7 @@ def _from_objects(array: NDArray[Any], where: Place) -> NDArray[Any]:
             raise InputError(f"{where(position)} is {value!r}, not a number")
     integral = all(isinstance(value, Integral | np.bool_) for value in values)
     for position, value in enumerate(values):
-        if isinstance(value, int | Fraction) and abs(value) > sys.float_info.max:
+        if isinstance(value, int | Fraction) and abs(int(value)) > sys.float_info.max:
             raise InputError(f"{where(position)} is outside the range of float64")
         if isinstance(value, Integral):
             number = int(value)
