@@ -25,6 +25,7 @@ from fcore.model.progress import Progress
 from fcore.plots.canvas import image_format
 
 SECONDS_BEFORE_BAR = 0.5
+STANDARD_OUTPUT = ("-", "/dev/stdout")
 
 
 class Run:
@@ -32,7 +33,7 @@ class Run:
         self.command, self.given = command, given
         self.settings = Settings(**reading_choices(given))
         self.advice = ""  # for the case that there is no answer
-        self.output: str | None = None if given["output"] == "-" else given["output"]
+        self.output: str | None = None if given["output"] in STANDARD_OUTPUT else given["output"]
         self.image: str | None = given["plot"]
         self.as_json = given["as_json"] or (self.output or "").lower().endswith(".json")
 

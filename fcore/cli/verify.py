@@ -18,7 +18,7 @@ from fcore.cli.run import Run, summary
 from fcore.cli.task import Record, Task
 from fcore.cli.tour_task import TourTask
 from fcore.io.settings import Settings
-from fcore.model.errors import CertificateError, InputError
+from fcore.model.errors import CertificateError, InputError, LimitError
 from fcore.model.plain import entry
 
 FACTOR_ENTRIES = {"objective", "size", "degree", "repeat"}
@@ -78,7 +78,7 @@ def _untrusted() -> Iterator[None]:
     """Arguments that come from the result are not the user's fault, but the result's."""
     try:
         yield
-    except InputError as error:
+    except (InputError, LimitError) as error:
         raise CertificateError(f"the result does not fit this input: {error}") from None
 
 

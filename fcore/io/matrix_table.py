@@ -18,6 +18,7 @@ from fcore.model.arrays import Int32s
 from fcore.model.graph import Graph
 from fcore.model.labels import Labels
 
+TOTALS = {"total", "totals", "grandtotal", "sum"}
 NO_EDGE = {"-", "--", "x", "na", "n/a", "#n/a"}
 # A narrower square of numbers is as likely an edge list with as many rows as columns.
 # For an assignment, where matrices are the rule, it may be one narrower.
@@ -167,6 +168,9 @@ def _present(grid: Grid, cells: Int32s) -> np.ndarray:
 
 def _labels(grid: Grid, cells: Int32s, noun: str) -> Labels:
     refuse(grid, cells, grid.sizes(cells) == 0, f"label of a {noun}", "is missing")
+    last = cells[-1:]
+    totals = np.array([words.key(text) in TOTALS for text in grid.cells.texts(last)], bool)
+    refuse(grid, last, totals, f"last {noun}", "looks like totals; remove or rename it")
     codes, _ = grid.cells.intern(cells)
     refuse(grid, cells, codes != np.arange(len(cells)), f"{noun} label", "occurs twice")
     kinds, wholes, _ = grid.cells.numbers(cells, ord("."))

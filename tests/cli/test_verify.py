@@ -110,6 +110,7 @@ def test_nonsense_in_a_problem_or_proof_is_rejected(name):
         ("match", ("command",), "postman"),
         ("match", ("note",), "approved"),
         ("factor", ("problem", "repeat"), False),
+        ("factor", ("problem", "degree", "low"), 10**30),
         ("assign", ("problem", "left", "low"), 2),
         ("paths", ("problem", "source"), "b"),
         ("paths", ("problem", "to"), "e"),

@@ -80,6 +80,7 @@ def test_the_same_labels_on_both_sides_are_one_set(text):
         ("name,t,u,v\nann,1,2,3\nbo,3,4,5\n", "--format matrix"),
         (",p,q,r\nann,1,2,3\nbo,3,4\n", "line 3: expected a label and 3 entries"),
         (",p,q,r\nann,1,2,3\nbo,3,4,five\n", "line 3: the entry 'five'"),
+        (",p,q\nann,1,2\nbo,3,4\nTotal,4,6\n", "line 4: the last row 'Total' looks like totals"),
         (",p,q\nann,1,two\nbo,3,4\n", "line 2: the entry 'two'"),
         (",p,q,r\nann,1,2,3\nann,3,4,5\n", "line 3: the row label 'ann' occurs twice"),
     ],
