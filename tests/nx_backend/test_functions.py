@@ -99,3 +99,13 @@ def test_cheapest_maximum_flows(kind):
             continue
         arcs = graph.to_directed()
         assert nx.cost_of_flow(arcs, ours, "w") == nx.cost_of_flow(arcs, theirs, "w"), seed
+
+
+def test_a_tied_flow_where_networkx_expects_its_own_choice():
+    graph = nx.DiGraph()
+    graph.add_edge("s", "t", weight=3, capacity=5)
+    graph.add_weighted_edges_from([("s", "a", 1), ("a", "t", 2)])
+    nx.set_node_attributes(graph, {"s": -7, "t": 7}, "demand")
+    cost, flows = nx_backend.network_simplex(graph)
+    assert cost == nx.cost_of_flow(graph, flows) == 21
+    assert flows["s"]["a"] == flows["a"]["t"] == 7 - flows["s"]["t"] >= 2
