@@ -7,7 +7,9 @@ import numpy as np
 
 from fcore import read_graph
 
-VERTICES, EDGES = 200_000, 1_000_000
+from .sizes import size
+
+VERTICES, EDGES = size(200_000, 400), size(1_000_000, 2000)
 # The first line, and the line of each edge.
 LAYOUTS = {
     "integers.csv": ("source,target,weight", "{},{},{}"),
