@@ -65,7 +65,7 @@ def _movable(form: StandardForm, counts: Int64s, tight: Bools) -> tuple[Bools, b
     heads = np.concatenate([n + gains[:, ::-1].ravel(), losses[:, ::-1].ravel()])
     if not len(tails):
         return tight, True
-    arcs = csr_matrix((np.ones(len(tails), np.bool_), (tails, heads)), shape=(2 * n, 2 * n))
+    arcs = csr_matrix((np.ones(len(tails)), (tails, heads)), shape=(2 * n, 2 * n))
     label = connected_components(arcs, connection="strong")[1]
     movable = tight & (label[form.ends[:, 0]] == label[n + form.ends[:, 1]])
     return movable, bool((label[:n] != label[n:]).all())
