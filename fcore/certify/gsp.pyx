@@ -94,6 +94,7 @@ cdef struct Chain:
 
 
 @cython.final
+@cython.internal
 cdef class Shape:
     """Checks everything that involves no weight, and prepares for common-ancestor queries."""
 

@@ -29,6 +29,7 @@ def components(Py_ssize_t vertex_count, const int32_t[:, ::1] ends, Monitor moni
 
 
 @cython.final
+@cython.internal
 cdef class UnusedEdges:
     """Hands out each edge once, from whichever end asks first."""
 
