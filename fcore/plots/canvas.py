@@ -36,7 +36,7 @@ def image_format(path: str | os.PathLike[str]) -> str:
 
 def _require_matplotlib() -> None:
     if find_spec("matplotlib") is None:
-        raise ImportError("pictures need matplotlib: pip install 'fcore-solver[plot]'")
+        raise ImportError("pictures need matplotlib: pip install matplotlib")
 
 
 def given_positions(positions: Any, labels: Sequence[Any]) -> Floats:

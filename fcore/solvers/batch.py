@@ -134,8 +134,13 @@ def solve_rows(problem: FactorProblem, weights: Any, threads: int, monitor: Moni
             part = slice(block * batch._block, (block + 1) * batch._block)
             if solver:
                 batch._rows[part] = rows[part]
-                outputs = batch.weights, batch.counts, batch.feasible.view(np.uint8), batch._starts
-                batch._logs[block] = solver.solve(batch._rows[part], *(a[part] for a in outputs))
+                batch._logs[block] = solver.solve(
+                    batch._rows[part],
+                    batch.weights[part],
+                    batch.counts[part],
+                    batch.feasible[part].view(np.uint8),
+                    batch._starts[part],
+                )
             for row in (np.flatnonzero(~batch.feasible[part]) + part.start).tolist():
                 _solve_alone(batch, row, rows[row], own)
 

@@ -117,4 +117,4 @@ def test_without_matplotlib_the_command_says_what_to_install(monkeypatch, tmp_pa
     monkeypatch.setattr("fcore.plots.canvas.find_spec", lambda name: None)
     result = fcore("match {} --max --plot {}", EXAMPLES / "players.csv", tmp_path / "a.png")
     assert (result.exit_code, result.stdout) == (2, "")
-    assert "fcore-solver[plot]" in result.stderr
+    assert "pip install matplotlib" in result.stderr
