@@ -1,6 +1,16 @@
+from typing import final
+
 from fcore.certify.slackness import Checker
 from fcore.model.arrays import Int64s, Integers
 from fcore.model.implicit import MatrixPairs, PointPairs
+
+NO_EDGE: int
+
+@final
+class Groups:
+    def __init__(
+        self, pairs: PointPairs, listed: Int64s, duals_y: Integers, scale: int, checker: Checker
+    ) -> None: ...
 
 def uncovered_entry(
     pairs: MatrixPairs, listed: Int64s, duals_y: Integers, scale: int, checker: Checker

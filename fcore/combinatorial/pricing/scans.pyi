@@ -4,6 +4,8 @@ from fcore.model.arrays import Floats, Int32s, Int64s
 from fcore.model.implicit import MatrixPairs
 from fcore.structures.monitor import Monitor
 
+NO_EDGE: int
+
 def scan_edges(
     ends: Int32s,
     weights: Int64s,
