@@ -8,6 +8,7 @@ cdef struct TreeNode:
 
 
 @cython.final
+@cython.internal
 cdef class Finisher:
     cdef Arena arena
     cdef Monitor monitor

@@ -32,6 +32,7 @@ cdef double FIRST_GENEROSITY = 1.5
 
 
 @cython.final
+@cython.internal
 cdef class Phases:
     cdef Refiner refiner
     cdef Finisher finisher

@@ -17,6 +17,7 @@ cdef struct Settled:
 
 
 @cython.final
+@cython.internal
 cdef class Refiner:
     cdef Arena arena
     cdef Monitor monitor
@@ -102,6 +103,7 @@ cdef class Refiner:
                 continue
             path[length] = graph.at[tip].current
             tip = graph.arcs[path[length]].head
+            prepare_push(graph, path[length])
             length += 1
             vertices[length] = tip
         for step in range(length):
@@ -148,6 +150,8 @@ cdef class Refiner:
             offer = closed + ((offer - closed) & -<number>(arc.link & OPEN))  # no branch
             best = a if offer > highest else best
             highest = max(highest, offer)
+        if begin < end:
+            fetch_arcs(graph, graph.arcs[best].head)
         self.work += VISIT_WORK + end - begin
         graph.at[v].current = best if end - begin <= FEW_ARCS else begin
         return highest

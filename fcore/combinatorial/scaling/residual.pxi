@@ -102,6 +102,12 @@ cdef inline void fetch_arcs(Residual* graph, int32_t v) noexcept nogil:
     prefetch(graph.arcs + first + length)
 
 
+cdef inline void prepare_push(Residual* graph, int32_t a) noexcept nogil:
+    prefetch(graph.room + a)
+    prefetch(graph.room + opposite(graph, a))
+    prefetch(graph.arcs + opposite(graph, a))
+
+
 cdef int32_t depth(Residual* graph, Queue* queue, Monitor monitor) except -1 nogil:
     """The height of a breadth-first forest, directions ignored."""
     cdef int32_t root, v, w, a, height = 0

@@ -23,6 +23,7 @@ cdef struct Heap:  # the best candidates of one vertex
 
 
 @cython.final
+@cython.internal
 cdef class WorkingSet:
     cdef Arena arena
     cdef Monitor monitor
