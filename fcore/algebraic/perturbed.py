@@ -18,11 +18,11 @@ from fcore.algebraic.errors import UnluckyDraw
 from fcore.algebraic.limits import require, weighted_cost
 from fcore.algebraic.matrices import skew_matrix
 from fcore.algebraic.pieces import batches, grouped, restricted
-from fcore.algebraic.tightening import component_labels
 from fcore.model.arrays import Int64s
 from fcore.model.standard import StandardForm
 from fcore.modular.lifting import NO_DEGREE, Cost, solution_degrees
 from fcore.modular.sparse import PolynomialMatrix
+from fcore.structures.components import component_roots
 
 
 class _Block(NamedTuple):
@@ -75,7 +75,7 @@ def _blocks(form: StandardForm) -> list[_Block]:
     anchor = form.vertex_count - 1
     if anchor == 0:
         return []
-    labels = component_labels(form.ends[(form.ends != anchor).all(axis=1)], anchor)
+    labels = component_roots(anchor, form.ends[(form.ends != anchor).all(axis=1)])
     batch = batches(labels, form.degree[:anchor])
     count = int(batch.max()) + 1
     nearer = form.ends.min(axis=1)

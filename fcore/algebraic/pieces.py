@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fcore.algebraic.tightening import component_labels, propagate
+from fcore.algebraic.tightening import propagate
 from fcore.model.arrays import Bools, Int32s, Int64s
 from fcore.model.standard import StandardForm
+from fcore.structures.components import component_roots
 from fcore.structures.monitor import Monitor
 
 # Components share a matrix up to this order, below which a call costs more than its arithmetic.
@@ -111,7 +112,7 @@ def split(piece: Piece) -> Iterator[Piece]:
     if form.degree.sum() < BATCH_ORDER:
         yield piece
         return
-    batch = batches(component_labels(form.ends, form.vertex_count), form.degree)
+    batch = batches(component_roots(form.vertex_count, form.ends), form.degree)
     count = int(batch.max()) + 1
     if count == 1:
         yield piece

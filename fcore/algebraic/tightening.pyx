@@ -1,4 +1,4 @@
-"""Exact steps that keep the matrix small: bound propagation and connected components."""
+"""Bound propagation, which keeps the matrix small, and the incidence lists that it walks."""
 
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t
@@ -6,7 +6,6 @@ from libc.stdint cimport int32_t, int64_t, uint8_t
 from fcore.structures.integers cimport int128_t
 from fcore.structures.arena cimport Arena
 from fcore.structures.monitor cimport Monitor, poll
-from fcore.structures.union_find cimport find, unite
 
 import numpy as np
 
@@ -33,20 +32,6 @@ def incidence(const int32_t[:, ::1] ends, Py_ssize_t vertex_count):
             listed[start[vertex + 1]] = <int32_t>end
             start[vertex + 1] += 1
     return offsets[:vertex_count + 1], items
-
-
-def component_labels(const int32_t[:, ::1] ends, Py_ssize_t vertex_count):
-    """For each vertex, one vertex of its connected component."""
-    labels = np.empty(vertex_count, np.int32)
-    cdef int32_t[::1] label = labels
-    cdef int32_t[::1] sets = np.full(vertex_count, -1, np.int32)
-    cdef Py_ssize_t i
-    with nogil:
-        for i in range(ends.shape[0]):
-            unite(&sets[0], ends[i, 0], ends[i, 1])
-        for i in range(vertex_count):
-            label[i] = find(&sets[0], <int32_t>i)
-    return labels
 
 
 @cython.final

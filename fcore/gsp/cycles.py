@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from fcore.gsp.trails import components, simple_cycles
+from fcore.gsp.trails import simple_cycles
 from fcore.model.arrays import Int64s, magnitude, with_room
 from fcore.model.gsp import SignedGraph
+from fcore.structures.components import component_roots
 from fcore.structures.monitor import Monitor
 
 
@@ -27,7 +28,7 @@ def negative_cycle(
     if not (graph.weights[edge_ids] < 0).any():
         return None
     if source is not None:
-        component = components(graph.vertex_count, graph.ends, monitor)
+        component = component_roots(graph.vertex_count, graph.ends, monitor)
         edge_ids = edge_ids[component[graph.ends[edge_ids, 0]] == component[source]]
     steps, starts = simple_cycles(graph.vertex_count, graph.ends[edge_ids], monitor)
     if not len(starts):

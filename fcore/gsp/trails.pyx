@@ -1,4 +1,4 @@
-"""Components, Euler tours and simple cycles of a multigraph given by its (m, 2) ends."""
+"""Euler tours and simple cycles of a multigraph given by its (m, 2) ends."""
 
 cimport cython
 from libc.stdint cimport int32_t, uint8_t
@@ -6,26 +6,8 @@ from libc.string cimport memset
 
 from fcore.structures.arena cimport Arena
 from fcore.structures.monitor cimport Monitor, poll
-from fcore.structures.union_find cimport find, unite
 
 import numpy as np
-
-
-def components(Py_ssize_t vertex_count, const int32_t[:, ::1] ends, Monitor monitor):
-    """For each vertex, one vertex that stands for its connected component."""
-    cdef Arena arena = Arena()
-    cdef int32_t* sets = <int32_t*>arena.take(vertex_count, sizeof(int32_t))
-    roots = np.empty(vertex_count, np.int32)
-    cdef int32_t[::1] root = roots
-    cdef Py_ssize_t i
-    with nogil:
-        memset(sets, -1, vertex_count * sizeof(int32_t))
-        for i in range(ends.shape[0]):
-            poll(monitor, 4)
-            unite(sets, ends[i, 0], ends[i, 1])
-        for i in range(vertex_count):
-            root[i] = find(sets, i)
-    return roots
 
 
 @cython.final

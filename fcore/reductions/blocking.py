@@ -14,8 +14,9 @@ import numpy as np
 from fcore.model.arrays import Bools, Int64s
 from fcore.model.standard import Obstruction, StandardForm
 from fcore.reductions.claims import Claims, sums
-from fcore.reductions.incidence import component_roots, offered_degrees
+from fcore.reductions.incidence import offered_degrees
 from fcore.reductions.intervals import Bounds
+from fcore.structures.components import component_roots
 from fcore.structures.monitor import Monitor
 
 # A set of this many vertices can be read whole, so it is not shrunk.
@@ -75,7 +76,7 @@ def _one_sided(
     n, neutral = form.vertex_count, ~(saturated | starved)
     first, second = form.ends.T
     inner = neutral[first] & neutral[second] & (form.capacity > 0)
-    roots, sign = component_roots(n, first[inner], second[inner]), np.where(side, -1, 1)
+    roots, sign = component_roots(n, form.ends[inner]), np.where(side, -1, 1)
     surplus = sums(roots, sign * form.degree, n)  # of a component's left side over its right
     for near, far in ((first, second), (second, first)):
         forced = np.flatnonzero(neutral[near] & starved[far])

@@ -14,8 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fcore.model.arrays import Bools, Floats, Int32s, Int64s, Integers
-from fcore.reductions.incidence import component_roots
 from fcore.reductions.intervals import Bounds
+from fcore.structures.components import component_roots
 
 
 class Claims:
@@ -39,7 +39,8 @@ class Claims:
         limited = saturated[far]
         tied, free = odd[near] & ~limited, starved[near] & ~limited
 
-        self.claimant = component_roots(n, near[tied], far[tied])  # of each vertex
+        ties = np.column_stack([near[tied], far[tied]])
+        self.claimant = component_roots(n, ties)  # of each vertex
         self.size = np.bincount(self.claimant[starved | odd], minlength=n)
         self.everyone = np.flatnonzero(self.size)
         demand = np.where(starved, bounds.low, odd & (self.group == np.arange(n)))
@@ -69,7 +70,7 @@ class Claims:
         overloaded = self.load(claimants) > self.high
         binds = overloaded[self.head[arcs]]
         binding, loose = arcs[binds], arcs[~binds]
-        part = component_roots(n, self.tail[binding], self.head[binding])
+        part = component_roots(n, np.column_stack([self.tail[binding], self.head[binding]]))
         supply = sums(part[self.tail[loose]], self.amount[loose], n)
         supply = supply + sums(part[overloaded], self.high[overloaded], n)
         blocked = np.flatnonzero(sums(part[claimants], self.need[claimants], n) > supply)
@@ -95,7 +96,7 @@ def _odd_groups(bounds: Bounds, saturated: Bools, starved: Bools) -> tuple[Int32
     n, neutral = len(low), ~(saturated | starved)
     first, second = ends.T
     inner = neutral[first] & neutral[second]
-    group = component_roots(n, first[inner], second[inner])
+    group = component_roots(n, ends[inner])
     forced = ends[(starved[first] | starved[second]) & (capacity % 2 == 1)].ravel()
     total = np.bincount(group[np.append(np.flatnonzero(low % 2), forced)], minlength=n)
     flexible = np.bincount(group[low != high], minlength=n)

@@ -19,11 +19,11 @@ from fcore.algebraic.face import blossoms_of
 from fcore.algebraic.limits import elimination_cost, require, weighted_cost
 from fcore.algebraic.pieces import live_part, settled, split, tightened
 from fcore.algebraic.scaling import LEAST_SPAN
-from fcore.algebraic.tightening import component_labels
 from fcore.algebraic.unweighted import find_factor, find_obstruction
 from fcore.combinatorial.relaxation import relax
 from fcore.model.arrays import Bools, Int64s, Integers, magnitude, with_room
 from fcore.model.standard import Duals, Obstruction, Optimum, StandardForm
+from fcore.structures.components import component_roots
 from fcore.structures.monitor import Monitor
 
 # Up to this many multiply-adds the engine is quick enough without help.
@@ -85,7 +85,7 @@ def solve_reduced(form: StandardForm, draw: Draw) -> Optimum | Obstruction:
 def _refuse_if_hopeless(form: StandardForm) -> None:
     """Refuses, before any solving, a component too large for even one row for each vertex."""
     live = live_part(form).form
-    labels = component_labels(live.ends, live.vertex_count)
+    labels = component_roots(live.vertex_count, live.ends)
     order = int(np.bincount(labels).max(initial=0)) // (1 if form.side is None else 2)
     require(elimination_cost(order), order)
 

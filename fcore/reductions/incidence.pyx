@@ -2,8 +2,6 @@
 
 from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint64_t
 
-from fcore.structures.union_find cimport find, unite
-
 import numpy as np
 
 
@@ -59,17 +57,4 @@ def cut_capacities(const int32_t[:, ::1] ends, const int64_t[:] capacity, const 
         for edge in range(ends.shape[0]):
             most = min(high[ends[edge, 0]], high[ends[edge, 1]]) >> (ends[edge, 0] == ends[edge, 1])
             cut[edge] = min(capacity[edge], most + 1)
-    return result
-
-
-def component_roots(Py_ssize_t vertex_count, const int32_t[:] first, const int32_t[:] second):
-    """One member of each vertex's connected component, the same for all its members."""
-    result = np.empty(vertex_count, np.int32)
-    cdef int32_t[::1] roots = result, sets = np.full(vertex_count + 1, -1, np.int32)
-    cdef Py_ssize_t i
-    with nogil:
-        for i in range(first.shape[0]):
-            unite(&sets[0], first[i], second[i])
-        for i in range(vertex_count):
-            roots[i] = find(&sets[0], i)
     return result

@@ -8,7 +8,6 @@ from fcore.algebraic.distances import solve_distances
 from fcore.algebraic.draws import MOST_DRAWS
 from fcore.algebraic.errors import UnluckyDraw
 from fcore.gsp.cycles import CycleFound, negative_cycle
-from fcore.gsp.trails import components
 from fcore.gsp.walk import Walker
 from fcore.model.arrays import Bools, Integers, narrowed
 from fcore.model.errors import CertificateError
@@ -17,6 +16,7 @@ from fcore.model.standard import Optimum, StandardForm
 from fcore.reductions.levels import close_gaps, leading_bits, reweighted
 from fcore.solvers.combinatorial_paths import checked_structure
 from fcore.solvers.dispatch import solve_standard
+from fcore.structures.components import component_roots
 from fcore.structures.monitor import Monitor
 
 # The algebraic engine starts on the first bits of the weights, and then adds a few at a time.
@@ -33,7 +33,7 @@ def algebraic_structure(
     round solves a small problem with the same tree, until its paths are proved on the true weights.
     """
     monitor.begin("finding distances")
-    component = components(graph.vertex_count, graph.ends, monitor)
+    component = component_roots(graph.vertex_count, graph.ends, monitor)
     reachable = component == component[source]
     first, second = graph.ends.T
     weights = np.where(reachable[first], graph.weights, 0)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fcore.certify.factor import check_obstruction, check_optimum, integer_vector
-from fcore.gsp.trails import components, euler_tour
+from fcore.gsp.trails import euler_tour
 from fcore.gsp.tree import vertex_number
 from fcore.model.arrays import Bools, Int32s, Int64s
 from fcore.model.errors import CertificateError, InfeasibleError, InputError, UnboundedError
@@ -21,6 +21,7 @@ from fcore.reductions.joins import JoinReduction, count_ends
 from fcore.solvers.dispatch import solve_standard
 from fcore.solvers.options import Method, Reporter, Seed, engine_for, generator, monitored
 from fcore.solvers.verification import verify_figures
+from fcore.structures.components import component_roots
 from fcore.structures.monitor import Monitor
 
 MOST_NAMES = 8
@@ -172,7 +173,7 @@ def _terminal_mask(graph: Graph, terminals: Iterable[Hashable]) -> Bools:
 def _refuse_odd_component(reduction: JoinReduction, message: str, monitor: Monitor) -> None:
     graph, form = reduction.graph, reduction.form
     ends = graph._ends if graph._capacity is None else form.ends[form.capacity > 0]
-    component = components(graph.vertex_count, ends, monitor)
+    component = component_roots(graph.vertex_count, ends, monitor)
     terminals = np.flatnonzero(reduction.odd)
     sizes = np.bincount(component[terminals])
     odd = np.flatnonzero(sizes % 2)
@@ -197,7 +198,7 @@ def _refuse_unreached_edges(graph: Graph, start: int | None, monitor: Monitor) -
     """With no start, the edges outside the largest component get the blame."""
     if not graph.edge_count:
         return
-    component = components(graph.vertex_count, graph._ends, monitor)
+    component = component_roots(graph.vertex_count, graph._ends, monitor)
     owners = component[graph._ends[:, 0]]
     home = int(np.bincount(owners).argmax()) if start is None else start
     missed = np.flatnonzero(owners != component[home])

@@ -12,7 +12,7 @@ from fcore.model.degrees import Interval
 from fcore.model.errors import InputError
 from fcore.model.graph import Graph, is_networkx
 from fcore.model.labels import Labels
-from fcore.reductions.incidence import component_roots
+from fcore.structures.components import component_roots
 
 
 def is_symmetric(left: Any, right: Any) -> bool:
@@ -57,8 +57,10 @@ def _networkx_sides(G: Any, graph: Graph, symmetric: bool) -> Bools:
                 raise InputError(f"node {node!r} has bipartite={mark!r} instead of 0 or 1")
         return np.array(list(marks.values()), bool)
     # In the double cover, a vertex is joined to just those of its own colour.
-    n, (first, second) = graph.vertex_count, graph._ends.T
-    roots = component_roots(2 * n, np.append(first, second), np.append(second, first) + np.int32(n))
+    n, ends = graph.vertex_count, graph._ends
+    cover = np.concatenate([ends, ends[:, ::-1]])
+    cover[:, 1] += n
+    roots = component_roots(2 * n, cover)
     own, other = roots[:n], roots[n:]
     if not symmetric and len(np.unique(roots)) > 2:
         raise InputError(

@@ -1,6 +1,6 @@
 from typing import final
 
-from fcore.model.arrays import Floats, Int32s
+from fcore.model.arrays import Floats
 from fcore.model.standard import Duals
 
 @final
@@ -9,5 +9,3 @@ class Cover:
     def shares(self) -> Floats: ...
     @property
     def scale(self) -> int: ...
-
-def component_roots(count: int, ends: Int32s) -> Int32s: ...

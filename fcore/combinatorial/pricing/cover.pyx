@@ -2,8 +2,6 @@
 
 cimport cython
 
-from fcore.structures.union_find cimport find, unite
-
 import numpy as np
 
 
@@ -66,17 +64,3 @@ cdef class Cover:
         for v in range(self.vertex_count):
             share[v] = <double>(self.y[v] + self.z_above[v] // 2) / self.scale
         return result
-
-
-def component_roots(int32_t count, const int32_t[:, ::1] ends):
-    """For each vertex, one vertex that stands for its connected component."""
-    result = np.empty(count, np.int32)
-    cdef int32_t[::1] roots = result
-    cdef int32_t[::1] sets = np.full(count + 1, -1, np.int32)
-    cdef Py_ssize_t i
-    with nogil:
-        for i in range(ends.shape[0]):
-            unite(&sets[0], ends[i, 0], ends[i, 1])
-        for i in range(count):
-            roots[i] = find(&sets[0], i)
-    return result

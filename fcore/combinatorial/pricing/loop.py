@@ -12,13 +12,14 @@ from fcore.combinatorial.pricing.candidates import (
     first_quota,
     with_idle_covered,
 )
-from fcore.combinatorial.pricing.cover import Cover, component_roots
+from fcore.combinatorial.pricing.cover import Cover
 from fcore.combinatorial.pricing.easing import Solve, solve_eased
 from fcore.combinatorial.pricing.point_pool import PointPool
 from fcore.combinatorial.pricing.pools import NO_IDS, ListedPool, MatrixPool, Pool, distinct
 from fcore.model.arrays import Bools, Integers, magnitude, narrowed, with_room
 from fcore.model.implicit import ImplicitForm, MatrixPairs, PointPairs
 from fcore.model.standard import MAX_EDGES, Duals, Obstruction, Optimum, StandardForm
+from fcore.structures.components import component_roots
 from fcore.structures.monitor import Monitor
 
 # After the first round a vertex adds fewer edges, but twice as many each time all of them gain.

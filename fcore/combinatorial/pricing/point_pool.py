@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fcore.combinatorial.pricing.cover import Cover, component_roots
+from fcore.combinatorial.pricing.cover import Cover
 from fcore.combinatorial.pricing.kdtree import KdTree
 from fcore.combinatorial.pricing.pools import (
     NO_IDS,
@@ -27,6 +27,7 @@ from fcore.model.implicit import ListedPairs, PointPairs
 from fcore.model.metric import pair_ends
 from fcore.model.points import MAX_LISTED_PAIRS, pair_ids
 from fcore.model.standard import Duals
+from fcore.structures.components import component_roots
 from fcore.structures.monitor import Monitor
 
 # A point is in the cluster of a near point if it is within this many times that point's own
