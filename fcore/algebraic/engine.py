@@ -12,7 +12,7 @@ from fcore.algebraic.general import general_optimum
 from fcore.algebraic.pieces import Piece, live_part, tightened
 from fcore.algebraic.unweighted import find_factor, find_obstruction
 from fcore.model.arrays import Int64s, Integers, magnitude, narrowed, with_room
-from fcore.model.standard import Duals, Obstruction, Optimum, StandardForm
+from fcore.model.standard import Duals, Obstruction, Optimum, StandardForm, vertex_duals
 from fcore.structures.monitor import Monitor
 
 
@@ -43,7 +43,7 @@ def optimise(form: StandardForm, factor: Int64s, draw: Draw) -> Optimum:
     elif part.side is not None:
         found, y = bipartite_optimum(part, draw)
         counts[live.edges] += found
-        duals = plain_duals(y)
+        duals = vertex_duals(y)
     else:
         found, duals = general_optimum(part, draw)
         counts[live.edges] += found
@@ -69,14 +69,8 @@ def optimum_of(counts: Int64s, duals: Duals) -> Optimum:
     return Optimum(edge_ids, counts[edge_ids], replace(duals, y=y, z=z, scale=scale))
 
 
-def plain_duals(y: Integers, scale: int = 1) -> Duals:
-    """Duals with no blossom."""
-    none = np.zeros(0, np.int64)
-    return Duals(y, np.full(len(y), -1, np.int32), none, none, scale)
-
-
 def _zero_duals(form: StandardForm) -> Duals:
-    return plain_duals(np.zeros(form.vertex_count, np.int64), 2 if form.side is None else 1)
+    return vertex_duals(np.zeros(form.vertex_count, np.int64), 2 if form.side is None else 1)
 
 
 def _rescaled(form: StandardForm, duals: Duals, unit: int, offset: int) -> Duals:

@@ -17,7 +17,7 @@ from fcore.algebraic.face import Face, blossoms_of
 from fcore.algebraic.factor_roles import Roles, factor_roles
 from fcore.algebraic.pieces import degrees_of, grouped, restricted, unweighted_form
 from fcore.model.arrays import Bools, Int64s
-from fcore.model.standard import Optimum, StandardForm
+from fcore.model.standard import Optimum, StandardForm, edge_counts
 
 # The chance that any answer of one call is wrong is below 2**-MISS_BITS.
 MISS_BITS = 40
@@ -26,8 +26,7 @@ LESS, MORE = 0, 1  # an entry lowers or raises its vertex's degree; a blossom's 
 
 def optimal_roles(form: StandardForm, optimum: Optimum, asked: int, draw: Draw) -> Roles:
     """The roles of the first ``asked`` edges. The optimum must have passed its check."""
-    counts = np.zeros(form.edge_count, np.int64)
-    counts[optimum.edge_ids] = optimum.counts
+    counts = edge_counts(form, optimum)
     blossoms = blossoms_of(form, optimum.duals, draw.monitor)
     free, two_sided = _movable(form, counts, (blossoms.slack == 0) & (form.capacity > 0))
     possible, required = counts > 0, counts > 0

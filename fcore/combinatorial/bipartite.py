@@ -7,7 +7,7 @@ import numpy as np
 from fcore.combinatorial.arcs import directed_edges
 from fcore.combinatorial.flow import ViolatedCut, min_cost_flow
 from fcore.model.arrays import Bools
-from fcore.model.standard import Duals, Obstruction, Optimum, StandardForm
+from fcore.model.standard import Obstruction, Optimum, StandardForm, vertex_duals
 from fcore.structures.monitor import Monitor
 
 
@@ -22,12 +22,7 @@ def solve_bipartite(form: StandardForm, monitor: Monitor) -> Optimum | Obstructi
         return _blocking_set(answer, side)
     flows, potentials = answer
     edge_ids = np.flatnonzero(flows != 0)
-    duals = Duals(
-        y=np.where(side, -potentials, potentials),
-        parent=np.full(form.vertex_count, -1, np.int32),
-        z=np.zeros(0, np.int64),
-        flagged_ends=np.zeros(0, np.int64),
-    )
+    duals = vertex_duals(np.where(side, -potentials, potentials))
     return Optimum(edge_ids, flows[edge_ids], duals)
 
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from fcore.model.arrays import Bools, Int32s, Int64s, Integers
 
 # Edge ends are numbered 2 * edge + side in 32 bits, and so are vertices and blossoms together.
@@ -66,6 +68,12 @@ class Duals:
     scale: int = 1  # 1, 2 or 4
 
 
+def vertex_duals(y: Integers, scale: int = 1) -> Duals:
+    """Duals with no blossom."""
+    none = np.zeros(0, np.int64)
+    return Duals(y, np.full(len(y), -1, np.int32), none, none, scale)
+
+
 @dataclass(frozen=True, eq=False)
 class Optimum:
     """A feasible choice, and duals whose bound it attains."""
@@ -73,6 +81,13 @@ class Optimum:
     edge_ids: Int64s  # ascending
     counts: Int64s  # positive, one per entry of edge_ids
     duals: Duals
+
+
+def edge_counts(form: StandardForm, optimum: Optimum) -> Int64s:
+    """How often each edge of the form is chosen."""
+    counts = np.zeros(form.edge_count, np.int64)
+    counts[optimum.edge_ids] = optimum.counts
+    return counts
 
 
 @dataclass(frozen=True, eq=False)

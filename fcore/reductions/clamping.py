@@ -22,7 +22,7 @@ from fcore.algebraic.scaling import LEAST_SPAN
 from fcore.algebraic.unweighted import find_factor, find_obstruction
 from fcore.combinatorial.relaxation import relax
 from fcore.model.arrays import Bools, Int64s, Integers, magnitude, with_room
-from fcore.model.standard import Duals, Obstruction, Optimum, StandardForm
+from fcore.model.standard import Duals, Obstruction, Optimum, StandardForm, vertex_duals
 from fcore.structures.components import component_roots
 from fcore.structures.monitor import Monitor
 
@@ -67,7 +67,7 @@ def solve_reduced(form: StandardForm, draw: Draw) -> Optimum | Obstruction:
             return _witness(form, draw)
         threshold = max(2 * threshold, int(size[size > threshold].min()))
     if threshold == 0:
-        return engine.optimum_of(factor, engine.plain_duals(y, scale))
+        return engine.optimum_of(factor, vertex_duals(y, scale))
     # The duals often need more room than a factor does, which is cheap unless ties abound.
     if np.count_nonzero(size <= 2 * threshold) <= 2 * np.count_nonzero(size <= threshold):
         threshold *= 2

@@ -16,7 +16,7 @@ from fcore.certify.factor import check_optimum
 from fcore.combinatorial import engine as combinatorial
 from fcore.model.arrays import Int64s, Integers
 from fcore.model.errors import CertificateError
-from fcore.model.standard import Optimum, StandardForm
+from fcore.model.standard import Optimum, StandardForm, edge_counts
 from fcore.solvers.dispatch import solve_standard
 from fcore.structures.monitor import Monitor
 
@@ -49,9 +49,7 @@ def solve_perturbations(
         blossoms = critical.critical_blossoms(form, weights, monitor)
     except UnluckyDraw as error:
         raise CertificateError(f"the perturbed weights do not fit together: {error}") from None
-    counts = np.zeros(form.edge_count, np.int64)
-    counts[first.edge_ids] = first.counts
-    checked(critical.with_duals(counts, weights, blossoms))
+    checked(critical.with_duals(edge_counts(form, first), weights, blossoms))
     return weights, blossoms
 
 

@@ -20,7 +20,7 @@ from fcore.model.arrays import Int64s, magnitude, with_room
 from fcore.model.errors import InfeasibleError, InputError, LimitError, UnboundedError
 from fcore.model.problem import FactorProblem
 from fcore.model.solution import ExactCertificate, Solution
-from fcore.model.standard import Obstruction, StandardForm
+from fcore.model.standard import Obstruction, StandardForm, edge_counts
 from fcore.model.values import UNLIMITED
 from fcore.reductions.factor import Reduction
 from fcore.reductions.intervals import with_hubs
@@ -112,11 +112,7 @@ class _Question:
 
     def optimise(self, form: StandardForm) -> Int64s | None:
         best = solve_standard(form, method="combinatorial", rng=0, monitor=self.draw.monitor)
-        if isinstance(best, Obstruction):
-            return None
-        counts = np.zeros(form.edge_count, np.int64)
-        counts[best.edge_ids] = best.counts
-        return counts
+        return None if isinstance(best, Obstruction) else edge_counts(form, best)
 
     def found(self) -> dict[Any, int]:
         """The caller's weights found so far, ascending, each with its weight in the form."""

@@ -5,9 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from fcore.combinatorial.pricing.auctions import best_assignment
-from fcore.combinatorial.pricing.pools import plain_duals
 from fcore.model.implicit import MatrixPairs
-from fcore.model.standard import Optimum, StandardForm
+from fcore.model.standard import Optimum, StandardForm, vertex_duals
 from fcore.structures.monitor import Monitor
 
 
@@ -58,5 +57,5 @@ def solve_assignment(pairs: MatrixPairs, frame: StandardForm, monitor: Monitor) 
     used = np.flatnonzero(at_hubs)
     ids = np.concatenate([pairs.ids_at(np.sort(row * columns + column)), pairs.count + used])
     return Optimum(
-        ids, np.concatenate([np.ones(len(row), np.int64), at_hubs[used]]), plain_duals(y)
+        ids, np.concatenate([np.ones(len(row), np.int64), at_hubs[used]]), vertex_duals(y)
     )

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from fcore.combinatorial.pricing.pools import NO_IDS, Picks, Pool, distinct, plain_duals
+from fcore.combinatorial.pricing.pools import NO_IDS, Picks, Pool, distinct
 from fcore.model.arrays import Bools, Floats, Int64s, Integers, magnitude, with_room
 from fcore.model.implicit import ImplicitForm, ListedPairs
+from fcore.model.standard import vertex_duals
 from fcore.structures.monitor import Monitor
 
 SAMPLE = 256  # edges that stand for all in the estimate of weights and capacities
@@ -62,7 +63,7 @@ def first_candidates(
     tries = []
     while True:
         y = _whole(guess, idle, pool)
-        picks = pool.best(plain_duals(y), quota, None, NO_IDS)
+        picks = pool.best(vertex_duals(y), quota, None, NO_IDS)
         tries.append((_spread(form, picks, quota), picks, y))
         # Where few vertices get an edge, the favourites are the right ones to give it to.
         if tries[-1][0] >= WELL_SPREAD or len(tries) == MOST_GUESSES or need.mean() < SELECTIVE:

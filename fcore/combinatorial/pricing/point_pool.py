@@ -17,7 +17,6 @@ from fcore.combinatorial.pricing.pools import (
     Pool,
     assignment_duals,
     distinct,
-    plain_duals,
     spaced_sample,
 )
 from fcore.combinatorial.pricing.shortlists import Shortlists
@@ -26,7 +25,7 @@ from fcore.model.errors import LimitError
 from fcore.model.implicit import ListedPairs, PointPairs
 from fcore.model.metric import pair_ends
 from fcore.model.points import MAX_LISTED_PAIRS, pair_ids
-from fcore.model.standard import Duals
+from fcore.model.standard import Duals, vertex_duals
 from fcore.structures.components import component_roots
 from fcore.structures.monitor import Monitor
 
@@ -114,7 +113,7 @@ class PointPool(Pool):
             points = replace(self.pairs.points, coordinates=self.pairs.points.coordinates[leaders])
             zeros = np.zeros(len(leaders), np.int64)
             nearest = PointPool(replace(self.pairs, points=points), self.monitor).best(
-                plain_duals(zeros), zeros + CLUSTER_NEIGHBOURS, None, NO_IDS
+                vertex_duals(zeros), zeros + CLUSTER_NEIGHBOURS, None, NO_IDS
             )
             yield cluster, leaders[pair_ends(len(leaders), distinct(nearest.ids))]
 

@@ -12,7 +12,7 @@ from fcore.combinatorial.pricing.auctions import best_assignment
 from fcore.combinatorial.pricing.cover import Cover
 from fcore.combinatorial.pricing.scans import residual_sums, scan_edges, scan_matrix
 from fcore.combinatorial.pricing.shortlists import Shortlists
-from fcore.model.arrays import Floats, Int32s, Int64s, Integers, magnitude
+from fcore.model.arrays import Floats, Int32s, Int64s, magnitude
 from fcore.model.implicit import ListedPairs, MatrixPairs
 from fcore.model.standard import Duals
 from fcore.structures.monitor import Monitor
@@ -159,11 +159,6 @@ def assignment_duals(weights: Int64s, largest: int, monitor: Monitor) -> tuple[F
     partners, prices = found
     row_y = weights[np.arange(len(weights)), partners] - prices[partners]
     return row_y.astype(np.float64), prices.astype(np.float64)
-
-
-def plain_duals(y: Integers) -> Duals:
-    """Duals with no blossoms."""
-    return Duals(y, np.full(len(y), -1, np.int32), NO_IDS, NO_IDS)
 
 
 def distinct(*parts: Int64s) -> Int64s:

@@ -16,7 +16,7 @@ import numpy as np
 from fcore.model.arrays import Int32s, Int64s, narrowed
 from fcore.model.errors import LimitError
 from fcore.model.network import OUT
-from fcore.model.standard import MAX_TOTAL_DEGREE, Obstruction, Optimum, StandardForm
+from fcore.model.standard import MAX_TOTAL_DEGREE, Obstruction, Optimum, StandardForm, edge_counts
 from fcore.model.sums import total, totals_by
 from fcore.reductions.flows.transshipment import Transshipment
 
@@ -68,7 +68,6 @@ def factor_form(plain: Transshipment) -> StandardForm:
 
 def factor_flows(plain: Transshipment, form: StandardForm, optimum: Optimum) -> Int64s:
     """The flow that a factor of ``factor_form(plain)`` stands for."""
-    counts = np.zeros(form.edge_count, np.int64)
-    counts[optimum.edge_ids] = optimum.counts
+    counts = edge_counts(form, optimum)
     fillers = plain.piece_count + plain.split
     return np.concatenate([counts[: plain.piece_count], form.capacity[fillers] - counts[fillers]])
