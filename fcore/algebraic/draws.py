@@ -16,6 +16,8 @@ from fcore.structures.monitor import Monitor
 PRIME = DEFAULT_PRIME
 # With the default prime a draw rarely fails. The limit only keeps a fault from becoming a hang.
 MOST_DRAWS = 1000
+# Where no check can confirm an answer, the chance that any of it is wrong is below 2**-MISS_BITS.
+MISS_BITS = 40
 
 Result = TypeVar("Result")
 

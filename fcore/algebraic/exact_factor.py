@@ -11,10 +11,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from fcore.algebraic.draws import Draw
+from fcore.algebraic.draws import MOST_DRAWS, Draw
 from fcore.algebraic.errors import UnluckyDraw
 from fcore.algebraic.pieces import degrees_of
-from fcore.algebraic.spectrum import MOST_DRAWS, Optimiser, Spectrum, weight_of
+from fcore.algebraic.spectrum import Optimiser, Spectrum, weight_of
 from fcore.model.arrays import Int64s
 from fcore.model.errors import CertificateError
 

@@ -12,15 +12,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from fcore.algebraic.draws import Draw
+from fcore.algebraic.draws import MISS_BITS, Draw
 from fcore.algebraic.face import Face, blossoms_of
 from fcore.algebraic.factor_roles import Roles, factor_roles
 from fcore.algebraic.pieces import degrees_of, grouped, restricted, unweighted_form
 from fcore.model.arrays import Bools, Int64s
 from fcore.model.standard import Optimum, StandardForm, edge_counts
 
-# The chance that any answer of one call is wrong is below 2**-MISS_BITS.
-MISS_BITS = 40
 LESS, MORE = 0, 1  # an entry lowers or raises its vertex's degree; a blossom's node is only lowered
 
 

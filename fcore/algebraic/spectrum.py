@@ -17,7 +17,7 @@ from typing import TypeAlias
 import numpy as np
 
 from fcore.algebraic.copies import Copies
-from fcore.algebraic.draws import Draw
+from fcore.algebraic.draws import MISS_BITS, MOST_DRAWS, Draw
 from fcore.algebraic.limits import MAX_BYTES, MAX_WORK, weighted_cost
 from fcore.algebraic.matrices import bipartite_matrix, skew_matrix
 from fcore.algebraic.pieces import Piece, degrees_of, left_to_right, live_part, split, tightened
@@ -26,12 +26,8 @@ from fcore.model.errors import CertificateError, LimitError
 from fcore.model.standard import StandardForm
 from fcore.modular.lifting import generic_denominator
 
-# The chance that any weight is missed stays below 2**-MISS_BITS.
-MISS_BITS = 40
 # The work limit allows for this many draws at their worst, which cost what a usual run does.
 BUDGETED_DRAWS = 3
-# With the default prime a handful suffice. The limit only keeps a fault from becoming a hang.
-MOST_DRAWS = 1000
 
 # Gives the copies of each edge in a heaviest factor, or None if there is no factor.
 Optimiser: TypeAlias = Callable[[StandardForm], Int64s | None]

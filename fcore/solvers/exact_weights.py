@@ -13,9 +13,9 @@ from typing import Any
 
 import numpy as np
 
-from fcore.algebraic.draws import new_draw
+from fcore.algebraic.draws import MISS_BITS, new_draw
 from fcore.algebraic.exact_factor import exact_factor
-from fcore.algebraic.spectrum import MISS_BITS, Spectrum
+from fcore.algebraic.spectrum import Spectrum
 from fcore.model.arrays import Int64s, magnitude, with_room
 from fcore.model.errors import InfeasibleError, InputError, LimitError, UnboundedError
 from fcore.model.problem import FactorProblem
