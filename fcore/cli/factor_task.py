@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from fcore.cli.task import Record, Task, counted
+from fcore.cli.task import Record, Task
 from fcore.model.degrees import Requirement, between
 from fcore.model.errors import CertificateError
 from fcore.model.graph import Graph
 from fcore.model.plain import entry, solution_from_plain, solution_to_plain
 from fcore.model.solution import Solution
 from fcore.model.values import UNLIMITED
+from fcore.model.wording import counted
 from fcore.solvers.factor import BipartiteSolver, BMatchingSolver, DegreeSolver, FFactorSolver
 
 MATCHINGS = {"degree 1": "perfect matching", "degree at most 1": "matching"}

@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from fcore.cli.task import Record, Task, counted, label_in
+from fcore.cli.task import Record, Task, label_in
 from fcore.model.errors import InfeasibleError, InputError
 from fcore.model.flow import Flow, certificate_from_plain, certificate_to_plain
 from fcore.model.network import Network
 from fcore.model.plain import entry, integers_in
+from fcore.model.wording import counted
 from fcore.plots.routes import plot_flow, plot_network_refusal
 from fcore.solvers.flow import FlowSolver
 

@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from fcore.cli.task import Record, Task, counted, label_in
+from fcore.cli.task import Record, Task, label_in
 from fcore.gsp.tree import GspTree
 from fcore.model.errors import CertificateError, InfeasibleError
 from fcore.model.graph import Graph
+from fcore.model.wording import counted
 from fcore.plots.trees import plot_tree
 from fcore.solvers.path_records import tree_from_record, tree_record
 from fcore.solvers.paths import GspTreeSolver
@@ -66,7 +67,7 @@ class PathTask(Task):
 
     def figures(self, result: GspTree) -> str:
         if self.to is None:
-            vertices = counted(len(result.reachable), "vertex", "vertices")
+            vertices = counted(len(result.reachable), "vertex")
             return f"{np.count_nonzero(result.reachable)} of {vertices} reached"
         edges = counted(len(result.path_edges(self.to)), "edge")
         return f"weight {result.distance(self.to)}, {edges}"

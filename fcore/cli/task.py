@@ -55,7 +55,3 @@ def label_in(problem: Record, name: str, vertices: Labels) -> Any:
     if label is not None and label not in vertices:
         raise CertificateError(f"the entry {name!r} is {label!r}, which is not a vertex")
     return label
-
-
-def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"{count} {noun if count == 1 else plural or noun + 's'}"

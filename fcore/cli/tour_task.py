@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from fcore.cli.task import Record, Task, counted, label_in
+from fcore.cli.task import Record, Task, label_in
 from fcore.model.errors import CertificateError
 from fcore.model.graph import Graph
 from fcore.model.plain import entry
 from fcore.model.tour import Tour
+from fcore.model.wording import counted
 from fcore.plots.routes import plot_tour
 from fcore.solvers.joins import postman_tour
 from fcore.solvers.path_records import tour_from_record, tour_record

@@ -14,6 +14,7 @@ from fcore.model.arrays import Int64s
 from fcore.model.errors import InputError
 from fcore.model.labels import Labels
 from fcore.model.values import whole_numbers
+from fcore.model.wording import listed
 
 PerVertex: TypeAlias = "ArrayLike | Mapping[Any, float]"
 
@@ -103,6 +104,6 @@ def _in_order(mapping: Any, labels: Labels, name: str) -> list[Any]:
             raise InputError(f"{name} names {label!r}, which is not among its vertices")
     if len(given) < len(labels):
         missing = [label for label in labels if label not in given]
-        others = f" and {len(missing) - 1} more" if len(missing) > 1 else ""
-        raise InputError(f"{name} has no entry for vertex {missing[0]!r}{others}")
+        shown = listed([repr(missing[0])], len(missing))
+        raise InputError(f"{name} has no entry for vertex {shown}")
     return [given[label] for label in labels]

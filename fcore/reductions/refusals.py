@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from fcore.model.arrays import Int64s
 from fcore.model.errors import InfeasibleError, UnboundedError
 from fcore.model.problem import FactorProblem
 from fcore.model.solution import Witness
+from fcore.model.wording import counted, listed, plural
 from fcore.reductions.blocking import Blocking
 from fcore.reductions.incidence import saturating_total
 
@@ -28,7 +27,7 @@ def size_error(
     problem: FactorProblem, size: int, nearest: int, witness: Witness
 ) -> InfeasibleError:
     """The degrees can be met, but ``nearest`` is as close as a choice comes to ``size`` edges."""
-    asked, reached = f"size={size} cannot be met", _counted(nearest, "edge")
+    asked, reached = f"size={size} cannot be met", counted(nearest, "edge")
     if nearest < size:
         message, culprits = f"{asked}: the degree limits allow at most {reached}", witness.saturated
     else:
@@ -73,9 +72,9 @@ def _shortage(problem: FactorProblem, blocking: Blocking) -> str:
     alone = len(starved) == 1 and not groups
     if len(starved):
         verb = "needs" if len(starved) == 1 else "need"
-        demands.append(f"{_named(problem, starved)} {verb} {_counted(need, 'edge')}")
+        demands.append(f"{_named(problem, starved)} {verb} {counted(need, 'edge')}")
     if groups:
-        shown = _listed([f"{{{_labels(problem, g)}}}" for g in groups[:MOST_GROUPS]], len(groups))
+        shown = listed([f"{{{_labels(problem, g)}}}" for g in groups[:MOST_GROUPS]], len(groups))
         which = f"the group {shown}" if len(groups) == 1 else f"each of the groups {shown}"
         demands.append(f"{which} has an odd total and needs an edge from outside")
     supply = need + len(groups) - blocking.shortfall
@@ -100,7 +99,7 @@ def _wider_picture(problem: FactorProblem, blocking: Blocking) -> list[str]:
             need = saturating_total(problem.low[parts[needy]])
             supply = saturating_total(problem.high[parts[giving]])
             if need > supply:
-                nouns = _plural(problem.nouns[needy]), _plural(problem.nouns[giving])
+                nouns = plural(problem.nouns[needy]), plural(problem.nouns[giving])
                 totals = f"In all, the {nouns[0]} need {need} and the {nouns[1]} allow {supply}"
                 hint = "; at_most(...) lets a side take fewer" if problem.exact_degrees else ""
                 return [*sentences, totals + hint]
@@ -118,7 +117,7 @@ def _named(problem: FactorProblem, vertices: Int64s) -> str:
         right = vertices >= len(sides[0])
         parts = [(problem.nouns[0], vertices[~right]), (problem.nouns[1], vertices[right])]
     return " and ".join(
-        f"{noun if len(members) == 1 else _plural(noun)} {_labels(problem, members)}"
+        f"{noun if len(members) == 1 else plural(noun)} {_labels(problem, members)}"
         for noun, members in parts
         if len(members)
     )
@@ -126,16 +125,4 @@ def _named(problem: FactorProblem, vertices: Int64s) -> str:
 
 def _labels(problem: FactorProblem, vertices: Int64s) -> str:
     shown = problem.graph._labels._take(vertices[:MOST_LABELS])
-    return _listed([repr(label) for label in shown], len(vertices))
-
-
-def _listed(shown: Sequence[str], count: int) -> str:
-    return ", ".join(shown) + (f" and {count - len(shown)} more" if count > len(shown) else "")
-
-
-def _plural(noun: str) -> str:
-    return noun.replace("vertex", "vertice") + "s"
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun if count == 1 else _plural(noun)}"
+    return listed([repr(label) for label in shown], len(vertices))

@@ -15,6 +15,7 @@ from fcore.model.flow import ENTRY, EXIT, Cut
 from fcore.model.network import FlowProblem, Network
 from fcore.model.standard import Obstruction, StandardForm
 from fcore.model.sums import total
+from fcore.model.wording import counted, listed
 from fcore.reductions.flows.factor_form import factor_form, overloaded_vertices
 from fcore.reductions.flows.rounding import scale_costs
 from fcore.reductions.flows.transshipment import transshipment
@@ -49,7 +50,7 @@ def cut_error(problem: FlowProblem, sending: Bools, needy: Bools) -> InfeasibleE
     else:
         message = (
             f"{_vertices(network, vertices)} must {'send' if sends else 'receive'} "
-            f"{_units(due + forced)}{', counting lower bounds' if forced else ''}, "
+            f"{counted(due + forced, 'unit')}{', counting lower bounds' if forced else ''}, "
             f"but {f'only {room}' if room else 'none'} can {'leave' if sends else 'reach'} {them}"
         )
         limits = [_listed(cut.arc_ids, network._arc_name)] if len(cut.arc_ids) else []
@@ -63,8 +64,8 @@ def overload_error(problem: FlowProblem, vertex: int) -> InfeasibleError:
     forced, capacity = check_overloaded(problem, vertex)
     label = problem.network._labels[vertex]
     return InfeasibleError(
-        f"vertex {label!r} must pass {_units(forced)} for its supply and the lower bounds of its "
-        f"arcs, but its capacity is {capacity}",
+        f"vertex {label!r} must pass {counted(forced, 'unit')} for its supply and the lower "
+        f"bounds of its arcs, but its capacity is {capacity}",
         witness=[label],
         vertices=[label],
         shortfall=forced - capacity,
@@ -84,7 +85,7 @@ def obstruction_error(
     vertices = np.flatnonzero(demanding & involved if (demanding & involved).any() else demanding)
     return InfeasibleError(
         "no flow in whole units meets the supplies and lower bounds at "
-        f"{_vertices(problem.network, vertices)}: the arcs fall {_units(shortfall)} short",
+        f"{_vertices(problem.network, vertices)}: the arcs fall {counted(shortfall, 'unit')} short",
         witness=obstruction,
         vertices=problem.network._labels._take(vertices),
         shortfall=shortfall,
@@ -131,16 +132,10 @@ def ray_error(problem: FlowProblem, cost: Integers, arc_ids: list[int]) -> Unbou
     return UnboundedError(message, edge_ids=arc_ids)
 
 
-def _units(amount: int) -> str:
-    return "1 unit" if amount == 1 else f"{amount} units"
-
-
 def _vertices(network: Network, vertices: Int64s) -> str:
     noun = "vertex" if len(vertices) == 1 else "vertices"
     return f"{noun} {_listed(vertices, lambda vertex: repr(network._labels[vertex]))}"
 
 
 def _listed(numbers: Int64s, name: Callable[[int], str]) -> str:
-    shown = ", ".join(map(name, numbers[:NAMES_SHOWN].tolist()))
-    hidden = len(numbers) - NAMES_SHOWN
-    return f"{shown} and {hidden} more" if hidden > 0 else shown
+    return listed(map(name, numbers[:NAMES_SHOWN].tolist()), len(numbers))

@@ -17,6 +17,7 @@ from fcore.model.solution import Certificate, Solution, Witness
 from fcore.model.standard import Obstruction, Optimum
 from fcore.model.tour import Tour
 from fcore.model.values import UNLIMITED, frozen
+from fcore.model.wording import listed
 from fcore.reductions.joins import JoinReduction, count_ends
 from fcore.solvers.dispatch import solve_standard
 from fcore.solvers.options import Method, Reporter, Seed, engine_for, generator, monitored
@@ -233,8 +234,7 @@ def _refuse_unwalkable_edges(graph: Graph) -> None:
 
 
 def _names(items: list[Any], name: Callable[[Any], str]) -> str:
-    shown = ", ".join(map(name, items[:MOST_NAMES]))
-    return shown if len(items) <= MOST_NAMES else f"{shown} and {len(items) - MOST_NAMES} more"
+    return listed(map(name, items[:MOST_NAMES]), len(items))
 
 
 def _edge_ids(graph: Graph, values: Any) -> Int64s:
