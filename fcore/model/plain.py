@@ -1,4 +1,4 @@
-"""Solutions, certificates and witnesses as dicts of plain numbers and lists, and back.
+"""Solutions and certificates as dicts of plain numbers and lists, and back.
 
 The way back checks only types and raises CertificateError; a solver's ``verify`` does the rest.
 """
@@ -12,7 +12,7 @@ import numpy as np
 from fcore.model.arrays import Integers, narrowed
 from fcore.model.errors import CertificateError
 from fcore.model.graph import Graph
-from fcore.model.solution import Certificate, Solution, Witness
+from fcore.model.solution import Certificate, Solution
 from fcore.model.standard import Duals
 
 _DUAL_ARRAYS = ("y", "parent", "z", "flagged_ends")
@@ -65,19 +65,6 @@ def solution_from_plain(graph: Graph, plain: Any) -> Solution:
         entry(plain, "error_bound", int, float),
         _graph=graph,
     )
-
-
-def witness_to_plain(witness: Witness) -> dict[str, Any]:
-    return {
-        "saturated": witness.saturated.tolist(),
-        "starved": witness.starved.tolist(),
-        "sized": witness.sized,
-    }
-
-
-def witness_from_plain(plain: Any) -> Witness:
-    sets = integers_in(plain, "saturated"), integers_in(plain, "starved")
-    return Witness(*sets, entry(plain, "sized", bool))
 
 
 def entry(plain: Any, name: str, *kinds: type) -> Any:

@@ -1,4 +1,4 @@
-"""Trees, joins and tours as dicts for JSON, and the checked way back. See docs/paths.md.
+"""Trees and tours as dicts for JSON, and the checked way back. See docs/paths.md.
 
 Vertices are positions in ``graph.vertices``. The way back ignores other keys, and raises
 CertificateError for a record that is malformed or wrong.
@@ -6,7 +6,6 @@ CertificateError for a record that is malformed or wrong.
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
 from typing import Any
 
 import numpy as np
@@ -22,12 +21,9 @@ from fcore.model.plain import (
     certificate_to_plain,
     entry,
     integers_in,
-    solution_from_plain,
-    solution_to_plain,
 )
-from fcore.model.solution import Solution
 from fcore.model.tour import Tour
-from fcore.solvers.joins import tour_stops, verify_t_join, verify_tour
+from fcore.solvers.joins import tour_stops, verify_tour
 from fcore.solvers.paths import GspTreeSolver
 
 _SHAPE = ("exits", "starts", "children", "links")
@@ -69,16 +65,6 @@ def tree_from_record(graph: Graph, record: Any) -> GspTree:
     if not entry(record, "error_bound", int, float) >= tree.error_bound:
         raise CertificateError(f"error_bound must be at least {tree.error_bound}")
     return tree
-
-
-def join_record(solution: Solution) -> dict[str, Any]:
-    return solution_to_plain(solution)
-
-
-def join_from_record(graph: Graph, terminals: Iterable[Hashable], record: Any) -> Solution:
-    solution = solution_from_plain(graph, record)
-    verify_t_join(graph, terminals, solution)
-    return solution
 
 
 def tour_record(tour: Tour) -> dict[str, Any]:

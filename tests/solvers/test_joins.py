@@ -21,7 +21,7 @@ from fcore import (
     postman_tour,
 )
 from fcore.solvers.joins import verify_t_join, verify_tour
-from fcore.solvers.path_records import join_from_record, join_record, tour_from_record, tour_record
+from fcore.solvers.path_records import tour_from_record, tour_record
 
 RUNS = [("combinatorial", 300), ("algebraic", 30)]
 
@@ -133,8 +133,8 @@ def test_records_come_back_checked():
         with pytest.raises(CertificateError):
             tour_from_record(graph, record | change)
 
-    record = json.loads(json.dumps(join_record(min_t_join(graph, "ab"))))
-    join = join_from_record(graph, "ab", record)
+    join = min_t_join(graph, "ab")
+    verify_t_join(graph, "ab", join)
     with pytest.raises(CertificateError, match="parity"):
         verify_t_join(graph, "ac", join)
     with pytest.raises(CertificateError):

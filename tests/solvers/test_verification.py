@@ -98,15 +98,14 @@ def test_a_changed_choice_passes_only_if_it_is_as_good():
             assert problem.size is None or counts.sum() == best.counts.sum(), seed
 
 
-def test_solutions_and_witnesses_come_back_from_json():
+def test_solutions_come_back_from_json_and_witnesses_verify():
     for seed in cases(60):
         solver = random_problem(seed, lambda rng, m: rng.normal(size=m) ** 9).solver
         try:
             record = through_json(plain.solution_to_plain(solver.solve()))
             solver.verify(plain.solution_from_plain(solver.graph, record))
         except InfeasibleError as error:
-            record = through_json(plain.witness_to_plain(error.witness))
-            solver.verify(plain.witness_from_plain(record))
+            solver.verify(error.witness)
         except UnboundedError:
             continue
 
