@@ -8,9 +8,14 @@ import numpy as np
 
 from fcore.cli.task import Record, Task, label_in
 from fcore.model.errors import InfeasibleError, InputError
-from fcore.model.flow import Flow, certificate_from_plain, certificate_to_plain
+from fcore.model.flow import Flow
 from fcore.model.network import Network
-from fcore.model.plain import entry, integers_in
+from fcore.model.plain import (
+    entry,
+    flow_certificate_from_plain,
+    flow_certificate_to_plain,
+    integers_in,
+)
 from fcore.model.wording import counted
 from fcore.plots.routes import plot_flow, plot_network_refusal
 from fcore.solvers.flow import FlowSolver
@@ -55,7 +60,7 @@ class FlowTask(Task):
             "flows": result.flows.tolist(),
             "method": result.method,
             "error_bound": result.error_bound,
-            "certificate": certificate_to_plain(result.certificate),
+            "certificate": flow_certificate_to_plain(result.certificate),
         }
 
     def restore(self, record: Record) -> Flow:
@@ -63,7 +68,7 @@ class FlowTask(Task):
             entry(record, "value", int),
             entry(record, "cost", int, float),
             integers_in(record, "flows"),
-            certificate_from_plain(entry(record, "certificate", dict)),
+            flow_certificate_from_plain(entry(record, "certificate", dict)),
             method=entry(record, "method", str),
             error_bound=entry(record, "error_bound", int, float),
         )

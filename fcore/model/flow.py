@@ -9,8 +9,6 @@ from typing import Any
 import numpy as np
 
 from fcore.model.arrays import Bools, Int64s, Integers
-from fcore.model.errors import CertificateError
-from fcore.model.plain import duals_from_plain, duals_to_plain, entry, integers_in
 from fcore.model.standard import Optimum
 
 # The columns of per-vertex arrays that tell where flow enters a vertex from where it leaves.
@@ -91,47 +89,3 @@ class Flow:
 
     def __hash__(self) -> int:
         return hash((self.value, self.cost))
-
-
-def certificate_to_plain(certificate: FlowCertificate) -> dict[str, Any]:
-    """The certificate as lists of integers, for JSON. Tables are flattened row by row."""
-    plain: dict[str, Any] = {"unit": list(certificate.unit.as_integer_ratio())}
-    if certificate.potentials is not None:
-        plain["potentials"] = certificate.potentials.ravel().tolist()
-    if certificate.source_side is not None:
-        plain["source_side"] = certificate.source_side.ravel().astype(int).tolist()
-    plain["optima"] = [
-        {
-            "edge_ids": optimum.edge_ids.tolist(),
-            "counts": optimum.counts.tolist(),
-            "duals": duals_to_plain(optimum.duals),
-        }
-        for optimum in certificate.optima
-    ]
-    return plain
-
-
-def certificate_from_plain(plain: Any) -> FlowCertificate:
-    """The inverse of `certificate_to_plain`. It checks the form only: `verify` does the rest."""
-    unit = integers_in(plain, "unit").tolist()
-    if len(unit) != 2 or min(unit) <= 0:
-        raise CertificateError("the entry 'unit' must be a positive numerator and denominator")
-    return FlowCertificate(
-        _table(plain, "potentials") if "potentials" in plain else None,
-        _table(plain, "source_side") != 0 if "source_side" in plain else None,
-        tuple(map(_optimum, entry(plain, "optima", list))),
-        Fraction(*unit),
-    )
-
-
-def _table(plain: Any, name: str) -> Integers:
-    values = integers_in(plain, name)
-    if len(values) % 2:
-        raise CertificateError(f"the entry {name!r} must have two integers for each vertex")
-    return values.reshape(-1, 2)
-
-
-def _optimum(plain: Any) -> Optimum:
-    duals = duals_from_plain(entry(plain, "duals", dict))
-    assert duals is not None
-    return Optimum(integers_in(plain, "edge_ids"), integers_in(plain, "counts"), duals)

@@ -5,15 +5,17 @@ The way back checks only types and raises CertificateError; a solver's ``verify`
 
 from __future__ import annotations
 
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from fcore.model.arrays import Integers, narrowed
 from fcore.model.errors import CertificateError
+from fcore.model.flow import FlowCertificate
 from fcore.model.graph import Graph
 from fcore.model.solution import Certificate, Solution
-from fcore.model.standard import Duals
+from fcore.model.standard import Duals, Optimum
 
 _DUAL_ARRAYS = ("y", "parent", "z", "flagged_ends")
 
@@ -67,6 +69,36 @@ def solution_from_plain(graph: Graph, plain: Any) -> Solution:
     )
 
 
+def flow_certificate_to_plain(certificate: FlowCertificate) -> dict[str, Any]:
+    """The certificate as lists of integers, for JSON. Tables are flattened row by row."""
+    plain: dict[str, Any] = {"unit": list(certificate.unit.as_integer_ratio())}
+    if certificate.potentials is not None:
+        plain["potentials"] = certificate.potentials.ravel().tolist()
+    if certificate.source_side is not None:
+        plain["source_side"] = certificate.source_side.ravel().astype(int).tolist()
+    plain["optima"] = [
+        {
+            "edge_ids": optimum.edge_ids.tolist(),
+            "counts": optimum.counts.tolist(),
+            "duals": duals_to_plain(optimum.duals),
+        }
+        for optimum in certificate.optima
+    ]
+    return plain
+
+
+def flow_certificate_from_plain(plain: Any) -> FlowCertificate:
+    unit = integers_in(plain, "unit").tolist()
+    if len(unit) != 2 or min(unit) <= 0:
+        raise CertificateError("the entry 'unit' must be a positive numerator and denominator")
+    return FlowCertificate(
+        _vertex_table(plain, "potentials") if "potentials" in plain else None,
+        _vertex_table(plain, "source_side") != 0 if "source_side" in plain else None,
+        tuple(map(_optimum_from_plain, entry(plain, "optima", list))),
+        Fraction(*unit),
+    )
+
+
 def entry(plain: Any, name: str, *kinds: type) -> Any:
     if not isinstance(plain, dict) or name not in plain:
         raise CertificateError(f"the result has no entry {name!r}")
@@ -80,3 +112,16 @@ def integers_in(plain: Any, name: str) -> Integers:
     if not set(map(type, values)) <= {int}:
         raise CertificateError(f"the entry {name!r} must be a list of integers")
     return narrowed(np.array(values, object))
+
+
+def _vertex_table(plain: Any, name: str) -> Integers:
+    values = integers_in(plain, name)
+    if len(values) % 2:
+        raise CertificateError(f"the entry {name!r} must have two integers for each vertex")
+    return values.reshape(-1, 2)
+
+
+def _optimum_from_plain(plain: Any) -> Optimum:
+    duals = duals_from_plain(entry(plain, "duals", dict))
+    assert duals is not None
+    return Optimum(integers_in(plain, "edge_ids"), integers_in(plain, "counts"), duals)
