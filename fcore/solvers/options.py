@@ -20,7 +20,7 @@ Reporter: TypeAlias = Callable[[Progress], object] | bool | None
 
 
 def engine_for(method: str) -> Literal["algebraic", "combinatorial"]:
-    """The engine that ``method`` names. "auto" is the one measured faster: see docs/."""
+    """The engine that ``method`` names. "auto" is the faster one: see docs/choosing.md."""
     if method == "algebraic":
         return "algebraic"
     if method in ("auto", "combinatorial"):
