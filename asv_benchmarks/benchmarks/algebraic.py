@@ -8,7 +8,10 @@ from fcore.model.standard import StandardForm
 from fcore.structures.monitor import Monitor
 
 from .modular import OneThread, float_products
+from .sizes import scale, size
 from .workloads import dense_factor
+
+ORDER = size(2000, 120)
 
 
 def complete(vertices):
@@ -18,24 +21,24 @@ def complete(vertices):
 class Unweighted(OneThread):
     """Any regular subgraph of a complete graph, with a matrix of order 2000."""
 
-    params = (1, 2, 10, 40)
+    params = (1, 2, 10, size(40, 5))
     param_names = ("degree",)
 
     def prepare(self, degree):
-        self.edges = complete(2000 // degree)
+        self.edges = complete(ORDER // degree)
 
     def time_general(self, degree):
         FFactorSolver(Graph(self.edges), degree, objective=None).solve(method="algebraic")
 
     def time_bipartite(self, degree):
-        matrix = np.ones((2000 // degree,) * 2, np.int64)
+        matrix = np.ones((ORDER // degree,) * 2, np.int64)
         BipartiteSolver(matrix, degree, degree, objective=None).solve(method="algebraic")
 
     def peakmem_general(self, degree):
         self.time_general(degree)
 
     def track_general_ratio(self, degree):
-        return float_products(lambda: self.time_general(degree), 2000)
+        return float_products(lambda: self.time_general(degree), ORDER)
 
 
 class DenseFactor(OneThread):
@@ -45,7 +48,7 @@ class DenseFactor(OneThread):
     param_names = ("variant",)
 
     def prepare(self, variant):
-        job = dense_factor(2 if variant == "twice the vertices" else 1)
+        job = dense_factor(scale(2 if variant == "twice the vertices" else 1))
         self.edges, self.weights = job.edges, job.weights
         if variant == "twice the weights":
             self.weights = 2 * job.weights + self.rng.integers(0, 2, len(job.weights))
@@ -61,10 +64,10 @@ class DenseFactor(OneThread):
         engine.solve(self.form, rng=np.random.default_rng(0), monitor=Monitor())
 
     def track_ratio(self, variant):
-        return float_products(lambda: self.time_solve(variant), 2000)
+        return float_products(lambda: self.time_solve(variant), ORDER)
 
     def track_ratio_without_reduction(self, variant):
-        return float_products(lambda: self.time_without_reduction(variant), 2000)
+        return float_products(lambda: self.time_without_reduction(variant), ORDER)
 
 
 class LargeWeights(OneThread):
@@ -74,7 +77,7 @@ class LargeWeights(OneThread):
     param_names = ("bits",)
 
     def prepare(self, bits):
-        edges, points = complete(100), self.rng.random((100, 2))
+        edges, points = complete(size(100, 10)), self.rng.random((100, 2))
         lengths = np.hypot(*(points[edges[:, 0]] - points[edges[:, 1]]).T)
         graph = Graph(edges, (lengths * 2**bits).astype(np.int64))
         self.solver = FFactorSolver(graph, 2, objective="min")
@@ -90,7 +93,7 @@ class Perturbations(OneThread):
     param_names = ("method",)
 
     def prepare(self, method):
-        edges = complete(201)
+        edges = complete(size(201, 21))
         self.solver = FFactorSolver(Graph(edges, self.rng.integers(0, 11, len(edges))), 1)
 
     def time_perturbations(self, method):
@@ -105,6 +108,7 @@ class EdgeRoles(OneThread):
 
     def prepare(self, shape):
         vertices, weights = (1_000, 3) if shape.startswith("small") else (100_000, 10**6)
+        vertices = size(vertices, 100)
         edges = self.rng.integers(0, vertices, (5 * vertices, 2))
         graph = Graph(edges, self.rng.integers(1, weights + 1, len(edges)))
         self.solver = FFactorSolver(graph, at_most(1))
