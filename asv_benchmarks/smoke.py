@@ -6,6 +6,7 @@ import itertools
 import os
 import pkgutil
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from time import perf_counter
 
 KINDS = ("time_", "peakmem_", "track_")
@@ -21,8 +22,9 @@ def parameter_sets(kind):
 
 def run(kind):
     methods = [name for name in dir(kind) if name.startswith(KINDS)]
-    for parameters in parameter_sets(kind) if methods else ():
-        benchmark = kind()
+    cached = (kind().setup_cache(),) if hasattr(kind, "setup_cache") else ()
+    for chosen in parameter_sets(kind) if methods else ():
+        benchmark, parameters = kind(), cached + chosen
         try:
             getattr(benchmark, "setup", lambda *_: None)(*parameters)
         except NotImplementedError:  # asv's way to skip
@@ -43,4 +45,6 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    with TemporaryDirectory() as scratch:  # for the files that benchmarks write
+        os.chdir(scratch)
+        main()

@@ -168,6 +168,7 @@ cdef class Refiner:
             check_price(graph.at[v].price)
         for i in range(settled - 1, -1, -1):
             poll(self.monitor, 4)
+            prefetch(graph.at + self.order[max(i - 16, 0)].vertex)
             v, a = self.order[i].vertex, self.order[i].via
             amount = -graph.at[v].excess if forward else graph.at[v].excess
             if amount > 0 and a != NONE:
@@ -189,6 +190,7 @@ cdef class Refiner:
         cdef number reduced, own, sign = 1 if forward else -1
         cdef uint32_t usable = OPEN if forward else OPEN_BACK
         cdef Arc* arc
+        cdef Settled* ahead
         memset(buckets, 0xFF, sizeof(self.buckets))
         for v in range(graph.n):
             graph.at[v].distance = FAR
@@ -212,9 +214,11 @@ cdef class Refiner:
                     entry = entries[entry].next
                     taken += 1
                 continue
-            if scanned + 6 < settled:
-                prefetch(graph.at + order[scanned + 6].vertex)
-                fetch_arcs(graph, order[scanned + 3].vertex)
+            if scanned + 3 * AHEAD < settled:
+                ahead = order + scanned
+                fetch_ahead(
+                    graph, ahead[AHEAD].vertex, ahead[2 * AHEAD].vertex, ahead[3 * AHEAD].vertex
+                )
             v = order[scanned].vertex
             scanned += 1
             wanted -= sign * graph.at[v].excess < 0

@@ -11,6 +11,8 @@ cdef enum:
     NONE = -1
     OPEN = 1  # the arc has room
     OPEN_BACK = 2  # its opposite has
+    AHEAD = 3  # places in a queue between the stages of prefetching
+    CACHED_VERTICES = 1 << 16  # the records of no more than this stay in the cache anyway
     VISIT_WORK = 8  # what the scan of a vertex costs beyond its arcs
 
 # Scaled costs stay below an eighth of this and prices below all of it, so no sum overflows.
@@ -102,6 +104,18 @@ cdef inline void fetch_arcs(Residual* graph, int32_t v) noexcept nogil:
     prefetch(graph.arcs + first + length)
 
 
+cdef inline void fetch_ahead(
+    Residual* graph, int32_t soon, int32_t later, int32_t last
+) noexcept nogil:
+    """One step of a pipeline: each vertex in turn has its record, arcs and neighbours fetched."""
+    cdef int32_t a, first = graph.at[soon].first
+    prefetch(graph.at + last)
+    fetch_arcs(graph, later)
+    if graph.n > CACHED_VERTICES:
+        for a in range(first, first + min(degree(graph, soon), 16)):
+            prefetch(graph.at + graph.arcs[a].head)
+
+
 cdef inline void prepare_push(Residual* graph, int32_t a) noexcept nogil:
     prefetch(graph.room + a)
     prefetch(graph.room + opposite(graph, a))
@@ -160,7 +174,8 @@ cdef inline int32_t dequeue(Queue* queue, Residual* graph) noexcept nogil:
     queue.holds[v] = False
     queue.front = queue.front + 1 if queue.front + 1 < queue.size else 0
     queue.count -= 1
-    if queue.count > 6:
-        prefetch(graph.at + slot(queue, 6)[0])
-        fetch_arcs(graph, slot(queue, 3)[0])
+    if queue.count > 3 * AHEAD:
+        fetch_ahead(
+            graph, slot(queue, AHEAD)[0], slot(queue, 2 * AHEAD)[0], slot(queue, 3 * AHEAD)[0]
+        )
     return v

@@ -45,7 +45,8 @@ cdef class WorkingSet:
         cdef Py_ssize_t n = network.n, m = network.m
         self.arena, self.network, self.monitor = Arena(), network, monitor
         self.graph.n = n
-        self.graph.at = <Vertex*>self.arena.zeros(n, sizeof(Vertex))
+        # Aligned, so that no vertex straddles two cache lines.
+        self.graph.at = <Vertex*>((<size_t>self.arena.zeros(n + 2, sizeof(Vertex)) + 63) >> 6 << 6)
         self.graph.arcs = <Arc*>self.arena.take(2 * m, sizeof(Arc))
         self.graph.room = <int64_t*>self.arena.take(2 * m, sizeof(int64_t))
         self.state = <uint8_t*>self.arena.take(m, sizeof(uint8_t))
