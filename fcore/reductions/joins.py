@@ -8,7 +8,9 @@ import numpy as np
 
 from fcore.model.arrays import Bools, Int32s, Int64s
 from fcore.model.graph import Graph
+from fcore.model.gsp import SignedGraph
 from fcore.model.standard import Duals, Optimum, StandardForm
+from fcore.reductions.branching import branched, used_branches
 from fcore.reductions.weights import float_total, integer_total, scale_weights
 
 
@@ -28,13 +30,15 @@ class JoinReduction:
         self.graph, self.odd = graph, odd
         self.scaled = scale_weights(graph._weights, n, (used + 1) * m)
         capacity = np.ones(m, np.int64) if graph._capacity is None else graph._capacity > used
-        degree = count_ends(n, graph._ends)
-        degree += (degree + odd) & 1
+        spread = branched(SignedGraph(n, graph._ends, self.scaled.integers))
+        branch_count, n = spread.vertex_count - n, spread.vertex_count
+        degree = count_ends(n, spread.ends)
+        degree += (degree + np.pad(odd, (0, branch_count))) & 1
         loops = np.arange(n, dtype=np.int32).repeat(2).reshape(n, 2)
         self.form = StandardForm(
-            np.concatenate([graph._ends, loops]),
-            np.concatenate([-self.scaled.integers, np.zeros(n, np.int64)]),
-            np.concatenate([capacity, degree // 2 + 1]),
+            np.concatenate([spread.ends, loops]),
+            np.concatenate([-spread.weights, np.zeros(n, np.int64)]),
+            np.concatenate([capacity, np.ones(branch_count, np.int64), degree // 2 + 1]),
             degree,
         )
 
@@ -43,11 +47,15 @@ class JoinReduction:
 
     def optimum(self, join: Int64s, duals: Duals) -> Optimum:
         """The inverse of `join`."""
-        graph = self.graph
-        spare = (self.form.degree - count_ends(graph.vertex_count, graph._ends[join])) // 2
+        n, ends, m = self.form.vertex_count, self.form.ends, self.graph.edge_count
+        first_loop = len(ends) - n
+        if first_loop > m:
+            used = used_branches(ends[m:first_loop], count_ends(n, ends[join]))
+            join = np.append(join, m + np.flatnonzero(used))
+        spare = (self.form.degree - count_ends(n, ends[join])) // 2
         looped = np.flatnonzero(spare)
         counts = np.concatenate([np.ones(len(join), np.int64), spare[looped]])
-        return Optimum(np.concatenate([join, graph.edge_count + looped]), counts, duals)
+        return Optimum(np.concatenate([join, first_loop + looped]), counts, duals)
 
     def weigh(self, edge_ids: Int64s) -> tuple[int | float, float]:
         """The weight of these edges, and its error bound if they hold a lightest join."""

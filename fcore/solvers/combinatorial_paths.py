@@ -11,6 +11,7 @@ from fcore.gsp.cycles import CycleFound, negative_cycle
 from fcore.gsp.sweep import build_structure
 from fcore.model.arrays import Bools, Integers
 from fcore.model.gsp import GspStructure, SignedGraph
+from fcore.reductions.branching import branched
 from fcore.solvers.threads import run_tasks
 from fcore.structures.monitor import Monitor
 
@@ -18,7 +19,8 @@ from fcore.structures.monitor import Monitor
 def checked_structure(
     graph: SignedGraph, source: int, distances: Integers, reachable: Bools, monitor: Monitor
 ) -> GspStructure:
-    structure = build_structure(graph, source, distances, reachable, monitor)
+    n = graph.vertex_count  # the search may have had the vertices of branches too
+    structure = build_structure(graph, source, distances[:n], reachable[:n], monitor)
     check_structure(graph, structure, monitor)
     return structure
 
@@ -55,8 +57,10 @@ def _prepare(
     if graph.weights.min(initial=0) >= 0:
         return dijkstra(graph, monitor)
     monitor.begin("looking for negative cycles")
-    searcher = SignedDistances(graph.vertex_count, graph.ends, graph.weights, monitor)
-    cycle = negative_cycle(graph, searcher.even_subgraph, source, monitor)
+    spread = branched(graph)
+    searcher = SignedDistances(spread.vertex_count, spread.ends, spread.weights, monitor)
+    even = searcher.even_subgraph
+    cycle = negative_cycle(graph, even[even < len(graph.ends)], source, monitor)
     if cycle is not None:
         raise CycleFound(cycle)
     return searcher

@@ -173,7 +173,9 @@ def _terminal_mask(graph: Graph, terminals: Iterable[Hashable]) -> Bools:
 
 def _refuse_odd_component(reduction: JoinReduction, message: str, monitor: Monitor) -> None:
     graph, form = reduction.graph, reduction.form
-    ends = graph._ends if graph._capacity is None else form.ends[form.capacity > 0]
+    ends = graph._ends
+    if graph._capacity is not None:
+        ends = ends[form.capacity[: graph.edge_count] > 0]
     component = component_roots(graph.vertex_count, ends, monitor)
     terminals = np.flatnonzero(reduction.odd)
     sizes = np.bincount(component[terminals])
