@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from fcore.combinatorial.arcs import directed_edges
-from fcore.combinatorial.flow import ViolatedCut, min_cost_flow
+from fcore.combinatorial.flow import ViolatedCut, max_flow, min_cost_flow
 from fcore.model.arrays import Bools
 from fcore.model.standard import Obstruction, Optimum, StandardForm, vertex_duals
 from fcore.structures.monitor import Monitor
@@ -24,6 +24,37 @@ def solve_bipartite(form: StandardForm, monitor: Monitor) -> Optimum | Obstructi
     edge_ids = np.flatnonzero(flows != 0)
     duals = vertex_duals(np.where(side, -potentials, potentials))
     return Optimum(edge_ids, flows[edge_ids], duals)
+
+
+def solve_cardinality(form: StandardForm, monitor: Monitor) -> Optimum | None:
+    """A maximum flow from hub to hub, if only the number of edges counts and none is required."""
+    side, real = form.side, form.vertex_count - 2
+    if side is None or not form.free_size:
+        return None
+    own = form.edge_count - 1 - np.count_nonzero(form.degree[:real])
+    weights, members = form.weights, form.ends[max(own, 0) : -1]
+    if not (
+        own > 0
+        and weights[0] == weights[own - 1] > 0
+        and (members[:, 1] >= real).all()
+        and (form.capacity[own:-1] == form.degree[members[:, 0]]).all()
+        and (weights[:own] == weights[0]).all()
+        and not weights[own:].any()
+    ):
+        return None
+    tails, heads, capacity = (part[:-1].copy() for part in directed_edges(form, side, monitor))
+    # Reversed, a hub's edge carries the degree that its vertex uses instead of what it leaves.
+    tails[own:], heads[own:] = heads[own:].copy(), tails[own:].copy()
+    source, sink = (real, real + 1) if side[real] else (real + 1, real)
+    most = max_flow(form.vertex_count, tails, heads, capacity, source, sink, monitor)
+    counts = np.append(most.flows, 0)
+    counts[own:-1] = capacity[own:] - counts[own:-1]
+    counts[-1] = form.degree[source] - counts[own:-1][tails[own:] == source].sum()
+    # The vertices at which the minimum cut is crossed form a cover.
+    y = np.zeros(form.vertex_count, weights.dtype)
+    y[:real][(most.source_side == side)[:real]] = weights[0]
+    edge_ids = np.flatnonzero(counts)
+    return Optimum(edge_ids, counts[edge_ids], vertex_duals(y))
 
 
 def _blocking_set(cut: ViolatedCut, side: Bools) -> Obstruction:

@@ -8,7 +8,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from fcore.combinatorial.bipartite import solve_bipartite
+from fcore.combinatorial.bipartite import solve_bipartite, solve_cardinality
 from fcore.combinatorial.blossom.narrow import Search
 from fcore.combinatorial.blossom.widths import in_fitting_width
 from fcore.combinatorial.pricing import solve_implicit, solve_priced
@@ -26,6 +26,11 @@ MOST_COLD_EFFORT = 24
 # The same goes for a search that drags on, as when weights near a[u] + a[v] keep most of the graph
 # in one tree. It gets this many passes, times one more than its estimated effort.
 COLD_PASSES = 24
+# On a weighted bipartite form this sparse, the search is several times quicker than the flow core
+# when it finishes early, and cheap to give up when it does not.
+SEARCHED_EDGES_PER_VERTEX = 8
+BIPARTITE_EFFORT = 4
+BIPARTITE_PASSES = 10
 
 
 def solve(form: Form, monitor: Monitor) -> Optimum | Obstruction:
@@ -38,7 +43,8 @@ def solve(form: Form, monitor: Monitor) -> Optimum | Obstruction:
 def solve_sparse(form: StandardForm, monitor: Monitor) -> Optimum | Obstruction:
     """The same, working on every edge."""
     if form.side is not None:
-        return solve_bipartite(form, monitor)
+        quick = solve_cardinality(form, monitor) or _searched_bipartite(form, monitor)
+        return quick or solve_bipartite(form, monitor)
     return _after_search(form, monitor, lambda search: search.optimum())
 
 
@@ -57,6 +63,33 @@ def solve_critical(form: StandardForm, monitor: Monitor) -> Optimum | None:
     degree[0] -= 1
     answer = _after_search(replace(form, degree=degree, side=None), monitor, explored)
     return None if isinstance(answer, Obstruction) else answer
+
+
+def _searched_bipartite(form: StandardForm, monitor: Monitor) -> Optimum | None:
+    """The optimum, if the search finds it quickly. Refusals are left to the flow core."""
+    n, largest = form.vertex_count, magnitude(form.weights)
+    assert form.side is not None
+    balanced = form.degree[form.side].sum() == form.degree[~form.side].sum()
+    if not (largest and balanced and form.edge_count <= SEARCHED_EDGES_PER_VERTEX * n):
+        return None
+    if form.hubs:
+        # Each edge takes a unit from both hubs, so one hub can stand for the two.
+        degree = np.append(form.degree[:-2], form.degree[-2:].sum())
+        form = replace(form, ends=np.minimum(form.ends, n - 2), degree=degree, side=None, hubs=1)
+
+    def attempt(kind: type[Search]) -> Optimum | None:
+        search = kind(form, monitor)
+        effort = search.start_cold(form.weights)
+        monitor.begin("blossom search", search.missing)
+        solved = effort <= BIPARTITE_EFFORT and search.run(BIPARTITE_PASSES * (1 + effort))
+        return search.optimum() if solved else None
+
+    best = in_fitting_width(largest, attempt)
+    if best is None or not form.hubs:
+        return best
+    # No odd cycle avoids the hub, so there are no blossoms.
+    y, parent = np.append(best.duals.y, best.duals.y[-1:]), np.full(n, -1, np.int32)
+    return replace(best, duals=replace(best.duals, y=y, parent=parent))
 
 
 def _after_search(

@@ -8,9 +8,11 @@ from support.soak import cases
 
 from fcore.certify.factor import check_obstruction, check_optimum
 from fcore.combinatorial import engine
+from fcore.combinatorial.bipartite import solve_bipartite, solve_cardinality
 from fcore.combinatorial.blossom.narrow import Search
 from fcore.combinatorial.distances import SignedDistances
 from fcore.model.standard import Obstruction, StandardForm
+from fcore.reductions.intervals import Bounds, with_hubs
 from fcore.structures.monitor import Monitor
 
 
@@ -104,6 +106,24 @@ def test_scaling_the_weights_scales_the_optimum(start, factor):
         form = random_form(seed, 30, feasible=True)
         scaled = replace(form, weights=form.weights.astype(object) * factor)
         assert proven_weight(scaled) == factor * proven_weight(form), seed
+
+
+@pytest.mark.parametrize("weights", ["equal", "random"])
+def test_quick_bipartite_routes_agree_with_the_flow_core(weights):
+    quick = 0
+    for seed in cases(150):
+        rng = np.random.default_rng(seed)
+        form = random_form(seed, 14, bipartite=True, feasible=True)
+        low = form.degree * (rng.random(form.vertex_count) < seed % 3 / 2)
+        high = form.degree + rng.integers(0, 2, form.vertex_count)
+        bounds = Bounds(form.ends, form.capacity, low, high, form.side)
+        size = None if seed % 5 else int(form.degree.sum()) // 2
+        values = form.weights if weights == "random" else np.full(form.edge_count, 3)
+        form = with_hubs(bounds, values, size)
+        assert proven_weight(form) == weight_of(form, solve_bipartite(form, Monitor())), seed
+        route = solve_cardinality if weights == "equal" else engine._searched_bipartite
+        quick += route(form, Monitor()) is not None
+    assert quick > len(cases(150)) // 8
 
 
 def test_duals_that_outgrow_64_bits_on_a_chain():
