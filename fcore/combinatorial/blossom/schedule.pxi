@@ -5,6 +5,7 @@
 cdef enum:
     PARKING_ROUNDS = 3
     ROUNDS = 6
+    TIE_PENALTY = 16
 
 cdef int64_t[ROUNDS] ALLOWANCE = [256, 4096, 65536, 2048, 8192, 32768]
 
@@ -147,6 +148,8 @@ cdef int grow_singly(Search s, int64_t allowance, bint parking) except -1 nogil:
             if outcome == BLOCKED:
                 return BLOCKED
             if outcome == PAUSED:
+                if s.now == 0:  # lost among ties, where trees do far better together
+                    limit -= TIE_PENALTY * allowance
                 if s.vertices[v].blossom != ATOM:
                     s.vertices[s.vertices[v].leader].accepts = 3
                 dissolve(s, v)
