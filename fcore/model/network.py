@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,6 +16,7 @@ from fcore.model.arrays import Int32s, Int64s
 from fcore.model.costs import ConvexCost, read_costs
 from fcore.model.degrees import _is_labelled_series
 from fcore.model.errors import InputError, LimitError
+from fcore.model.graph import is_networkx
 from fcore.model.labels import Labels, check_counts, number_ends
 from fcore.model.values import (
     UNLIMITED,
@@ -95,6 +97,8 @@ class Network:
         sink: Hashable = None,
         supply: PerVertex | None = None,
     ) -> None:
+        if is_networkx(arcs):
+            raise InputError("arcs is a networkx graph; give it to FlowSolver as it is")
         ends, self._labels = number_ends(arcs, vertices, noun="arc")
         self._ends, count = frozen(ends), len(ends)
         self._signs = None if signs is None else self._read_signs(signs)
@@ -217,6 +221,28 @@ class Network:
         vars(self).update(unpacked(state))
 
 
+def as_network(network: Any) -> Network:
+    """The Network that a solver's first argument stands for."""
+    if isinstance(network, Network):
+        return network
+    if not is_networkx(network):
+        raise InputError(
+            f"network must be a Network or a networkx DiGraph, not {type(network).__name__}"
+        )
+    if not network.is_directed():
+        raise InputError("the networkx graph is undirected; convert it with to_directed()")
+    arcs, nodes = list(network.edges(data=True)), list(network)
+    demands = [demand for _, demand in network.nodes(data="demand", default=0)]
+    demand = _units(demands, len(nodes), "demand", lambda v: f"vertex {nodes[v]!r}", signed=True)
+    return Network(
+        [arc[:2] for arc in arcs],
+        capacity=[data.get("capacity", math.inf) for _, _, data in arcs],
+        cost=[data.get("weight", 0) for _, _, data in arcs],
+        vertices=nodes,
+        supply=-demand if demand.any() else None,
+    )
+
+
 @dataclass(frozen=True, eq=False)
 class FlowProblem:
     """A network with either a source and a sink, or supplies."""
@@ -263,7 +289,7 @@ def _units(values: Any, count: int, name: str, place: Place, **kinds: bool) -> I
     try:
         numbers = whole_numbers(given, count, name, place, **kinds)
     except InputError as error:
-        if not str(error).endswith("not a whole number"):
+        if not re.search(r"\d('\))?, not a whole number$", str(error)):
             raise
         raise InputError(
             f"{error}; flows are counted in whole units, so scale all capacities, lower bounds "

@@ -13,9 +13,9 @@ from fcore.certify import flow as certify
 from fcore.certify.factor import check_optimum
 from fcore.combinatorial.flow import ViolatedCut
 from fcore.model.arrays import Bools, Int64s, narrowed
-from fcore.model.errors import CertificateError, InfeasibleError, InputError
+from fcore.model.errors import CertificateError, InfeasibleError
 from fcore.model.flow import Cut, Flow, FlowCertificate
-from fcore.model.network import FlowProblem, Network, PerVertex
+from fcore.model.network import FlowProblem, Network, PerVertex, as_network
 from fcore.model.standard import Obstruction, Optimum, StandardForm
 from fcore.model.sums import dot
 from fcore.model.values import frozen
@@ -44,7 +44,8 @@ class FlowSolver:
     Parameters
     ----------
     network
-        The arcs, with their bounds and costs.
+        A `Network`, or a directed networkx graph with networkx's attributes for flows:
+        ``capacity`` and ``weight`` (the cost) on edges, and ``demand`` on nodes.
     source, sink
         Ask for the greatest net flow from one to the other, and the least cost at that value.
     supply
@@ -57,15 +58,13 @@ class FlowSolver:
 
     def __init__(
         self,
-        network: Network,
+        network: Any,
         *,
         source: Hashable = None,
         sink: Hashable = None,
         supply: PerVertex | None = None,
     ) -> None:
-        if not isinstance(network, Network):
-            raise InputError(f"network must be a Network, not {type(network).__name__}")
-        self._problem = FlowProblem.posed(network, source, sink, supply)
+        self._problem = FlowProblem.posed(as_network(network), source, sink, supply)
 
     @property
     def network(self) -> Network:

@@ -301,3 +301,26 @@ def test_reported_inputs_that_must_be_refused(data):
     solver, _ = from_report(data / "reports" / "ortools3947_unbalanced.json")
     with pytest.raises(InfeasibleError, match="supplies add up to 2, but the demands to 1"):
         solver.solve()
+
+
+@pytest.mark.parametrize("kind", [nx.DiGraph, nx.MultiDiGraph])
+def test_a_networkx_graph_is_taken_with_its_own_attributes(kind):
+    graph = kind()
+    graph.add_nodes_from([("t", {"demand": 5}), ("s", {"demand": -5}), "idle"])
+    graph.add_edge("s", "a", capacity=4, weight=3)
+    graph.add_edge("a", "t")
+    graph.add_edge("s", "t", capacity=2, weight=7)
+    assert FlowSolver(graph).solve().cost == nx.min_cost_flow_cost(graph) == 19
+    most = FlowSolver(graph, source="s", sink="t").solve()
+    assert (most.value, most.cost, most.flows.tolist()) == (6, 26, [4, 2, 4])
+    with pytest.raises(InputError, match="undirected"):
+        FlowSolver(graph.to_undirected())
+    with pytest.raises(InputError, match="give it to FlowSolver"):
+        Network(graph)
+
+
+def test_only_a_fraction_gets_the_advice_to_scale():
+    for capacity, fraction in ((0.5, True), (Fraction(1, 2), True), (None, False), ("3", False)):
+        with pytest.raises(InputError) as caught:
+            Network([(0, 1)], capacity=capacity)
+        assert ("scale" in str(caught.value)) == fraction
