@@ -147,9 +147,13 @@ class Graph:
         """The labels in the order that per-vertex arrays follow, as a read-only sequence."""
         return self._labels
 
-    @cached_property
+    @property
     def edges(self) -> tuple[tuple[Any, Any], ...]:
         """The two labels of each edge."""
+        return self._all_pairs
+
+    @cached_property
+    def _all_pairs(self) -> tuple[tuple[Any, Any], ...]:
         return tuple(self._pairs(np.arange(self.edge_count)))
 
     @property
@@ -188,7 +192,7 @@ class Graph:
         return f"<Graph of {count} vertices and {self.edge_count} edges>"
 
     def __getstate__(self) -> dict[str, Any]:
-        return packed({name: value for name, value in vars(self).items() if name != "edges"})
+        return packed({name: value for name, value in vars(self).items() if name != "_all_pairs"})
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(unpacked(state))

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import chain
+from numbers import Number
 from typing import Any
 
 import numpy as np
@@ -194,6 +195,11 @@ def _pairs(edges: Any, noun: str) -> NDArray[Any] | list[Any]:
             return _integer_pairs(array)
     if isinstance(edges, str | bytes) or not isinstance(edges, Iterable):
         raise InputError(f"{noun}s must be pairs of labels, not {type(edges).__name__}")
+    if isinstance(edges, Mapping) and any(isinstance(value, Number) for value in edges.values()):
+        raise InputError(
+            f"{noun}s is a mapping to numbers, which would be lost; give its keys as the {noun}s "
+            "and its values in their own argument"
+        )
     pairs = list(edges)
     if not (set(map(type, pairs)) <= {tuple, list} and set(map(len, pairs)) <= {2}):
         for position, pair in enumerate(pairs):

@@ -122,9 +122,13 @@ class Network:
         """The labels in the order that per-vertex arrays follow, as a read-only sequence."""
         return self._labels
 
-    @cached_property
+    @property
     def arcs(self) -> tuple[tuple[Any, Any], ...]:
         """The two labels of each arc."""
+        return self._all_pairs
+
+    @cached_property
+    def _all_pairs(self) -> tuple[tuple[Any, Any], ...]:
         labels = self._labels._take(self._ends.ravel())
         return tuple(zip(labels[::2], labels[1::2], strict=True))
 
@@ -215,7 +219,7 @@ class Network:
         return f"<{kind} of {self.vertex_count} vertices and {self.arc_count} arcs>"
 
     def __getstate__(self) -> dict[str, Any]:
-        return packed({name: value for name, value in vars(self).items() if name != "arcs"})
+        return packed({name: value for name, value in vars(self).items() if name != "_all_pairs"})
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(unpacked(state))

@@ -11,7 +11,7 @@ import pytest
 import scipy.sparse
 from support.soak import cases
 
-from fcore import Graph, InputError, LimitError, max_weight_matching
+from fcore import Graph, InputError, LimitError, Network, max_weight_matching
 
 INF, NAN = math.inf, math.nan
 EDGES, WEIGHTS = np.array([[0, 1], [1, 2], [2, 3], [3, 0]]), np.array([5, 7, 4, 1])
@@ -208,3 +208,13 @@ def test_a_pickle_holds_little_more_than_the_ends():
     expected, packed = listed(graph), pickle.dumps(graph)
     assert len(packed) < 8 * len(edges) + 1000
     assert listed(pickle.loads(packed)) == expected
+
+
+@pytest.mark.parametrize(("kind", "name"), [(Graph, "edges"), (Network, "arcs")])
+def test_pairs_cannot_be_replaced_and_lose_no_numbers(kind, name):
+    built = kind(nx.path_graph(3).edges)
+    with pytest.raises(AttributeError):
+        setattr(built, name, [])
+    assert getattr(built, name) == ((0, 1), (1, 2))
+    with pytest.raises(InputError, match="mapping to numbers"):
+        kind({(0, 1): 3, (1, 2): 4})
