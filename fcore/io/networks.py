@@ -12,6 +12,7 @@ from fcore.io.numbers import read_counts, read_finite, refuse
 from fcore.io.settings import ColumnChoice, Settings, option
 from fcore.io.source import Readable, Source, load, within_memory
 from fcore.io.table import Table, read_labels
+from fcore.io.words import key
 from fcore.model.arrays import Int32s, Int64s
 from fcore.model.errors import InputError
 from fcore.model.labels import Labels
@@ -20,6 +21,7 @@ from fcore.model.values import UNLIMITED
 
 CAPACITY_NAMES = ["capacity", "cap", "upper", "upperbound", "max", "maxflow", "limit"]
 COST_NAMES = ["cost", "unitcost", "price", "weight"]
+LENGTH_NAMES = ["distance", "dist", "length", "km", "miles", "duration"]
 LOWER_NAMES = ["lower", "lowerbound", "low", "min", "minflow"]
 
 
@@ -81,7 +83,10 @@ def _table_network(table: Table, settings: Settings) -> Network:
     spare = table.spare_numbers([first, second, cost, capacity, lower])
     open_capacity = capacity is None and settings.capacity is None
     open_cost = cost is None and settings.weight is None
-    if len(spare) == 1 and open_capacity and open_cost:
+    if len(spare) == 1 and open_cost and key(table.title(spare[0])) in LENGTH_NAMES:
+        cost = spare[0]
+        table.source.note(f"column {table.describe(spare)} is read as the cost")
+    elif len(spare) == 1 and open_capacity and open_cost:
         capacity = spare[0]
         table.source.note(f"column {table.describe(spare)} is read as the capacity")
     elif spare and (open_capacity or open_cost):

@@ -65,6 +65,7 @@ def test_a_network_keeps_its_question():
         ("from,to,capacity,cost\ns,m,4,1.5\nm,t,inf,2\n", 4, 14),
         ("Cost;Tail;Head;Cap;Lower\n1,5;s;m;4;0\n2;m;t;9;1\n", 4, 14),
         ("s m 4\nm t 3\n", 3, 0),
+        ("from,to,capacity,Distance (km)\ns,m,4,2\nm,t,3,5\n", 3, 21),
         (f"u,v,capacity\ns,m,{2**53 + 1}\nm,t,{math.inf}\n", 2**53 + 1, 0),
     ],
 )
