@@ -35,6 +35,7 @@ from fcore.solvers.flow_refusals import (
     ray_error,
 )
 from fcore.solvers.options import Method, Reporter, Seed, engine_for, generator, monitored
+from fcore.solvers.verification import claimed_array, claimed_number
 from fcore.structures.monitor import Monitor
 
 
@@ -120,13 +121,14 @@ class FlowSolver:
         if not (isinstance(flow, Flow) and isinstance(flow.certificate, FlowCertificate)):
             raise CertificateError("expected a Flow that has a certificate")
         costs = scale_costs(self._problem)
-        proved = self._proved(flow.flows, flow.certificate, costs, flow.method, Monitor())
-        if not flow.error_bound >= proved.error_bound:
+        flows = claimed_array(flow.flows)
+        proved = self._proved(flows, flow.certificate, costs, flow.method, Monitor())
+        if not claimed_number(flow, "error_bound") >= proved.error_bound:
             raise CertificateError(
                 f"the error bound is {proved.error_bound}, not {flow.error_bound}"
             )
         for name in ("value", "cost"):
-            if getattr(flow, name) != getattr(proved, name):
+            if claimed_number(flow, name) != getattr(proved, name):
                 raise CertificateError(
                     f"the {name} is {getattr(proved, name)}, not {getattr(flow, name)}"
                 )

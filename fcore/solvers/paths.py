@@ -16,7 +16,7 @@ from fcore.gsp.cycles import CycleFound
 from fcore.gsp.tree import GspTree, vertex_number
 from fcore.model.arrays import Int64s
 from fcore.model.errors import CertificateError, LimitError, NegativeCycleError
-from fcore.model.graph import as_graph
+from fcore.model.graph import Graph, as_graph
 from fcore.model.gsp import GspStructure, SignedGraph
 from fcore.model.values import frozen
 from fcore.reductions.weights import ScaledWeights, float_total, scale_weights
@@ -30,6 +30,7 @@ from fcore.solvers.options import (
     monitored,
     thread_count,
 )
+from fcore.solvers.verification import claimed_number
 from fcore.structures.monitor import Monitor
 
 NO_PATH = 2**63 - 1
@@ -85,7 +86,8 @@ class GspTreeSolver:
         if not (isinstance(tree, GspTree) and isinstance(tree._structure, GspStructure)):
             raise CertificateError(f"expected a GspTree, not {type(tree).__name__}")
         if tree.graph is not self.graph and not (
-            np.array_equal(tree.graph._ends, self.graph._ends)
+            isinstance(tree.graph, Graph)
+            and np.array_equal(tree.graph._ends, self.graph._ends)
             and tree.graph._labels == self.graph._labels
         ):
             raise CertificateError("the tree belongs to a graph with other vertices or edges")
@@ -104,7 +106,7 @@ class GspTreeSolver:
                     f"{name} has {claimed[vertex]} for vertex {self.graph._labels[vertex]!r}, "
                     f"but the tree proves {true[vertex]}"
                 )
-        if not tree.error_bound >= proved.error_bound:
+        if not claimed_number(tree, "error_bound") >= proved.error_bound:
             raise CertificateError(f"error_bound must be at least {proved.error_bound}")
 
     def all_pairs(

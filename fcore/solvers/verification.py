@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import replace
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
 from fcore.certify.factor import integer_vector
-from fcore.model.arrays import Int64s
+from fcore.model.arrays import Int64s, narrowed
 from fcore.model.errors import CertificateError
 from fcore.model.graph import Graph
 from fcore.model.implicit import Form
@@ -69,8 +69,8 @@ def _verify_exact(problem: FactorProblem, solution: Solution, claim: ExactCertif
 def feasible_choice(problem: FactorProblem, solution: Solution) -> tuple[Int64s, Int64s, Int64s]:
     """The edge ids, counts and degrees of a solution that keeps all the problem's constraints."""
     graph = problem.graph
-    edge_ids = integer_vector(_as_array(solution.edge_ids), "edge_ids")
-    counts = integer_vector(_as_array(solution.counts), "counts", len(edge_ids))
+    edge_ids = integer_vector(claimed_array(solution.edge_ids), "edge_ids")
+    counts = integer_vector(claimed_array(solution.counts), "counts", len(edge_ids))
     if len(edge_ids) and not 0 <= edge_ids.min() <= edge_ids.max() < graph.edge_count:
         raise CertificateError(f"edge_ids must be among the {graph.edge_count} edges of the graph")
     if (edge_ids[1:] <= edge_ids[:-1]).any():
@@ -97,10 +97,7 @@ def feasible_choice(problem: FactorProblem, solution: Solution) -> tuple[Int64s,
 def verify_figures(solution: Solution | Tour, weight: int | float, error_bound: float) -> None:
     """The fields that describe a choice agree with what was recomputed."""
     for name, expected in (("weight", weight), ("error_bound", error_bound)):
-        claimed = getattr(solution, name)
-        if isinstance(claimed, np.generic):
-            claimed = claimed.item()  # NumPy would compare integers with floats inexactly
-        if not isinstance(claimed, Real) or claimed != expected:
+        if (claimed := claimed_number(solution, name)) != expected:
             raise CertificateError(f"{name} is {claimed!r}, but the chosen edges give {expected!r}")
     if not isinstance(solution.method, str) or solution.method not in (
         "algebraic",
@@ -130,9 +127,21 @@ def unsized(problem: FactorProblem) -> FactorProblem:
     return replace(problem, objective=None, size=None)
 
 
-def _as_array(values: Any) -> Any:
-    plain = isinstance(values, list | tuple) and set(map(type, values)) <= {int}
-    return np.array(values) if plain else values
+def claimed_number(result: object, name: str) -> Any:
+    """A field of a result that anyone may have replaced, as a Python number."""
+    claimed = getattr(result, name)
+    if isinstance(claimed, np.generic):
+        claimed = claimed.item()  # NumPy would compare integers with floats inexactly
+    if not isinstance(claimed, Real):
+        raise CertificateError(f"{name} is {claimed!r}, not a number")
+    return claimed
+
+
+def claimed_array(values: Any) -> Any:
+    """A list of integers as an array. Anything else is left for the checker to judge."""
+    if isinstance(values, list | tuple) and all(isinstance(value, Integral) for value in values):
+        return narrowed(np.array([int(value) for value in values], object))
+    return values
 
 
 def _same_pairs(solution: Solution, graph: Graph, edge_ids: Int64s) -> bool:

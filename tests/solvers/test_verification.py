@@ -11,8 +11,11 @@ from support.soak import cases
 from fcore import (
     CertificateError,
     FFactorSolver,
+    FlowSolver,
     Graph,
+    GspTreeSolver,
     InfeasibleError,
+    Network,
     UnboundedError,
     at_most,
     between,
@@ -50,6 +53,20 @@ def test_every_tampered_field_is_rejected():
         for value in values:
             assert rejected(solver, replace(best, **{name: value})), (name, value)
     assert rejected(solver, None) and not rejected(solver, replace(best, edge_ids=[1, 3]))
+
+
+def test_fields_of_the_wrong_type_fail_the_check_of_flows_and_trees():
+    flows = FlowSolver(Network([(0, 1)], capacity=2**53 + 1), source=0, sink=1)
+    paths = GspTreeSolver(Graph(PATH))
+    flow, tree = flows.solve(), paths.solve("a")
+    for value in (None, "0", np.zeros(2), np.nan):
+        for name in ("value", "cost", "flows", "error_bound"):
+            assert rejected(flows, replace(flow, **{name: value})), (name, value)
+        for name in ("graph", "source", "distances", "reachable", "error_bound"):
+            assert rejected(paths, replace(tree, **{name: value})), (name, value)
+    assert rejected(flows, replace(flow, value=np.float64(2**53)))
+    assert rejected(flows, replace(flow, flows=[2**70]))
+    assert not rejected(flows, replace(flow, flows=list(flow.flows)))
 
 
 def test_solutions_of_other_problems_are_rejected():
