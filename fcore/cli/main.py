@@ -55,7 +55,8 @@ class _Program(click.Group):
             tell("interrupted")
         except BrokenPipeError:
             status = CLOSED_PIPE
-            with suppress(OSError):  # or Python would complain when it flushes on exit
+            # Or Python would complain when it flushes on exit. A closed stdout is None.
+            with suppress(OSError, AttributeError):
                 os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         finally:
             logger.removeHandler(notes)
