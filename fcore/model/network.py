@@ -185,7 +185,7 @@ class Network:
         return frozen(np.array(array, np.int8, order="C"))
 
     def _per_vertex(self, values: Any, name: str, default: float, **kinds: bool) -> Int64s:
-        if isinstance(values, Mapping) or _is_labelled_series(values, self._labels):
+        if isinstance(values, Mapping) or _is_labelled_series(values, self._labels, name):
             entries = [default] * self.vertex_count
             for label, value in values.items():
                 entries[self._vertex(label, name)] = value

@@ -80,6 +80,18 @@ def test_inputs_are_copied():
     assert network._cost.tolist() == [5, 6]
 
 
+def test_a_series_indexed_from_zero_is_never_misread():
+    def supply(series, vertices):
+        return Network([], vertices=vertices, supply=series).supply.tolist()
+
+    series = pd.Series([3, -1, -2])
+    assert supply(series, 3) == supply(series, [1, 2, 3]) == [3, -1, -2]
+    assert supply(series, 4) == [3, -1, -2, 0]
+    assert supply(series.rename_axis("vertex"), [2, 0, 1]) == [-2, 3, -1]
+    with pytest.raises(InputError, match="labels or row numbers"):
+        supply(series, [2, 0, 1])
+
+
 def test_a_series_is_read_by_label():
     network = Network(ARCS, supply=pd.Series({"t": -2, "s": 2}))
     assert network.supply.tolist() == [2, 0, -2]
