@@ -60,6 +60,9 @@ def _dense_sides(source: Source, matrix: Any, rows: Labels, columns: Labels) -> 
 
 def npy_graph(source: Source, settings: Settings) -> Graph:
     matrix = _npy_array(source)
+    narrow = matrix.shape[1] == 2 < len(matrix) and matrix.dtype.kind in "iu"
+    if narrow and not settings.bipartite:
+        source.note("read as a matrix of rows against columns; save a list of edges as CSV")
     rows, columns = (Labels(range(size)) for size in matrix.shape)
     return matrix_graph(source, matrix, rows, columns, settings)
 

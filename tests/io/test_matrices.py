@@ -90,6 +90,11 @@ def test_faulty_score_matrix(text, cause):
         read(text)
 
 
+def test_npy_that_looks_like_edges_gets_a_note(caplog):
+    assert len(read(npy(np.array([[0, 1], [1, 2], [2, 3]])))) == 6
+    assert "read as a matrix" in caplog.text
+
+
 def test_npy():
     scores = np.asfortranarray(np.arange(6, dtype=">i2").reshape(2, 3))
     expected = listed(Graph.from_biadjacency(scores))
