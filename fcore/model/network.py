@@ -256,6 +256,9 @@ class FlowProblem:
     sink: int | None
     given_supply: Int64s | None
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(unpacked(state))
+
     @staticmethod
     def posed(
         network: Network, source: Hashable, sink: Hashable, supply: PerVertex | None

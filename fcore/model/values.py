@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 import sys
 from collections.abc import Callable, Iterator, Mapping, ValuesView
+from dataclasses import is_dataclass
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
@@ -64,13 +65,21 @@ def packed(state: dict[str, Any]) -> dict[str, Any]:
 
 
 def unpacked(state: dict[str, Any]) -> dict[str, Any]:
-    """The inverse of `packed`, with all arrays read-only."""
-    for name, value in state.items():
-        if isinstance(value, _Repeated):
-            state[name] = repeated(*value)
-        elif isinstance(value, np.ndarray):
-            frozen(value)
-    return state
+    """The inverse of `packed`, with all arrays read-only and aligned."""
+    return {name: _restored(value) for name, value in state.items()}
+
+
+def _restored(value: Any) -> Any:
+    if isinstance(value, _Repeated):
+        return repeated(value[0].copy(), value[1])
+    if isinstance(value, np.ndarray):
+        # An array that travelled outside the pickle, as with dask, may start at any byte.
+        return frozen(value if value.flags.aligned else value.copy())
+    if isinstance(value, tuple) and hasattr(value, "_make"):
+        return value._make(map(_restored, value))
+    if is_dataclass(value) and not isinstance(value, type):
+        vars(value).update(unpacked(vars(value)))
+    return value
 
 
 def real_numbers(values: Any, count: int, name: str, place: Place) -> NDArray[Any]:
