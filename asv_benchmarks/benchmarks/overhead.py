@@ -1,5 +1,8 @@
 """What a solve costs besides its engine: input, float scaling, the check, and tiny problems."""
 
+from functools import partial
+from timeit import repeat
+
 import numpy as np
 
 from fcore import FFactorSolver, Graph, at_most, min_weight_perfect_matching
@@ -49,3 +52,21 @@ class TinyProblems:
     def time_loop(self):
         for weights in self.rows:
             min_weight_perfect_matching(Graph(self.edges, weights))
+
+
+class Engines:
+    """Why method="auto" is the combinatorial engine: these inputs suit the algebraic one best."""
+
+    params = ([8, 60, 200], ["unweighted", "weights to 10"])
+    param_names = ("vertices", "weights")
+
+    def track_algebraic_over_combinatorial(self, n, weights):
+        edges = np.column_stack(np.triu_indices(size(n, 8), 1))
+        values = np.random.default_rng(0).integers(0, 11, len(edges))
+        objective = None if weights == "unweighted" else "max"
+        solver = FFactorSolver(Graph(edges, values), 3, objective=objective)
+        algebraic, combinatorial = (
+            min(repeat(partial(solver.solve, method=method), number=1, repeat=5))
+            for method in ("algebraic", "combinatorial")
+        )
+        return algebraic / combinatorial
