@@ -180,7 +180,10 @@ def test_ctrl_c_stops_the_workers(threads):
     with pytest.raises(KeyboardInterrupt):
         solve_many(spinners, threads=threads)
     assert sum(spinner.started for spinner in spinners) <= threads
-    assert not any(thread.name.startswith("fcore") for thread in threading.enumerate())
+    workers = [thread for thread in threading.enumerate() if thread.name.startswith("fcore")]
+    for worker in workers:  # a pool does not wait for the thread that Ctrl-C found it starting
+        worker.join(10)
+    assert not any(worker.is_alive() for worker in workers)
 
 
 def test_blas_has_one_thread_meanwhile():
