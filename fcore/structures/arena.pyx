@@ -2,35 +2,42 @@
 
 cimport cython
 from libc.stdint cimport SIZE_MAX
-from libc.stdlib cimport free, malloc, realloc
+from libc.stdlib cimport free
 from libc.string cimport memset
 
 cdef extern from *:
     """
+    #include <stdlib.h>
     #if defined(__linux__)
     #include <sys/mman.h>
     #endif
     /* Large blocks are read at random, so huge pages spare both page faults and TLB misses. */
-    static void fcore_advise_huge_pages(void* block, size_t size) {
+    static void* fcore_allocate(void* block, size_t size) {
     #if defined(MADV_HUGEPAGE)
-        size_t skip = -(size_t)block & 4095;
-        if (size >= (size_t)4 << 20) madvise((char*)block + skip, size - skip, MADV_HUGEPAGE);
+        const size_t huge = (size_t)2 << 20;
+        if (size >= huge / 2) {
+            size_t skip;
+            if (size % huge >= huge / 2) size += huge - size % huge;
+            if (block) block = realloc(block, size);
+            else if (posix_memalign(&block, huge, size)) block = NULL;
+            skip = -(size_t)block & 4095;
+            if (block) madvise((char*)block + skip, size - skip, MADV_HUGEPAGE);
+            return block;
+        }
     #endif
+        return realloc(block, size);
     }
     """
-    void advise_huge_pages "fcore_advise_huge_pages"(void* block, size_t size) noexcept nogil
+    void* allocate "fcore_allocate"(void* block, size_t size) noexcept nogil
 
 
 cdef void* reallocate(void* block, size_t items, size_t item_size) except NULL nogil:
     cdef void* moved = NULL
-    cdef size_t size
     if item_size == 0 or items <= (SIZE_MAX >> 1) // item_size:
-        size = max(items * item_size, <size_t>1)
-        moved = malloc(size) if block == NULL else realloc(block, size)
+        moved = allocate(block, max(items * item_size, <size_t>1))
     if moved == NULL:
         with gil:
             raise MemoryError(f"cannot allocate {items} items of {item_size} bytes")
-    advise_huge_pages(moved, size)
     return moved
 
 

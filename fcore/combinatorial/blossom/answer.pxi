@@ -98,8 +98,13 @@ cdef int write_answer(Search s) except -1 nogil:
 
     if s.free_size:
         s.count[s.m] = s.need[s.hub] // 2
-    s.chosen_count = 0
+    cdef const int64_t* count = s.count
+    cdef int64_t* edge_ids = s.edge_ids
+    cdef Py_ssize_t chosen = 0
     for edge in range(s.m + s.free_size):
-        s.edge_ids[s.chosen_count], s.counts[s.chosen_count] = edge, s.count[edge]
-        s.chosen_count += s.count[edge] != 0
+        edge_ids[chosen] = edge
+        chosen += count[edge] != 0
+    for i in range(chosen):
+        s.counts[i] = count[edge_ids[i]]
+    s.chosen_count = chosen
     return 0

@@ -94,16 +94,20 @@ cdef int fill_lists(Search s, const weight_t* weights) except -1 nogil:
     cdef int32_t* position = s.position
     cdef const int32_t* ends = s.ends
     cdef Arc* arcs = s.arcs
-    cdef int32_t v, edge, end, at
+    cdef const int64_t* capacity = s.capacity
+    cdef Py_ssize_t step = s.capacity_step
+    cdef int32_t u, v, edge, at
+    cdef weight_t weight
     for v in range(s.n):
         cursor[v] = s.vertices[v].end
     memset(s.count, 0, s.m * sizeof(int64_t))
     for edge in range(s.m):
-        if capacity_of(s, edge):
-            for end in range(2 * edge, 2 * edge + 2):
-                at = position[end] = cursor[ends[end]] - 1
-                cursor[ends[end]] = at
-                arcs[at] = Arc(SCALE * weights[edge], ends[end ^ 1], 2u * end)
+        if capacity[edge * step]:
+            u, v, weight = ends[2 * edge], ends[2 * edge + 1], SCALE * weights[edge]
+            at = cursor[u] = position[2 * edge] = cursor[u] - 1
+            arcs[at] = Arc(weight, v, 4u * edge)
+            at = cursor[v] = position[2 * edge + 1] = cursor[v] - 1
+            arcs[at] = Arc(weight, u, 4u * edge + 2)
         if edge & 0xFFFF == 0xFFFF:
             poll(s.monitor, 1 << 18)
     return 0

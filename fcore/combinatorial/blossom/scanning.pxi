@@ -4,6 +4,10 @@
 # of 1, 0 or -1. When an end's rate rises its moves are scanned; when it falls, the events already
 # queued come too early, and the owner is scanned when they do.
 
+cdef enum:
+    CACHED_VERTICES = 1 << 12  # no more than this stay in the cache without prefetching
+
+
 cdef inline weight_t never() noexcept nogil:
     return (<weight_t>1) << (8 * sizeof(weight_t) - 2)
 
@@ -41,6 +45,26 @@ cdef inline int schedule(Search s, HeapEntry event) except -1 nogil:
     return 0
 
 
+cdef inline void bound_finish(
+    Search s, int32_t v, int32_t first, int32_t end, weight_t share, int rate
+) noexcept nogil:
+    """Finds an outer atom's best move up to a free atom in need, which spares most scheduling."""
+    cdef const Vertex* vertices = s.vertices
+    cdef const Arc* arcs = s.arcs
+    cdef const Vertex* far
+    cdef weight_t slack, least = never()
+    cdef int32_t at, best = NONE
+    for at in range(first, end if rate == 1 else first):
+        far = &vertices[arcs[at].head]
+        slack = share + far.price - arcs[at].weight
+        slack |= never() * (1 ^ (far.accepts & (far.slope == 0) & (far.blossom == ATOM)))
+        slack = slack if slack >= 0 else never()
+        best = at if slack < least else best
+        least = min(least, slack)
+    if best != NONE:
+        s.finish, s.finish_move = HeapEntry(s.now + least, v, v, best, 0), arcs[best].move
+
+
 cdef inline int scan_arcs(
     Search s, int32_t v, int32_t first, int32_t end, int down, bint keep
 ) except -1 nogil:
@@ -48,6 +72,7 @@ cdef inline int scan_arcs(
     cdef Vertex* vertices = s.vertices
     cdef Vertex* near = &vertices[v]
     cdef Vertex* far
+    cdef Arc* arcs = s.arcs
     cdef Arc* arc
     cdef int32_t at, inside = NONE if near.blossom == ATOM else near.leader
     cdef move_t gate = NO_GATE if near.blossom == ATOM else vertices[near.leader].gate
@@ -55,10 +80,13 @@ cdef inline int scan_arcs(
     cdef weight_t now = s.now, slack
     cdef weight_t usual_share = share_of(vertices, near, ANY_MOVE | down, now, &usual_rate)
     cdef HeapEntry event = HeapEntry(0, v, v, 0, down), soonest = HeapEntry(never(), v, v, 0, down)
+    if s.alone and s.finish.key == never() and near.blossom == ATOM and not down:
+        bound_finish(s, v, first, end, usual_share, usual_rate)
+    elif s.n > CACHED_VERTICES:
+        for at in range(first, end):
+            prefetch(&vertices[arcs[at].head])
     for at in range(first, end):
-        prefetch(&vertices[s.arcs[at].head])
-    for at in range(first, end):
-        arc = &s.arcs[at]
+        arc = &arcs[at]
         far = &vertices[arc.head]
         if far.leader == inside:
             continue

@@ -129,20 +129,22 @@ cdef void lower_price(Search s, int32_t v) noexcept nogil:
     cdef weight_t best = -never(), offered
     cdef int32_t at, chosen = NONE
     cdef Arc* arc
+    cdef Vertex* far
     if s.need[v] <= 0:
         return
     for at in range(vertex.full_end, vertex.end):
         arc = &s.arcs[at]
-        offered = arc.weight >> 1 if arc.head == v else arc.weight - s.vertices[arc.head].price
-        if offered >= best:
-            if offered > best:
-                best, chosen = offered, NONE
-            if chosen == NONE and arc.head != v and s.vertices[arc.head].accepts & 1:
-                chosen = at
-    if best != -never():
-        vertex.price = best
+        far = &s.vertices[arc.head]
+        # The lowest bit breaks ties for a far end in need, and the comparison needs no branch.
+        offered = 2 * (arc.weight - far.price) + (far.accepts & 1)
+        if arc.head == v:
+            offered = arc.weight
+        chosen = at if offered > best else chosen
+        best = max(best, offered)
     if chosen != NONE:
-        add_count(s, s.arcs[chosen].move >> 2, 1)
+        vertex.price = best >> 1
+        if best & 1:
+            add_count(s, s.arcs[chosen].move >> 2, 1)
 
 
 cdef int32_t half_edge_at(Search s, const int64_t* twice_counts, int32_t v) noexcept nogil:
