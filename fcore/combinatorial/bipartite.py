@@ -42,7 +42,8 @@ def solve_cardinality(form: StandardForm, monitor: Monitor) -> Optimum | None:
         and not weights[own:].any()
     ):
         return None
-    tails, heads, capacity = (part[:-1].copy() for part in directed_edges(form, side, monitor))
+    tails, heads, capacity = directed_edges(form, side, monitor)
+    tails, heads, capacity = tails[:-1], heads[:-1], capacity[:-1]
     # Reversed, a hub's edge carries the degree that its vertex uses instead of what it leaves.
     tails[own:], heads[own:] = heads[own:].copy(), tails[own:].copy()
     source, sink = (real, real + 1) if side[real] else (real + 1, real)
