@@ -2,9 +2,9 @@
 
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
+from libc.math cimport INFINITY
 
 from concurrent.futures import CancelledError
-from math import inf
 from time import monotonic
 
 from fcore.model.errors import TimeLimitError
@@ -22,8 +22,8 @@ cdef class Monitor:
         self.budget = WORK_BETWEEN_CHECKS
         self.stage = "starting"
         self.started = monotonic()
-        self.reported = -inf
-        self.time_limit = inf if time_limit is None else time_limit
+        self.reported = -INFINITY
+        self.time_limit = INFINITY if time_limit is None else time_limit
         self.callback = callback
 
     def begin(self, str stage, total=0):
