@@ -8,6 +8,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
 
 from fcore.structures.arena cimport Arena
 from fcore.structures.monitor cimport Monitor, poll
+from fcore.structures.prefetch cimport prefetch
 
 import numpy as np
 
@@ -15,6 +16,7 @@ cdef enum:
     NONE = -1
     PATH_LENGTH = 4  # arcs found before any flow moves
     RELABEL_WORK = 12  # what a relabelling costs beyond its arcs
+    AHEAD = 8  # steps between asking for memory and reading it
     MOST_PULLS = 64  # they let labels fall, so the bound on the running time needs a limit
 
 
@@ -91,6 +93,8 @@ cdef class Preflow:
             self.discharge_all(MOST_PULLS if deficits_move else 0)
             for e in range(self.flows.shape[0]):
                 poll(self.monitor, 1)
+                if e + 4 * AHEAD < self.flows.shape[0]:
+                    prefetch(self.arcs + max(self.place[e + 4 * AHEAD], 0))
                 if self.place[e] != NONE:
                     self.flows[e] = self.capacity[e] - self.arcs[self.place[e]].room
 
@@ -106,7 +110,7 @@ cdef class Preflow:
                     self.queue[count] = v
                     count += 1
             while done < count:
-                v = self.queue[done]
+                v = self.visit(done, count)
                 done += 1
                 poll(self.monitor, 1 + self.first[v + 1] - self.first[v])
                 for a in range(self.first[v], self.first[v + 1]):
@@ -116,6 +120,20 @@ cdef class Preflow:
                         self.queue[count] = arc.head
                         count += 1
         return marks
+
+    cdef inline int32_t visit(self, int32_t done, int32_t count) noexcept nogil:
+        """The next vertex of a breadth-first search. Asks the cache for the following ones."""
+        cdef int32_t v
+        if done + 2 * AHEAD < count:
+            v = self.queue[done + 2 * AHEAD]
+            prefetch(self.first + v)
+            prefetch(self.links + v)
+            prefetch(&self.excess[v])
+            v = self.queue[done + AHEAD]
+            prefetch(self.arcs + self.first[v])
+            prefetch(self.arcs + (self.first[v] + <int64_t>self.first[v + 1]) // 2)
+            prefetch(self.arcs + self.first[v + 1])
+        return self.queue[done]
 
     cdef int build(self, const int32_t[::1] tails, const int32_t[::1] heads) except -1 nogil:
         cdef Py_ssize_t e
@@ -132,6 +150,9 @@ cdef class Preflow:
             self.first[v + 1] += self.first[v]
         for e in range(tails.shape[0]):
             poll(self.monitor, 4)
+            if e + 2 * AHEAD < tails.shape[0]:
+                prefetch(self.arcs + self.current[tails[e + 2 * AHEAD]])
+                prefetch(self.arcs + self.current[heads[e + 2 * AHEAD]])
             self.place[e] = NONE
             if tails[e] != heads[e] and self.capacity[e] > 0:
                 forward, back = self.current[tails[e]], self.current[heads[e]]
@@ -175,7 +196,7 @@ cdef class Preflow:
                 parent[v] = self.queue[count] = v
                 count += 1
         while done < count:
-            v = self.queue[done]
+            v = self.visit(done, count)
             done += 1
             poll(self.monitor, 4 + self.first[v + 1] - self.first[v])
             for a in range(self.first[v], self.first[v + 1]):
@@ -204,7 +225,7 @@ cdef class Preflow:
                 self.queue[count] = v
                 count += 1
         while done < count:
-            v = self.queue[done]
+            v = self.visit(done, count)
             done += 1
             poll(self.monitor, 4 + self.first[v + 1] - self.first[v])
             self.current[v] = self.first[v]
@@ -232,6 +253,7 @@ cdef class Preflow:
             if a < end:
                 self.current[tip] = path[length] = a
                 tip = arcs[a].head
+                prefetch(arcs + (arcs[a].link >> 1))
                 length += 1
                 continue
             self.relabel(tip)

@@ -172,3 +172,19 @@ def test_long_thin_networks():
         rng = np.random.default_rng(seed)
         problem = banded_network(rng, int(rng.integers(100, 1500)), int(rng.integers(1, 20)))
         assert_cheapest(*problem, *min_cost_flow(*problem, Monitor()))
+
+
+def test_a_network_large_enough_to_be_renumbered():
+    rng, n, copies = np.random.default_rng(0), 70, 1000
+    tails, heads = rng.integers(0, n, (2, 6 * n), dtype=np.int32)
+    capacity, cost = rng.integers(1, 100, 6 * n), rng.integers(1, 10**6, 6 * n)
+    planted = capacity * (rng.random(6 * n) < 0.1)
+    supply = balances(n, tails, heads, planted).astype(np.int64)
+    names = rng.permutation(n * copies).astype(np.int32).reshape(copies, n)
+    supplies = np.empty(n * copies, np.int64)
+    supplies[names] = supply
+    arcs = names[:, tails].ravel(), names[:, heads].ravel(), np.tile(capacity, copies)
+    costs = np.tile(cost, copies)
+    flows, potentials = min_cost_flow(*arcs, costs, supplies, Monitor())
+    assert_cheapest(*arcs, costs, supplies, flows, potentials)
+    assert flows @ costs == copies * networkx_cost(tails, heads, capacity, cost, supply)

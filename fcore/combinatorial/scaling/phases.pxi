@@ -23,11 +23,12 @@ include "finish.pxi"
 
 # These were set with the FlowCore benchmarks.
 cdef enum:
-    STEP_BITS = 4  # a phase divides epsilon by 2**STEP_BITS
+    STEP_BITS = 5  # a phase divides epsilon by 2**STEP_BITS
     KEEP_BITS = 4  # and then drops the arcs whose slack is 2**KEEP_BITS epsilons
     REPAIR_BITS = 9  # no phase has to repair a violation of more than 2**REPAIR_BITS epsilons
     SPARED_ARCS = 2  # for each vertex; on a near-forest the prices would drift apart
-    FINISH_SWEEPS = 15  # about the work of one phase
+    FINISH_SWEEPS = 8  # about half the time of one phase
+    CENTRING_PASSES = 2
 cdef double FIRST_GENEROSITY = 1.5
 
 
@@ -52,17 +53,18 @@ cdef class Phases:
         if self.finish_if_thin(arcs):
             return 0
         # The first epsilon trusts the guessed prices; the phase raises it if they prove poor.
+        arcs.load()
         arcs.survey(&bits, &ceiling)
         ceiling -= 3
         bits = max(min(bits - 2, ceiling), 0)
         while True:
-            arcs.load()
             bits = self.refiner.refine(bits, ceiling)
             ceiling = 0
             moved = arcs.store_flows()
             arcs.store_prices()
             arcs.monitor.done += 1
-            arcs.drop(bits + keep, SPARED_ARCS * <int64_t>n)
+            if arcs.drop(bits + keep, SPARED_ARCS * <int64_t>n) and n > CACHED_VERTICES:
+                arcs.reseat(bits + 1)
             arcs.price(0)
             needed = bit_length(-arcs.worst) - REPAIR_BITS
             missed = arcs.extend(self.generosity, -((<number>1) << bits))
@@ -79,6 +81,9 @@ cdef class Phases:
                 if self.finish(arcs, FINISH_SWEEPS):
                     return 0
             bits = max(bits - STEP_BITS, needed, 0)
+            arcs.load()
+            for _ in range(CENTRING_PASSES):
+                self.refiner.centre(bits + KEEP_BITS)
 
     cdef int finish_if_thin(self, WorkingSet arcs) except -1 nogil:
         """Tries cycle cancelling alone on a long, thin graph.

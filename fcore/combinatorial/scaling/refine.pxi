@@ -24,7 +24,7 @@ cdef class Refiner:
     cdef Residual* graph
     cdef int bits
     cdef number epsilon  # 2**bits
-    cdef int64_t work  # since the last price update
+    cdef int64_t work  # since the last price update began
     cdef Queue active  # holds every vertex with excess
     # The search of a price update.
     cdef Settled* order
@@ -45,7 +45,8 @@ cdef class Refiner:
         """
         cdef Residual* graph = self.graph
         cdef int32_t v
-        cdef int64_t updates = 0, patience = 3 * sweep_work(graph) // 2
+        cdef int64_t updates = 0, most_patience = 3 * sweep_work(graph) // 2
+        cdef int64_t patience = most_patience
         self.bits, self.epsilon = bits, (<number>1) << bits
         self.saturate()
         self.restart()
@@ -55,14 +56,42 @@ cdef class Refiner:
                 self.advance(v)
             if self.work >= patience:
                 updates += 1
+                self.work = graph.n
                 # Searching from either end in turn serves one source with many sinks as well as
                 # the reverse. The bound on the running time needs backward searches in the end.
                 self.update_prices(updates % 2 == 0 and updates < graph.n)
+                # Pushing gets as much work as the update took, which may be far below a sweep.
+                patience = min(self.work, most_patience)
                 self.restart()
                 if updates % 4 == 0 and self.bits < ceiling:
                     self.bits += 1
                     self.epsilon *= 2
         return self.bits
+
+    cdef int centre(self, int bits) except -1 nogil:
+        """Moves each price until its arcs have a slack of 2**bits, or as much as they all can.
+
+        No violation grows beyond the worst, and a phase has fewer arcs to saturate in vain.
+        """
+        cdef Residual* graph = self.graph
+        cdef int32_t v, a
+        cdef number offer, low, high
+        cdef number margin = (<number>1) << min(bits, bit_length(PRICE_LIMIT) - 5)
+        cdef Arc* arc
+        for v in range(graph.n):
+            poll(self.monitor, 1 + degree(graph, v))
+            low, high = -ENDLESS // 2, ENDLESS // 2
+            for a in range(graph.at[v].first, graph.at[v].end):
+                arc = graph.arcs + a
+                offer = graph.at[arc.head].price - arc.cost
+                low = max(low, offer if arc.link & OPEN else low)
+                high = min(high, offer if arc.link & OPEN_BACK else high)
+            if high - low < 2 * margin:
+                graph.at[v].price = (low + high) >> 1
+            else:
+                graph.at[v].price = min(max(graph.at[v].price, low + margin), high - margin)
+            check_price(graph.at[v].price)
+        return 0
 
     cdef int saturate(self) except -1 nogil:
         """Leaves no arc admissible. Admissible arcs then never form a cycle."""
@@ -162,6 +191,7 @@ cdef class Refiner:
         cdef Residual* graph = self.graph
         cdef int32_t v, i, a, steps, radius = 0, settled = self.search(forward, &radius)
         cdef number amount
+        cdef Settled ahead
         for v in range(graph.n):
             steps = min(graph.at[v].distance, radius)
             graph.at[v].price -= self.epsilon * (radius - steps if forward else steps)
@@ -169,6 +199,9 @@ cdef class Refiner:
         for i in range(settled - 1, -1, -1):
             poll(self.monitor, 4)
             prefetch(graph.at + self.order[max(i - 16, 0)].vertex)
+            ahead = self.order[max(i - 8, 0)]
+            if graph.at[ahead.vertex].excess and ahead.via != NONE:
+                prefetch(graph.arcs + ahead.via)
             v, a = self.order[i].vertex, self.order[i].via
             amount = -graph.at[v].excess if forward else graph.at[v].excess
             if amount > 0 and a != NONE:
@@ -199,7 +232,7 @@ cdef class Refiner:
                 graph.at[v].distance = 0
                 order[settled] = Settled(v, NONE)
                 settled += 1
-        wanted -= wanted // 10  # the farthest would make the search, and the prices, go far
+        wanted -= wanted // 100  # the farthest would make the search, and the prices, go far
         while wanted and level < last:
             if scanned == settled:
                 if taken == made:
@@ -222,6 +255,7 @@ cdef class Refiner:
             v = order[scanned].vertex
             scanned += 1
             wanted -= sign * graph.at[v].excess < 0
+            self.work += VISIT_WORK + degree(graph, v)
             poll(self.monitor, VISIT_WORK + degree(graph, v))
             own = graph.at[v].price
             for a in range(graph.at[v].first, graph.at[v].end):

@@ -34,6 +34,7 @@ cdef class WorkingSet:
     cdef int32_t usable  # how many arcs are not idle
     cdef int32_t count  # of arcs in the residual graph
     cdef int32_t* working  # their ids, ascending
+    cdef int32_t* seat  # each vertex's number in the residual graph
     cdef int32_t* place  # the indices of their backward directions
     cdef int32_t candidates
     cdef int32_t* listed  # their ids
@@ -42,7 +43,7 @@ cdef class WorkingSet:
     cdef int64_t total_used
 
     cdef int attach(self, Network network, Monitor monitor) except -1:
-        cdef Py_ssize_t n = network.n, m = network.m
+        cdef Py_ssize_t v, n = network.n, m = network.m
         self.arena, self.network, self.monitor = Arena(), network, monitor
         self.graph.n = n
         # Aligned, so that no vertex straddles two cache lines.
@@ -54,6 +55,9 @@ cdef class WorkingSet:
         self.place = <int32_t*>self.arena.take(m, sizeof(int32_t))
         self.listed = <int32_t*>self.arena.take(m, sizeof(int32_t))
         self.used = <int32_t*>self.arena.zeros(n, sizeof(int32_t))
+        self.seat = <int32_t*>self.arena.take(n, sizeof(int32_t))
+        for v in range(n):
+            self.seat[v] = v
         return 0
 
     cdef int start(self) except -1 nogil:
@@ -152,13 +156,16 @@ cdef class WorkingSet:
         return 0
 
     cdef int drop(self, int bits, int64_t spared) except -1 nogil:
-        """Leaves out arcs whose slack reaches 2**bits, but spares that many of the least slack."""
+        """Leaves out arcs whose slack reaches 2**bits, but spares that many of the least slack.
+
+        Returns whether it left any out.
+        """
         cdef uint8_t* lengths = <uint8_t*>self.listed
         cdef int32_t histogram[128]
         cdef int32_t i, staying = 0
         cdef int length = NONE
         if self.count <= spared:
-            return 0
+            return False
         memset(histogram, 0, sizeof(histogram))
         for i in range(self.count):
             poll(self.monitor, 2)
@@ -168,12 +175,12 @@ cdef class WorkingSet:
             length += 1
             staying += histogram[length]
         if staying > self.count - self.count // 4:
-            return 0  # not worth a new graph
+            return False  # not worth a new graph
         self.changed = True
         for i in range(self.count):
             if (lengths[i] > length) & (self.state[self.working[i]] == WORKING):
-                self.state[self.working[i]] = FULL if self.graph.room[self.place[i]] else EMPTY
-        return 0
+                self.state[self.working[i]] = FULL if self.network.flows[self.working[i]] else EMPTY
+        return True
 
     cdef int survey(self, int* typical, int* largest) except -1 nogil:
         """The bit lengths of a typical slack, and of the worst violation."""
@@ -190,19 +197,52 @@ cdef class WorkingSet:
         return 0
 
     cdef inline number working_slack(self, int32_t i) noexcept nogil:
-        cdef Arc* back = self.graph.arcs + self.place[i]
-        cdef number* prices = self.network.prices
-        cdef number reduced = prices[back.head] - prices[self.network.heads[self.working[i]]]
-        reduced -= back.cost
+        cdef int32_t e = self.working[i]
+        cdef int64_t flow = self.network.flows[e]
+        cdef number reduced = reduced_cost(&self.network, e)
         return min(
-            reduced if back.link & OPEN_BACK else ENDLESS, -reduced if back.link & OPEN else ENDLESS
+            reduced if flow < self.network.capacity[e] else ENDLESS, -reduced if flow else ENDLESS
         )
+
+    cdef int reseat(self, int bits) except -1 nogil:
+        """Numbers the vertices depth first along arcs that are within 2**bits of tight.
+
+        Later phases move flow along those arcs, and so find their neighbours in the cache.
+        """
+        cdef Residual* graph = &self.graph
+        cdef int32_t* stack = <int32_t*>self.arena.take(graph.n, sizeof(int32_t))
+        cdef int32_t* fresh = <int32_t*>self.arena.take(graph.n, sizeof(int32_t))
+        cdef int32_t root, v, w, a, depth, seated = 0
+        cdef number reduced, tight = (<number>1) << bits
+        memset(fresh, 0xFF, graph.n * sizeof(int32_t))
+        for root in range(graph.n):
+            depth = fresh[root] == NONE
+            stack[0] = root
+            while depth:
+                depth -= 1
+                v = stack[depth]
+                fresh[v] = seated
+                seated += 1
+                poll(self.monitor, VISIT_WORK + degree(graph, v))
+                for a in range(graph.at[v].first, graph.at[v].end):
+                    w = graph.arcs[a].head
+                    reduced = graph.arcs[a].cost + graph.at[v].price - graph.at[w].price
+                    if -tight <= reduced <= tight and fresh[w] == NONE:
+                        fresh[w], stack[depth] = 0, w  # marked now, seated later
+                        depth += 1
+                        fetch_arcs(graph, w)
+        for v in range(graph.n):
+            self.seat[v] = fresh[self.seat[v]]
+        self.arena.release(stack)
+        self.arena.release(fresh)
+        self.changed = True
+        return 0
 
     cdef int load(self) except -1 nogil:
         """Brings the residual graph up to date with the states and the prices."""
         cdef int32_t v
         for v in range(self.graph.n):
-            self.graph.at[v].price = self.network.prices[v]
+            self.graph.at[self.seat[v]].price = self.network.prices[v]
         if self.changed:
             self.changed = False
             self.list_working()
@@ -222,6 +262,7 @@ cdef class WorkingSet:
         cdef Network network = self.network
         cdef Residual* graph = &self.graph
         cdef int32_t* cursor = <int32_t*>self.arena.zeros(graph.n, sizeof(int32_t))
+        cdef const int32_t* seat = self.seat
         cdef int32_t i, e, v, tail, head
         cdef uint32_t forward, back
         cdef int64_t flow, room
@@ -230,11 +271,15 @@ cdef class WorkingSet:
             poll(self.monitor, 1)
             cursor[network.tails[self.working[i]]] += 1
             cursor[network.heads[self.working[i]]] += 1
+        for v in range(graph.n):
+            graph.at[seat[v]].end = cursor[v]
         graph.arc_count = 0
         for v in range(graph.n):
             graph.at[v].first = graph.arc_count
-            graph.arc_count += cursor[v]
-            graph.at[v].end, cursor[v] = graph.arc_count, graph.at[v].first
+            graph.arc_count += graph.at[v].end
+            graph.at[v].end = graph.arc_count
+        for v in range(graph.n):
+            cursor[v] = graph.at[seat[v]].first
         for i in range(self.count):
             poll(self.monitor, 4)
             if i + 16 < self.count:
@@ -244,6 +289,8 @@ cdef class WorkingSet:
                 prefetch(network.capacity + e)
                 prefetch(graph.arcs + cursor[network.heads[e]])
                 prefetch(graph.room + cursor[network.heads[e]])
+                prefetch(graph.arcs + cursor[network.tails[e]])
+                prefetch(graph.room + cursor[network.tails[e]])
             e = self.working[i]
             tail, head = network.tails[e], network.heads[e]
             forward, back = cursor[tail], cursor[head]
@@ -251,8 +298,8 @@ cdef class WorkingSet:
             cursor[head] += 1
             cost, flow = network.cost[e] * network.unit, network.flows[e]
             room = network.capacity[e] - flow
-            graph.arcs[forward] = Arc(cost, head, 4 * back + openings(room, flow))
-            graph.arcs[back] = Arc(-cost, tail, 4 * forward + openings(flow, room))
+            graph.arcs[forward] = Arc(cost, seat[head], 4 * back + openings(room, flow))
+            graph.arcs[back] = Arc(-cost, seat[tail], 4 * forward + openings(flow, room))
             graph.room[forward], graph.room[back] = room, flow
             self.place[i] = back
         self.arena.release(cursor)
@@ -272,7 +319,7 @@ cdef class WorkingSet:
     cdef void store_prices(self) noexcept nogil:
         cdef int32_t v
         for v in range(self.graph.n):
-            self.network.prices[v] = self.graph.at[v].price
+            self.network.prices[v] = self.graph.at[self.seat[v]].price
 
 
 cdef inline uint32_t openings(int64_t room, int64_t room_back) noexcept nogil:
