@@ -16,29 +16,19 @@ cdef struct Sampler:  # of one vertex
 
 
 def directed_edges(form, side, Monitor monitor):
-    """Tails, heads and capacities of the form's edges, none leaving a vertex marked in `side`.
-
-    Capacities are cut to one more than the degrees allow. No choice fills an edge that was cut, so
-    duals and violated cuts hold for the true capacities too.
-    """
+    """The tails and heads of the form's edges, none leaving a vertex marked in `side`."""
     cdef const int32_t[:, ::1] ends = form.ends
     cdef Py_ssize_t e, m = ends.shape[0]
-    cdef const int64_t[:] given = np.broadcast_to(form.capacity, m)
-    cdef const int64_t[::1] degree = form.degree
     cdef const uint8_t[::1] marked = side.view(np.uint8)
-    arrays = np.empty(m, np.int32), np.empty(m, np.int32), np.empty(m, np.int64)
+    arrays = np.empty(m, np.int32), np.empty(m, np.int32)
     cdef int32_t[::1] tails = arrays[0], heads = arrays[1]
-    cdef int64_t[::1] capacity = arrays[2]
-    cdef int32_t tail, head
     cdef bint turned
     with nogil:
         for e in range(m):
             if e % 4096 == 0:
                 poll(monitor, 4096)
             turned = marked[ends[e, 0]] != 0
-            tail, head = ends[e, turned], ends[e, 1 - turned]
-            tails[e], heads[e] = tail, head
-            capacity[e] = min(given[e], min(degree[tail], degree[head]) + 1)
+            tails[e], heads[e] = ends[e, turned], ends[e, 1 - turned]
     return arrays
 
 
@@ -59,6 +49,7 @@ def sample_arcs(
     cdef int64_t[::1] taken = ids
     cdef Py_ssize_t v, e, count = 0
     cdef uint32_t random = 1
+    cdef int paired = capacity.shape[0] < tails.shape[0]
     with nogil:
         for e in range(tails.shape[0]):
             if e % 4096 == 0:
@@ -66,8 +57,8 @@ def sample_arcs(
             tail, head = at + tails[e], at + heads[e]
             tail.degree += 1
             head.degree += 1
-            tail.capacity += capacity[e]
-            head.capacity += capacity[e]
+            tail.capacity += capacity[e >> paired]
+            head.capacity += capacity[e >> paired]
         for v in range(supply.shape[0]):
             if at[v].capacity > 0:
                 at[v].share = surplus * (1 / at[v].degree + fabs(supply[v]) / at[v].capacity)

@@ -6,8 +6,9 @@ import numpy as np
 
 from fcore.combinatorial.arcs import directed_edges
 from fcore.combinatorial.flow import ViolatedCut, max_flow, min_cost_flow
-from fcore.model.arrays import Bools
+from fcore.model.arrays import Bools, Int32s, Int64s
 from fcore.model.standard import Obstruction, Optimum, StandardForm, vertex_duals
+from fcore.structures.incidence import cut_capacities
 from fcore.structures.monitor import Monitor
 
 
@@ -17,7 +18,7 @@ def solve_bipartite(form: StandardForm, monitor: Monitor) -> Optimum | Obstructi
     if side is None:
         raise ValueError("the form has no sides")
     supply = np.where(side, -form.degree, form.degree)
-    answer = min_cost_flow(*directed_edges(form, side, monitor), -form.weights, supply, monitor)
+    answer = min_cost_flow(*_arcs(form, side, monitor), form.weights, supply, monitor, sign=-1)
     if isinstance(answer, ViolatedCut):
         return _blocking_set(answer, side)
     flows, potentials = answer
@@ -42,8 +43,7 @@ def solve_cardinality(form: StandardForm, monitor: Monitor) -> Optimum | None:
         and not weights[own:].any()
     ):
         return None
-    tails, heads, capacity = directed_edges(form, side, monitor)
-    tails, heads, capacity = tails[:-1], heads[:-1], capacity[:-1]
+    tails, heads, capacity = (values[:-1] for values in _arcs(form, side, monitor))
     # Reversed, a hub's edge carries the degree that its vertex uses instead of what it leaves.
     tails[own:], heads[own:] = heads[own:].copy(), tails[own:].copy()
     source, sink = (real, real + 1) if side[real] else (real + 1, real)
@@ -56,6 +56,11 @@ def solve_cardinality(form: StandardForm, monitor: Monitor) -> Optimum | None:
     y[:real][(most.source_side == side)[:real]] = weights[0]
     edge_ids = np.flatnonzero(counts)
     return Optimum(edge_ids, counts[edge_ids], vertex_duals(y))
+
+
+def _arcs(form: StandardForm, side: Bools, monitor: Monitor) -> tuple[Int32s, Int32s, Int64s]:
+    capacity = cut_capacities(form.ends, form.capacity, form.degree)
+    return *directed_edges(form, side, monitor), capacity
 
 
 def _blocking_set(cut: ViolatedCut, side: Bools) -> Obstruction:

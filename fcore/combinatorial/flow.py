@@ -56,15 +56,24 @@ class ViolatedCut(NamedTuple):
 
 
 def min_cost_flow(
-    tails: Int32s, heads: Int32s, capacity: Int64s, cost: Integers, supply: Int64s, monitor: Monitor
+    tails: Int32s,
+    heads: Int32s,
+    capacity: Int64s,
+    cost: Integers,
+    supply: Int64s,
+    monitor: Monitor,
+    sign: int = 1,
 ) -> CheapestFlow | ViolatedCut:
-    """The cheapest flow that sends ``supply[v]`` more out of each vertex than into it."""
+    """The flow of least ``sign * cost`` that sends ``supply[v]`` more out of each vertex than in.
+
+    If ``capacity`` and ``cost`` are half as long as ``tails``, arcs 2i and 2i + 1 share entry i.
+    """
     tails, heads, capacity = _contiguous(tails, heads, capacity)
     supply = np.ascontiguousarray(supply, np.int64)
     flows = _feasible_flow(tails, heads, capacity, supply, monitor)
     if isinstance(flows, ViolatedCut):
         return flows
-    return CheapestFlow(flows, _cheapen(tails, heads, capacity, cost, supply, flows, monitor))
+    return CheapestFlow(flows, _cheapen(tails, heads, capacity, cost, supply, flows, monitor, sign))
 
 
 def max_flow(
@@ -136,7 +145,7 @@ def _feasible_flow(
         ids = sample_arcs(tails, heads, capacity, excess, SAMPLE_SURPLUS, monitor)
         if 2 * len(ids) < len(tails):
             sampled = np.zeros(len(ids), np.int64)
-            sample = tails[ids], heads[ids], capacity[ids]
+            sample = tails[ids], heads[ids], capacity[ids >> (len(capacity) < len(tails))]
             Preflow(*sample, sampled, excess, monitor).route(deficits_move=True)
             flows[ids] = sampled
     if not excess.any():
@@ -156,6 +165,7 @@ def _cheapen(
     supply: Int64s,
     flows: Int64s,
     monitor: Monitor,
+    sign: int = 1,
 ) -> Integers:
     """Makes ``flows`` cheapest in place, and returns the potentials."""
     cost_bits = magnitude(cost).bit_length()
@@ -163,10 +173,11 @@ def _cheapen(
         return np.zeros(len(supply), np.int64)
     monitor.begin("cheapest flow")
     cost = np.ascontiguousarray(narrowed(cost) if cost.dtype != np.int64 else cost)
-    problem = tails, heads, capacity, cost, supply, flows
+    problem = tails, heads, capacity, cost, supply, flows, sign
     unit_bits = len(supply).bit_length()
     # No excess is greater than all the capacities together.
-    if cost_bits + unit_bits <= NARROW_COST_BITS and _total(capacity) <= MAX_FLOW:
+    most_excess = _total(capacity) * (len(tails) // len(capacity))
+    if cost_bits + unit_bits <= NARROW_COST_BITS and most_excess <= MAX_FLOW:
         try:
             return narrow.minimise_cost(*problem, unit_bits, monitor)
         except OverflowError:

@@ -47,6 +47,7 @@ cdef class Preflow:
     cdef Arena arena
     cdef Monitor monitor
     cdef const int64_t[::1] capacity
+    cdef int paired  # 1 if arcs 2i and 2i + 1 share entry i of `capacity`, else 0
     cdef int64_t[::1] flows, excess
     cdef int32_t n
     cdef Arc* arcs
@@ -72,6 +73,7 @@ cdef class Preflow:
         cdef Py_ssize_t n = excess.shape[0], m = tails.shape[0]
         self.arena, self.monitor, self.n = Arena(), monitor, n
         self.capacity, self.flows, self.excess = capacity, flows, excess
+        self.paired = capacity.shape[0] < m
         self.arcs = <Arc*>self.arena.take(2 * m, sizeof(Arc))
         self.place = <int32_t*>self.arena.take(m, sizeof(int32_t))
         self.first = <int32_t*>self.arena.zeros(n + 1, sizeof(int32_t))
@@ -96,7 +98,7 @@ cdef class Preflow:
                 if e + 4 * AHEAD < self.flows.shape[0]:
                     prefetch(self.arcs + max(self.place[e + 4 * AHEAD], 0))
                 if self.place[e] != NONE:
-                    self.flows[e] = self.capacity[e] - self.arcs[self.place[e]].room
+                    self.flows[e] = self.capacity[e >> self.paired] - self.arcs[self.place[e]].room
 
     def reach(self, starts, bint backward=False):
         """Marks what the marked vertices reach along arcs with room, or what reaches them."""
@@ -142,7 +144,7 @@ cdef class Preflow:
         cdef int64_t flow, room
         for e in range(tails.shape[0]):
             poll(self.monitor, 1)
-            if tails[e] != heads[e] and self.capacity[e] > 0:
+            if tails[e] != heads[e] and self.capacity[e >> self.paired] > 0:
                 self.first[tails[e] + 1] += 1
                 self.first[heads[e] + 1] += 1
         for v in range(self.n):
@@ -154,12 +156,12 @@ cdef class Preflow:
                 prefetch(self.arcs + self.current[tails[e + 2 * AHEAD]])
                 prefetch(self.arcs + self.current[heads[e + 2 * AHEAD]])
             self.place[e] = NONE
-            if tails[e] != heads[e] and self.capacity[e] > 0:
+            if tails[e] != heads[e] and self.capacity[e >> self.paired] > 0:
                 forward, back = self.current[tails[e]], self.current[heads[e]]
                 self.current[tails[e]] += 1
                 self.current[heads[e]] += 1
                 flow = self.flows[e]
-                room = self.capacity[e] - flow
+                room = self.capacity[e >> self.paired] - flow
                 self.arcs[forward] = Arc(heads[e], 2 * back + (flow > 0), room)
                 self.arcs[back] = Arc(tails[e], 2 * forward + (room > 0), flow)
                 self.place[e] = forward

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fcore.combinatorial.arcs import directed_edges
 from fcore.combinatorial.flow import ViolatedCut, min_cost_flow
 from fcore.model.arrays import Int64s, Integers, narrowed
 from fcore.model.standard import Obstruction, StandardForm
+from fcore.structures.incidence import cut_capacities
 from fcore.structures.monitor import Monitor
 
 
@@ -31,14 +31,14 @@ class Relaxation(NamedTuple):
 def relax(form: StandardForm, monitor: Monitor) -> Relaxation | Obstruction:
     """Solves ``form`` with fractions allowed, or shows that even then it is infeasible."""
     n = form.vertex_count
-    capacity = directed_edges(form, np.zeros(n, bool), monitor)[2]
     answer = min_cost_flow(
         form.ends.ravel(),
         form.ends[:, ::-1].ravel() + np.int32(n),
-        np.repeat(capacity, 2),
-        np.repeat(-form.weights, 2),
+        cut_capacities(form.ends, form.capacity, form.degree),
+        form.weights,
         np.concatenate([form.degree, -form.degree]),
         monitor,
+        sign=-1,
     )
     if isinstance(answer, ViolatedCut):
         # The mirror image of a cut is violated as much, so the smallest holds no pair of twins.

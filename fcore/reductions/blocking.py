@@ -14,9 +14,9 @@ import numpy as np
 from fcore.model.arrays import Bools, Int64s
 from fcore.model.standard import Obstruction, StandardForm
 from fcore.reductions.claims import Claims, sums
-from fcore.reductions.incidence import offered_degrees
 from fcore.reductions.intervals import Bounds
 from fcore.structures.components import component_roots
+from fcore.structures.incidence import offered_degrees
 from fcore.structures.monitor import Monitor
 
 # A set of this many vertices can be read whole, so it is not shrunk.

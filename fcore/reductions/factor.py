@@ -15,9 +15,9 @@ from fcore.model.solution import Certificate, Solution
 from fcore.model.standard import MAX_TOTAL_DEGREE, Obstruction, Optimum, StandardForm
 from fcore.model.values import UNLIMITED, constant, frozen, is_repeated
 from fcore.reductions.blocking import Blocking, blocking_set
-from fcore.reductions.incidence import cut_capacities, offered_degrees, saturating_total
 from fcore.reductions.intervals import Bounds, with_hubs
 from fcore.reductions.weights import ScaledWeights, float_total, integer_total, scale_weights
+from fcore.structures.incidence import cut_capacities, offered_degrees, saturating_total
 from fcore.structures.monitor import Monitor
 
 _NO_EDGES = frozen(np.empty(0, np.int64))

@@ -21,9 +21,9 @@ from fcore.model.values import UNLIMITED, repeated
 from fcore.reductions.blocking import Blocking, blocking_set
 from fcore.reductions.factor import Reduction
 from fcore.reductions.fillers import distance_cap, filler_cap
-from fcore.reductions.incidence import saturating_total
 from fcore.reductions.intervals import Bounds, with_hubs
 from fcore.reductions.weights import FLOAT_BITS, ScaledWeights, float_total
+from fcore.structures.incidence import saturating_total
 from fcore.structures.monitor import Monitor
 
 # Fewer points are an ordinary graph, which is as quick and scales its floats more finely.

@@ -15,7 +15,7 @@ from fcore.model.errors import LimitError
 from fcore.model.implicit import Form, ImplicitForm
 from fcore.model.labels import check_counts
 from fcore.model.standard import MAX_TOTAL_DEGREE, StandardForm
-from fcore.reductions.incidence import saturating_total
+from fcore.structures.incidence import saturating_total
 
 
 class Bounds(NamedTuple):

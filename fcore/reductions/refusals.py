@@ -10,7 +10,7 @@ from fcore.model.problem import FactorProblem
 from fcore.model.solution import Witness
 from fcore.model.wording import counted, listed, plural
 from fcore.reductions.blocking import Blocking
-from fcore.reductions.incidence import saturating_total
+from fcore.structures.incidence import saturating_total
 
 # A message lists this many labels, or groups, and counts the rest.
 MOST_LABELS, MOST_GROUPS = 12, 4

@@ -17,10 +17,10 @@ from fcore.model.solution import Certificate, Solution
 from fcore.model.standard import MAX_TOTAL_DEGREE, StandardForm
 from fcore.model.values import frozen
 from fcore.reductions.factor import Reduction
-from fcore.reductions.incidence import saturating_total
 from fcore.reductions.weights import ScaledWeights, scale_weights
 from fcore.solvers.options import Reporter, Seed, engine_for, generator, monitored
 from fcore.solvers.pipeline import Pipeline
+from fcore.structures.incidence import saturating_total
 from fcore.structures.monitor import Monitor
 
 

@@ -20,9 +20,9 @@ from fcore.model.standard import Obstruction, Optimum
 from fcore.model.tour import Tour
 from fcore.reductions.factor import Reduction
 from fcore.reductions.implicit import reduction_of
-from fcore.reductions.incidence import degrees_of
 from fcore.reductions.intervals import with_hub_edges
 from fcore.solvers.dispatch import checked
+from fcore.structures.incidence import degrees_of
 
 
 def verify_solution(reduction: Reduction, solution: Solution) -> None:

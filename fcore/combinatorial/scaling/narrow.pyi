@@ -8,6 +8,7 @@ def minimise_cost(
     cost: Integers,
     supply: Int64s,
     flows: Int64s,
+    sign: int,
     unit_bits: int,
     monitor: Monitor,
 ) -> Integers: ...

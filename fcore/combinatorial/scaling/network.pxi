@@ -11,8 +11,10 @@ cdef struct Network:  # loops take a copy, which then stays in registers
     const int32_t* heads
     const int64_t* capacity
     const number* cost
+    int paired  # 1 if arcs 2i and 2i + 1 share entry i of `capacity` and `cost`, else 0
     const int64_t* supply
-    number unit  # by which costs are multiplied
+    number unit  # a whole unit of cost
+    number factor  # by which costs are multiplied: `unit`, or its negative
     int64_t* flows  # feasible
     number* prices
 
@@ -21,9 +23,17 @@ cdef struct Cheapest:
     number first, second
 
 
+cdef inline int64_t capacity_of(const Network* network, Py_ssize_t e) noexcept nogil:
+    return network.capacity[e >> network.paired]
+
+
+cdef inline number cost_of(const Network* network, Py_ssize_t e) noexcept nogil:
+    return network.cost[e >> network.paired] * network.factor
+
+
 cdef inline number reduced_cost(const Network* network, Py_ssize_t e) noexcept nogil:
     cdef number* prices = network.prices
-    return network.cost[e] * network.unit + prices[network.tails[e]] - prices[network.heads[e]]
+    return cost_of(network, e) + prices[network.tails[e]] - prices[network.heads[e]]
 
 
 cdef int guess_prices(Network network, Arena arena, Monitor monitor) except -1 nogil:

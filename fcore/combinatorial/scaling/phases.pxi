@@ -150,13 +150,15 @@ def minimise_cost(
     cost,
     const int64_t[::1] supply,
     int64_t[::1] flows,
+    int sign,
     int unit_bits,
     Monitor monitor,
 ):
     """Makes `flows`, which meet `supply` on at least one arc, cheapest; returns the potentials.
 
-    Costs are multiplied by 2**unit_bits, and the time is polynomial if that exceeds the number of
-    vertices. Raises OverflowError, leaving `flows` feasible, if a price outgrows its type.
+    Costs are multiplied by sign * 2**unit_bits, and the time is polynomial if that power exceeds
+    the number of vertices. Raises OverflowError, leaving `flows` feasible, if a price outgrows its
+    type.
     """
     cdef Arena arena = Arena()
     cdef Phases phases = Phases()
@@ -165,6 +167,7 @@ def minimise_cost(
     network.n, network.m, network.unit = supply.shape[0], tails.shape[0], (<number>1) << unit_bits
     network.tails, network.heads, network.capacity = &tails[0], &heads[0], &capacity[0]
     network.cost, network.supply, network.flows = read_costs(cost, arena), &supply[0], &flows[0]
+    network.paired, network.factor = capacity.shape[0] < network.m, sign * network.unit
     network.prices = <number*>arena.zeros(network.n, sizeof(number))
     phases.saved_prices = <number*>arena.take(network.n, sizeof(number))
     phases.unit_bits = unit_bits

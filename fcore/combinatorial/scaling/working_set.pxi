@@ -37,7 +37,7 @@ cdef class WorkingSet:
     cdef int32_t* seat  # each vertex's number in the residual graph
     cdef int32_t* place  # the indices of their backward directions
     cdef int32_t candidates
-    cdef int32_t* listed  # their ids
+    cdef int32_t* listed  # their ids, in the memory of `place`: any candidate means a new graph
     cdef number worst  # their least slack, or 0
     cdef int32_t* used  # how many arcs of each vertex carried the first flow
     cdef int64_t total_used
@@ -52,8 +52,7 @@ cdef class WorkingSet:
         self.graph.room = <int64_t*>self.arena.take(2 * m, sizeof(int64_t))
         self.state = <uint8_t*>self.arena.take(m, sizeof(uint8_t))
         self.working = <int32_t*>self.arena.take(m, sizeof(int32_t))
-        self.place = <int32_t*>self.arena.take(m, sizeof(int32_t))
-        self.listed = <int32_t*>self.arena.take(m, sizeof(int32_t))
+        self.listed = self.place = <int32_t*>self.arena.take(m, sizeof(int32_t))
         self.used = <int32_t*>self.arena.zeros(n, sizeof(int32_t))
         self.seat = <int32_t*>self.arena.take(n, sizeof(int32_t))
         for v in range(n):
@@ -70,10 +69,10 @@ cdef class WorkingSet:
             if e % BLOCK == 0:
                 poll(self.monitor, BLOCK)
             state[e] = EMPTY
-            if network.tails[e] == network.heads[e] or network.capacity[e] == 0:
+            if network.tails[e] == network.heads[e] or capacity_of(&network, e) == 0:
                 state[e] = IDLE
                 self.usable -= 1
-                network.flows[e] = network.capacity[e] if network.cost[e] < 0 else 0
+                network.flows[e] = capacity_of(&network, e) if cost_of(&network, e) < 0 else 0
             elif network.flows[e]:
                 state[e] = WORKING
                 self.used[network.tails[e]] += 1
@@ -160,12 +159,12 @@ cdef class WorkingSet:
 
         Returns whether it left any out.
         """
-        cdef uint8_t* lengths = <uint8_t*>self.listed
         cdef int32_t histogram[128]
         cdef int32_t i, staying = 0
         cdef int length = NONE
         if self.count <= spared:
             return False
+        cdef uint8_t* lengths = <uint8_t*>self.arena.take(self.count, sizeof(uint8_t))
         memset(histogram, 0, sizeof(histogram))
         for i in range(self.count):
             poll(self.monitor, 2)
@@ -174,13 +173,13 @@ cdef class WorkingSet:
         while length < min(bits, 127) or staying < spared:
             length += 1
             staying += histogram[length]
-        if staying > self.count - self.count // 4:
-            return False  # not worth a new graph
-        self.changed = True
-        for i in range(self.count):
+        cdef bint worth_a_new_graph = staying <= self.count - self.count // 4
+        self.changed |= worth_a_new_graph
+        for i in range(self.count if worth_a_new_graph else 0):
             if (lengths[i] > length) & (self.state[self.working[i]] == WORKING):
                 self.state[self.working[i]] = FULL if self.network.flows[self.working[i]] else EMPTY
-        return True
+        self.arena.release(lengths)
+        return worth_a_new_graph
 
     cdef int survey(self, int* typical, int* largest) except -1 nogil:
         """The bit lengths of a typical slack, and of the worst violation."""
@@ -201,7 +200,8 @@ cdef class WorkingSet:
         cdef int64_t flow = self.network.flows[e]
         cdef number reduced = reduced_cost(&self.network, e)
         return min(
-            reduced if flow < self.network.capacity[e] else ENDLESS, -reduced if flow else ENDLESS
+            reduced if flow < capacity_of(&self.network, e) else ENDLESS,
+            -reduced if flow else ENDLESS,
         )
 
     cdef int reseat(self, int bits) except -1 nogil:
@@ -284,9 +284,9 @@ cdef class WorkingSet:
             poll(self.monitor, 4)
             if i + 16 < self.count:
                 e = self.working[i + 16]
-                prefetch(network.cost + e)
+                prefetch(network.cost + (e >> network.paired))
                 prefetch(network.flows + e)
-                prefetch(network.capacity + e)
+                prefetch(network.capacity + (e >> network.paired))
                 prefetch(graph.arcs + cursor[network.heads[e]])
                 prefetch(graph.room + cursor[network.heads[e]])
                 prefetch(graph.arcs + cursor[network.tails[e]])
@@ -296,8 +296,8 @@ cdef class WorkingSet:
             forward, back = cursor[tail], cursor[head]
             cursor[tail] += 1
             cursor[head] += 1
-            cost, flow = network.cost[e] * network.unit, network.flows[e]
-            room = network.capacity[e] - flow
+            cost, flow = cost_of(&network, e), network.flows[e]
+            room = capacity_of(&network, e) - flow
             graph.arcs[forward] = Arc(cost, seat[head], 4 * back + openings(room, flow))
             graph.arcs[back] = Arc(-cost, seat[tail], 4 * forward + openings(flow, room))
             graph.room[forward], graph.room[back] = room, flow

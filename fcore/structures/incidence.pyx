@@ -44,17 +44,27 @@ def offered_degrees(const int32_t[:, ::1] ends, const int64_t[:] capacity, const
     return result
 
 
-def cut_capacities(const int32_t[:, ::1] ends, const int64_t[:] capacity, const int64_t[:] high):
-    """The capacities, cut to one more than finite upper bounds allow.
+def cut_capacities(const int32_t[:, ::1] ends, capacity, const int64_t[:] high):
+    """The capacities, cut to one more than finite upper bounds allow; not a copy if none is.
 
     No choice fills an edge that was cut, so proofs hold for the true capacities too.
     """
-    result = np.empty(ends.shape[0], np.int64)
-    cdef int64_t[::1] cut = result
-    cdef Py_ssize_t edge
-    cdef int64_t most
+    cdef const int64_t[:] given = capacity
+    cdef Py_ssize_t edge, first = 0, m = ends.shape[0]
     with nogil:
-        for edge in range(ends.shape[0]):
-            most = min(high[ends[edge, 0]], high[ends[edge, 1]]) >> (ends[edge, 0] == ends[edge, 1])
-            cut[edge] = min(capacity[edge], most + 1)
+        while first < m and given[first] <= most_copies(ends, high, first) + 1:
+            first += 1
+    if first == m:
+        return capacity
+    result = np.array(capacity)
+    cdef int64_t[::1] cut = result
+    with nogil:
+        for edge in range(first, m):
+            cut[edge] = min(given[edge], most_copies(ends, high, edge) + 1)
     return result
+
+
+cdef inline int64_t most_copies(
+    const int32_t[:, ::1] ends, const int64_t[:] high, Py_ssize_t edge
+) noexcept nogil:
+    return min(high[ends[edge, 0]], high[ends[edge, 1]]) >> (ends[edge, 0] == ends[edge, 1])
