@@ -72,11 +72,10 @@ class SignedDistances:
 
 def _even_subgraph_form(n: int, ends: Int32s, weights: Integers) -> StandardForm:
     """Each loop stays partly used, so every vertex can gain or lose two edges for nothing."""
-    half_degree = np.bincount(ends.reshape(-1), minlength=n) // 2 + 2
-    loops = np.arange(n, dtype=np.int32).repeat(2).reshape(-1, 2)
-    return StandardForm(
-        np.concatenate([ends, loops]),
-        np.concatenate([-weights, np.zeros(n, weights.dtype)]),
-        np.concatenate([np.ones(len(ends), np.int64), half_degree + 2]),
-        2 * half_degree,
-    )
+    m = len(ends)
+    all_ends, capacity = np.empty((m + n, 2), np.int32), np.empty(m + n, np.int64)
+    all_ends[:m], all_ends[m:] = ends, np.arange(n, dtype=np.int32)[:, None]
+    capacity[:m], capacity[m:] = 1, m + 4
+    gains = np.zeros(m + n, weights.dtype)
+    np.negative(weights, out=gains[:m])
+    return StandardForm(all_ends, gains, capacity, np.full(n, 2 * (m + 2)))

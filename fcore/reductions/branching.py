@@ -11,6 +11,8 @@ import numpy as np
 
 from fcore.model.arrays import Bools, Int32s, Integers
 from fcore.model.gsp import SignedGraph
+from fcore.model.values import constant
+from fcore.structures.incidence import degrees_of
 
 # A vertex is crowded if its degree passes this, and also that many times the mean.
 MOST_PLAIN_DEGREE = 256
@@ -26,7 +28,7 @@ def branched(graph: SignedGraph) -> SignedGraph:
     """
     n, ends, weights = graph.vertex_count, graph.ends.reshape(-1), graph.weights
     most = max(MOST_PLAIN_DEGREE, MOST_PLAIN_RATIO * len(ends) // max(n, 1))
-    crowded = np.bincount(ends, minlength=n) > most
+    crowded = degrees_of(n, graph.ends, constant(1, len(weights))) > most
     if not crowded.any():
         return graph
     # Edges of like weight share a branch, since the search comes to them at about the same time.
