@@ -11,7 +11,7 @@ class Thresholds:
 
     # Product: a Strassen-Winograd step is taken when all three dimensions reach this,
     # times 2 * threads - 1.
-    winograd_order: int = 1400
+    winograd_order: int = 900
     # Multiply-adds in one BLAS call, a fraction of a second, so that interrupts are seen.
     blas_call_work: int = 2**32
     # Elimination: columns pivoted one at a time, below the recursion.
