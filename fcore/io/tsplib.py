@@ -18,7 +18,7 @@ from fcore.model.arrays import Floats
 from fcore.model.errors import InputError
 from fcore.model.graph import Graph
 from fcore.model.labels import Labels
-from fcore.model.points import TSPLIB_KINDS, PointGraph
+from fcore.model.points import TSPLIB_KINDS, PointGraph, pair_ids
 from fcore.model.values import frozen
 
 KEYWORDS = {
@@ -165,10 +165,10 @@ class _Instance:
         if kind == "EXPLICIT":
             weights = self.matrix()[ends[:, 0], ends[:, 1]]
         elif kind:
-            low, high = np.sort(ends, axis=1).astype(np.int64).T
-            pairs = low * (2 * self.count - low - 3) // 2 + high - 1
+            apart = ends[:, 0] != ends[:, 1]
             weights = np.zeros(len(ends), np.int64)
-            weights[low != high] = self.point_graph(kind)._weights_of(pairs[low != high])
+            pairs = pair_ids(self.count, *ends[apart].T)
+            weights[apart] = self.point_graph(kind)._weights_of(pairs)
         return self.placed(Graph(ends + 1, weights, vertices=self.labels))
 
     def _listed_edges(self) -> NDArray[Any]:

@@ -3,7 +3,8 @@
 cdef extern from *:
     """
     __extension__ typedef __int128 fcore_int128;
-    __extension__ typedef unsigned __int128 fcore_uint128;
     """
     ctypedef long long int128_t "fcore_int128"
-    ctypedef unsigned long long uint128_t "fcore_uint128"
+    # Neither takes 0.
+    int leading_zeros "__builtin_clzll"(unsigned long long word) noexcept nogil
+    int trailing_zeros "__builtin_ctzll"(unsigned long long word) noexcept nogil

@@ -1,9 +1,7 @@
 # A priority queue for non-negative keys that never fall below the last one popped. Equal keys
 # leave in the order they came. Include radix_heap_types.pxi first.
 
-cdef extern from *:
-    int leading_zeros "__builtin_clzll"(unsigned long long) noexcept nogil
-    int trailing_zeros "__builtin_ctzll"(unsigned long long) noexcept nogil
+from fcore.structures.integers cimport leading_zeros, trailing_zeros
 
 
 cdef inline int heap_bucket(heap_key_t key, heap_key_t last) noexcept nogil:

@@ -6,6 +6,7 @@ from libc.stdlib cimport llabs, qsort
 from libc.string cimport memcpy, memset
 
 from fcore.structures.buffers cimport data_of
+from fcore.structures.exact cimport as_integers, wide_values
 from fcore.structures.monitor cimport poll
 from fcore.structures.prefetch cimport prefetch
 
@@ -13,7 +14,6 @@ from fractions import Fraction
 
 import numpy as np
 
-from fcore.model.arrays import narrowed
 from fcore.model.standard import Duals, Obstruction, Optimum
 
 include "../../structures/radix_heap.pxi"
@@ -36,10 +36,9 @@ cdef object copied(const void* source, Py_ssize_t count, dtype):
 
 
 cdef object exported(const weight_t* values, Py_ssize_t count):
-    cdef Py_ssize_t i
     if sizeof(weight_t) == 8:
         return copied(values, count, np.int64)
-    return narrowed(np.array([values[i] for i in range(count)], object))
+    return as_integers[int128_t](<const int128_t*>values, count)
 
 
 cdef const void* address(Search s, array, dtype) except NULL:
@@ -52,11 +51,7 @@ cdef const void* address(Search s, array, dtype) except NULL:
 cdef const weight_t* imported(Search s, values) except NULL:
     if sizeof(weight_t) == 8:
         return <const weight_t*>address(s, values, np.int64)
-    cdef weight_t* converted = <weight_t*>s.arena.take(len(values), sizeof(weight_t))
-    cdef Py_ssize_t i
-    for i, value in enumerate(values.tolist()):
-        converted[i] = value
-    return converted
+    return <const weight_t*>wide_values(values, s.arena)
 
 
 cdef int solve_cold(

@@ -2,20 +2,9 @@
 
 cimport cython
 
+from fcore.structures.exact cimport wide_values
+
 import numpy as np
-
-
-cdef int widen(values, int128_t* wide) except -1:
-    cdef const int64_t[::1] narrow
-    cdef Py_ssize_t i
-    if values.dtype == object:
-        for i in range(len(values)):
-            wide[i] = values[i]
-    else:
-        narrow = np.ascontiguousarray(values, np.int64)
-        for i in range(narrow.shape[0]):
-            wide[i] = narrow[i]
-    return 0
 
 
 @cython.final
@@ -33,11 +22,10 @@ cdef class Cover:
         cdef int32_t* heavy = <int32_t*>arena.zeros(root + 1, sizeof(int32_t))  # child + 1
         self.arena, self.scale, self.root = arena, duals.scale, root
         self.vertex_count = len(duals.y)
-        self.y = <int128_t*>arena.take(self.vertex_count, sizeof(int128_t))
-        self.z_above = <int128_t*>arena.zeros(root + 1, sizeof(int128_t))
+        self.y = wide_values(duals.y, arena)
+        no_z = np.zeros(self.vertex_count, np.int64)
+        self.z_above = wide_values(np.concatenate([no_z, duals.z, [0]]), arena)
         self.chains = <Chain*>arena.take(root + 1, sizeof(Chain))
-        widen(duals.y, self.y)
-        widen(duals.z, self.z_above + self.vertex_count)
         with nogil:
             for node in range(root):
                 above = root if parent[node] < 0 else parent[node]

@@ -9,7 +9,8 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
 from libc.string cimport memcpy, memset
 
 from fcore.structures.arena cimport Arena
-from fcore.structures.exact cimport wide_values
+from fcore.structures.exact cimport as_integers, wide_values
+from fcore.structures.integers cimport int128_t, leading_zeros
 from fcore.structures.monitor cimport Monitor, poll
 from fcore.structures.prefetch cimport prefetch
 
@@ -127,20 +128,17 @@ cdef const number* read_costs(cost, Arena arena) except NULL:
     return <const number*>&words[0]
 
 
-cdef write_potentials(const number* price, int32_t n, int unit_bits):
+cdef write_potentials(number* price, int32_t n, int unit_bits):
     """The prices in whole units, the highest 0."""
-    cdef number highest = -PRICE_LIMIT, lowest = PRICE_LIMIT
-    cdef int64_t[::1] words
+    cdef number highest = -PRICE_LIMIT
     cdef int32_t v
     for v in range(n):
         highest = max(highest, price[v] >> unit_bits)
-        lowest = min(lowest, price[v] >> unit_bits)
-    if (highest - lowest) >> 62:
-        return np.array([(price[v] >> unit_bits) - highest for v in range(n)], dtype=object)
-    words = potentials = np.empty(n, np.int64)
     for v in range(n):
-        words[v] = <int64_t>((price[v] >> unit_bits) - highest)
-    return potentials
+        price[v] = (price[v] >> unit_bits) - highest
+    if sizeof(number) > sizeof(int64_t):
+        return as_integers[int128_t](<int128_t*>price, n)
+    return as_integers[int64_t](<int64_t*>price, n)
 
 
 def minimise_cost(

@@ -4,9 +4,6 @@
 # with room has a reduced cost below -epsilon, and an arc is admissible if it has room and a
 # negative reduced cost.
 
-cdef extern from *:
-    int leading_zeros "__builtin_clzll"(unsigned long long word) noexcept nogil
-
 cdef enum:
     NONE = -1
     OPEN = 1  # the arc has room
