@@ -1,9 +1,12 @@
 """Cheapest flows on the shapes that trouble one method or another."""
 
+from timeit import repeat
+
 import numpy as np
 
 from fcore import FlowSolver, Network
 
+from . import peers
 from .sizes import size
 
 
@@ -31,10 +34,20 @@ class FlowCore:
         n = side * side
         widths = {"chain": 1, "strip": 4, "grid": side}
         arcs = star(n) if shape == "star" else lattice(n, widths[shape])
-        cost = rng.integers(1, 10**4, len(arcs)) if costs == "random" else 7
+        cost = rng.integers(1, 10**4, len(arcs)) if costs == "random" else np.full(len(arcs), 7)
         supply = rng.integers(-100, 100, n)
         supply[0] -= supply.sum()
         self.solver = FlowSolver(Network(arcs, cost=cost, vertices=n), supply=supply)
+        self.for_lemon = n, arcs, cost, 0 * cost, np.full(len(arcs), abs(supply).sum()), supply
 
     def time_solve(self, shape, costs):
         self.solver.solve()
+
+    def track_times_lemon(self, shape, costs):
+        """Our time over that of LEMON's network simplex."""
+        try:
+            value, seconds = min(peers.lemon_flow(*self.for_lemon) for _ in range(3))
+        except ImportError:
+            return float("nan")
+        assert value == self.solver.solve().cost
+        return min(repeat(self.solver.solve, number=1, repeat=3)) / seconds

@@ -43,7 +43,8 @@ def solve_cardinality(form: StandardForm, monitor: Monitor) -> Optimum | None:
         and not weights[own:].any()
     ):
         return None
-    tails, heads, capacity = (values[:-1] for values in _arcs(form, side, monitor))
+    tails, heads, capacity = _arcs(form, side, monitor)
+    tails, heads, capacity = tails[:-1], heads[:-1], capacity[:-1]
     # Reversed, a hub's edge carries the degree that its vertex uses instead of what it leaves.
     tails[own:], heads[own:] = heads[own:].copy(), tails[own:].copy()
     source, sink = (real, real + 1) if side[real] else (real + 1, real)

@@ -19,6 +19,7 @@ import numpy as np
 include "residual.pxi"
 include "network.pxi"
 include "working_set.pxi"
+include "admission.pxi"
 include "refine.pxi"
 include "finish.pxi"
 

@@ -11,17 +11,6 @@ cdef enum:  # the states of an arc
     IDLE = 4  # a loop, or of no capacity
 
 
-cdef struct Candidate:
-    number slack
-    int32_t arc
-
-
-cdef struct Heap:  # the best candidates of one vertex
-    number bar  # the slack of the worst of them
-    Candidate* entries
-    int64_t size
-
-
 @cython.final
 @cython.internal
 cdef class WorkingSet:
@@ -110,7 +99,7 @@ cdef class WorkingSet:
         cdef number reduced
         self.changed |= self.candidates > 0
         if many:
-            self.admit_best(generosity, <int64_t>wanted + self.graph.n)
+            admit_best(self, generosity, <int64_t>wanted + self.graph.n)
             if tolerance == -ENDLESS:
                 return 0
         for i in range(self.candidates):
@@ -122,37 +111,6 @@ cdef class WorkingSet:
                 missed += wrong
                 self.state[e] = KEPT if wrong else WORKING
         return missed
-
-    cdef int admit_best(self, double generosity, int64_t room) except -1 nogil:
-        """A vertex that uses more arcs, such as a hub, may admit more."""
-        cdef Network network = self.network
-        cdef Candidate* entries = <Candidate*>self.arena.take(room, sizeof(Candidate))
-        cdef Heap* heaps = <Heap*>self.arena.take(network.n, sizeof(Heap))
-        cdef int64_t i, size = 0
-        cdef int32_t e, v
-        cdef number slack
-        for v in range(network.n):
-            heaps[v] = Heap(ENDLESS, entries + size, <int64_t>(generosity * (2 + self.used[v])))
-            size += heaps[v].size
-        for i in range(size):
-            entries[i] = Candidate(ENDLESS, NONE)
-        for i in range(self.candidates):
-            if i % BLOCK == 0:
-                poll(self.monitor, 4 * BLOCK)
-            e = self.listed[i]
-            slack = reduced_cost(&network, e) * (1 - 2 * (self.state[e] & FULL))
-            # Ties are broken at random, or all vertices would pick the same neighbours.
-            slack += scramble(e) & (network.unit - 1)
-            if slack < heaps[network.tails[e]].bar:
-                replace_worst(heaps + network.tails[e], Candidate(slack, e))
-            if slack < heaps[network.heads[e]].bar:
-                replace_worst(heaps + network.heads[e], Candidate(slack, e))
-        for i in range(size):
-            if entries[i].arc != NONE:
-                self.state[entries[i].arc] = WORKING
-        self.arena.release(entries)
-        self.arena.release(heaps)
-        return 0
 
     cdef int drop(self, int bits, int64_t spared) except -1 nogil:
         """Leaves out arcs whose slack reaches 2**bits, but spares that many of the least slack.
@@ -168,6 +126,7 @@ cdef class WorkingSet:
         memset(histogram, 0, sizeof(histogram))
         for i in range(self.count):
             poll(self.monitor, 2)
+            self.expect(i)
             lengths[i] = bit_length(max(self.working_slack(i), 0))
             histogram[lengths[i]] += 1
         while length < min(bits, 127) or staying < spared:
@@ -194,6 +153,15 @@ cdef class WorkingSet:
             counted += slack != 0
         typical[0], largest[0] = total // max(counted, 1), bit_length(-least)
         return 0
+
+    cdef inline void expect(self, int32_t i) noexcept nogil:
+        """Asks the cache for a working arc some way after the i-th, as they may lie far apart."""
+        cdef int32_t e = self.working[min(i + 32, self.count - 1)]
+        prefetch(self.network.tails + e)
+        prefetch(self.network.heads + e)
+        prefetch(self.network.flows + e)
+        prefetch(self.network.cost + (e >> self.network.paired))
+        prefetch(self.network.capacity + (e >> self.network.paired))
 
     cdef inline number working_slack(self, int32_t i) noexcept nogil:
         cdef int32_t e = self.working[i]
@@ -282,11 +250,9 @@ cdef class WorkingSet:
             cursor[v] = graph.at[seat[v]].first
         for i in range(self.count):
             poll(self.monitor, 4)
+            self.expect(i)
             if i + 16 < self.count:
                 e = self.working[i + 16]
-                prefetch(network.cost + (e >> network.paired))
-                prefetch(network.flows + e)
-                prefetch(network.capacity + (e >> network.paired))
                 prefetch(graph.arcs + cursor[network.heads[e]])
                 prefetch(graph.room + cursor[network.heads[e]])
                 prefetch(graph.arcs + cursor[network.tails[e]])
@@ -311,6 +277,9 @@ cdef class WorkingSet:
         cdef int64_t* flow
         for i in range(self.count):
             poll(self.monitor, 1)
+            if i + 32 < self.count:
+                prefetch(self.network.flows + self.working[i + 32])
+                prefetch(self.graph.room + self.place[i + 32])
             flow = self.network.flows + self.working[i]
             moved += flow[0] != self.graph.room[self.place[i]]
             flow[0] = self.graph.room[self.place[i]]
@@ -324,22 +293,3 @@ cdef class WorkingSet:
 
 cdef inline uint32_t openings(int64_t room, int64_t room_back) noexcept nogil:
     return OPEN * (room > 0) + OPEN_BACK * (room_back > 0)
-
-
-cdef inline uint32_t scramble(uint32_t value) noexcept nogil:
-    value *= 0x9E3779B1U
-    value = (value ^ value >> 15) * 0x85EBCA6BU
-    return value ^ value >> 13
-
-
-cdef inline void replace_worst(Heap* heap, Candidate entry) noexcept nogil:
-    cdef Candidate* entries = heap.entries
-    cdef int64_t hole = 0, child = 1
-    while child < heap.size:
-        child += entries[min(child + 1, heap.size - 1)].slack > entries[child].slack
-        if entries[child].slack <= entry.slack:
-            break
-        entries[hole] = entries[child]
-        hole, child = child, 2 * child + 1
-    entries[hole] = entry
-    heap.bar = entries.slack
