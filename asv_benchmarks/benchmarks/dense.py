@@ -26,21 +26,22 @@ SHAPES = {
 
 
 class Pairing:
-    params = (list(SHAPES),)
-    param_names = ("shape",)
+    params = (list(SHAPES), [1, 2])
+    param_names = ("shape", "threads")
     timeout = 300
 
-    def setup(self, shape):
+    def setup(self, shape, threads):
         self.points = SHAPES[shape](np.random.default_rng(0), size(100_000, 1000))
 
-    def track_weight(self, shape):
-        return FFactorSolver(Graph.from_points(self.points), 1, objective="min").solve().weight
+    def track_weight(self, shape, threads):
+        solver = FFactorSolver(Graph.from_points(self.points), 1, objective="min")
+        return solver.solve(threads=threads).weight
 
-    def time_solve(self, shape):
-        self.track_weight(shape)
+    def time_solve(self, shape, threads):
+        self.track_weight(shape, threads)
 
-    def peakmem_solve(self, shape):
-        self.track_weight(shape)
+    def peakmem_solve(self, shape, threads):
+        self.track_weight(shape, threads)
 
 
 class PointProblems:
@@ -59,7 +60,7 @@ class PointProblems:
         self.solver = FFactorSolver(graph, degrees, objective=objective, size=edges)
 
     def time_solve(self, problem):
-        self.solver.solve()
+        self.solver.solve(threads=1)
 
 
 def with_fillers(rng, n):

@@ -13,11 +13,12 @@ from fcore.certify.slackness cimport Blossom, Checker, common_blossom, widened
 from fcore.model.metric cimport GLOBE, Metric, metric_of, pair_id, weight
 from fcore.structures.arena cimport Arena
 from fcore.structures.integers cimport int128_t
-from fcore.structures.monitor cimport poll
+from fcore.structures.monitor cimport Monitor, poll
 
 import numpy as np
 
 from fcore.model.implicit import NO_EDGE
+from fcore.structures.threads import run_spans
 
 cdef enum:
     SMALL_GROUP = 8
@@ -90,13 +91,24 @@ def uncovered_pair(
 ):
     """For `PointPairs`, of which `listed` holds ascending ids."""
     cdef Groups groups = Groups(pairs, listed, duals_y, scale, checker)
-    cdef bint covered
     if groups.count < 2:
         return None
+    checker.monitor.begin("checking the other pairs")
     with nogil:
         groups.build()
-        covered = groups.all_covered()
-    return None if covered else tuple(sorted(groups.culprits))
+    found = []
+
+    def check_span(Py_ssize_t start, Py_ssize_t stop, Monitor monitor):
+        cdef Arena arena = Arena()
+        cdef int32_t culprits[2]
+        cdef bint covered
+        with nogil:
+            covered = groups.all_covered(start, stop, culprits, arena, monitor)
+        if not covered:
+            found.append(tuple(sorted(culprits)))
+
+    run_spans(groups.count, check_span, checker.monitor)
+    return min(found, default=None)
 
 
 cdef struct Group:
@@ -121,8 +133,6 @@ cdef class Groups:
     cdef int32_t[::1] members
     cdef Group* groups
     cdef double* ranges  # per group and axis: the least and the greatest coordinate
-    cdef double* gaps  # per axis, followed by as many zeros
-    cdef int32_t culprits[2]
 
     def __init__(self, pairs, listed, duals_y, scale, Checker checker):
         self.arena, self.checker, self.listed, self.scale = Arena(), checker, listed, scale
@@ -132,7 +142,6 @@ cdef class Groups:
         self.count = self.at.shape[0]
         self.y = widened(duals_y, self.arena, checker.monitor)
         self.members = np.arange(self.count, dtype=np.int32)
-        self.gaps = <double*>self.arena.zeros(2 * self.metric.dimension, sizeof(double))
 
     cdef inline double* range_of(self, Py_ssize_t group, Py_ssize_t axis) noexcept nogil:
         return self.ranges + 2 * (group * self.metric.dimension + axis)
@@ -193,8 +202,11 @@ cdef class Groups:
                 high -= 1
         return low if 0 < low < size else size // 2
 
-    cdef bint settled(self, Py_ssize_t one, Py_ssize_t other) noexcept nogil:
-        """Whether the heaviest weight that the two boxes allow is within the least cover."""
+    cdef bint settled(self, Py_ssize_t one, Py_ssize_t other, double* gaps) noexcept nogil:
+        """Whether the heaviest weight that the two boxes allow is within the least cover.
+
+        `gaps` has room for a number on each axis, followed by as many zeros.
+        """
         cdef Py_ssize_t axis, dimension = self.metric.dimension
         cdef int64_t heaviest = self.any_weight
         cdef const double* a
@@ -203,34 +215,44 @@ cdef class Groups:
             for axis in range(dimension):
                 a, b = self.range_of(one, axis), self.range_of(other, axis)
                 if self.metric.factor > 0:
-                    self.gaps[axis] = max(a[1] - b[0], b[1] - a[0])
+                    gaps[axis] = max(a[1] - b[0], b[1] - a[0])
                 else:
-                    self.gaps[axis] = max(a[0] - b[1], b[0] - a[1], 0.0)
-            heaviest = weight(&self.metric, self.gaps, self.gaps + dimension)
+                    gaps[axis] = max(a[0] - b[1], b[0] - a[1], 0.0)
+            heaviest = weight(&self.metric, gaps, gaps + dimension)
         return <int128_t>heaviest * self.scale <= (
             self.groups[one].lowest_y
             + self.groups[other].lowest_y
             + z_around(self.checker.blossoms, self.groups[one].around, self.groups[other].around)
         )
 
-    cdef int all_covered(self) except -1 nogil:
-        """Splits couples of groups until they are settled or small. A group meets itself too."""
+    cdef int all_covered(
+        self, Py_ssize_t start, Py_ssize_t stop, int32_t* culprits, Arena arena, Monitor monitor
+    ) except -1 nogil:
+        """Splits couples of groups until they are settled or small. A group meets itself too.
+
+        Answers for the small couples whose earlier group begins in members[start:stop].
+        """
         # A step deepens one group and stacks one more couple, or deepens both and stacks two.
-        cdef int32_t* stack = <int32_t*>self.arena.take(4 * self.group_count + 8, sizeof(int32_t))
+        cdef int32_t* stack = <int32_t*>arena.take(4 * self.group_count + 8, sizeof(int32_t))
+        cdef double* gaps = <double*>arena.zeros(2 * self.metric.dimension, sizeof(double))
+        cdef const Group* earlier
         cdef Py_ssize_t top = 2
         cdef int32_t one, other, halves
         stack[0] = stack[1] = 0
         while top:
             top -= 2
             one, other = stack[top], stack[top + 1]
-            poll(self.checker.monitor, 4 * self.metric.dimension)
-            if self.settled(one, other):
+            poll(monitor, 4 * self.metric.dimension)
+            earlier = self.groups + one
+            if self.groups[other].first < earlier.first:
+                earlier = self.groups + other
+            if not start - earlier.size < earlier.first < stop or self.settled(one, other, gaps):
                 continue
             if self.groups[one].size < self.groups[other].size:
                 one, other = other, one
             halves = self.groups[one].halves
             if not halves:
-                if not self.each_covered(one, other):
+                if earlier.first >= start and not self.each_covered(one, other, culprits, monitor):
                     return False
             elif one == other:
                 stack[top] = stack[top + 1] = stack[top + 2] = halves
@@ -242,7 +264,9 @@ cdef class Groups:
                 top += 4
         return True
 
-    cdef int each_covered(self, Py_ssize_t one, Py_ssize_t other) except -1 nogil:
+    cdef int each_covered(
+        self, Py_ssize_t one, Py_ssize_t other, int32_t* culprits, Monitor monitor
+    ) except -1 nogil:
         cdef Group a = self.groups[one], b = self.groups[other]
         cdef const int32_t* home = self.checker.home
         cdef Py_ssize_t i, j
@@ -256,7 +280,7 @@ cdef class Groups:
                 if excess <= 0 or excess <= z_around(self.checker.blossoms, home[u], home[v]):
                     continue
                 if not is_listed(self.listed, pair_id(self.count, u, v)):
-                    self.culprits[0], self.culprits[1] = u, v
+                    culprits[0], culprits[1] = u, v
                     return False
-            poll(self.checker.monitor, b.size * self.metric.dimension)
+            poll(monitor, b.size * self.metric.dimension)
         return True

@@ -27,8 +27,8 @@ from fcore.model.values import as_int64_or_float64, frozen, numeric_array, real_
 from fcore.reductions.factor import Reduction
 from fcore.solvers.batch_loop import RowSolver, logged_duals
 from fcore.solvers.pipeline import Pipeline
-from fcore.solvers.threads import run_tasks
 from fcore.structures.monitor import Monitor
+from fcore.structures.threads import run_tasks
 
 # A thread takes this many weights at a time: about a millisecond of work.
 BLOCK_ENTRIES = 2**15

@@ -119,4 +119,6 @@ def _solve(problem: Any, **options: Any) -> Any:
         )
     if isinstance(solver, GspTreeSolver) and not arguments:
         return solver.all_pairs(threads=1, **options)
+    if isinstance(solver, DegreeSolver):
+        options["threads"] = 1
     return solver.solve(*arguments, **options)

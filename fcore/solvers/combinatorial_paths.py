@@ -12,8 +12,8 @@ from fcore.gsp.sweep import build_structure
 from fcore.model.arrays import Bools, Integers
 from fcore.model.gsp import GspStructure, SignedGraph
 from fcore.reductions.branching import branched
-from fcore.solvers.threads import run_tasks
 from fcore.structures.monitor import Monitor
+from fcore.structures.threads import run_tasks
 
 
 def checked_structure(

@@ -47,6 +47,7 @@ class DegreeSolver:
         rng: Seed = 0,
         time_limit: float | None = None,
         progress: Reporter = None,
+        threads: int | None = None,
     ) -> Solution:
         """The best choice of edges, with a certificate that has been checked.
 
@@ -61,6 +62,9 @@ class DegreeSolver:
             Seconds after which TimeLimitError is raised.
         progress
             True for a bar on standard error, or a function that receives a `Progress`.
+        threads
+            How many may search and check the pairs of a graph on points; by default one for each
+            CPU. The answer does not depend on it.
 
         Raises
         ------
@@ -70,6 +74,7 @@ class DegreeSolver:
             If choices get better without end.
         """
         with monitored(time_limit, progress) as monitor:
+            monitor.threads = thread_count(threads)
             return Pipeline(reduction_of(self._problem), method, rng, monitor).solution()
 
     def solve_batch(

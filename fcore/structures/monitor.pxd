@@ -6,6 +6,7 @@ from libc.stdint cimport int64_t
 cdef class Monitor:
     cdef int64_t budget  # work left before the next check
     cdef public int64_t done  # steps of the stage finished; kernels write it without the GIL
+    cdef public Py_ssize_t threads  # that one stage of the solve may use
     cdef readonly int64_t total
     cdef readonly str stage
     cdef double started, time_limit, reported

@@ -6,6 +6,7 @@ from fcore.model.progress import Progress
 @final
 class Monitor:
     done: int
+    threads: int
     @property
     def total(self) -> int: ...
     @property

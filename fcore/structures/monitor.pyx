@@ -20,7 +20,7 @@ cdef class Monitor:
 
     def __init__(self, time_limit=None, callback=None):
         self.budget = WORK_BETWEEN_CHECKS
-        self.stage = "starting"
+        self.stage, self.threads = "starting", 1
         self.started = monotonic()
         self.reported = -INFINITY
         self.time_limit = INFINITY if time_limit is None else time_limit
@@ -32,7 +32,7 @@ cdef class Monitor:
         self.check()
 
     def worker(self):
-        """A monitor for another thread, with the same deadline and no reports."""
+        """A monitor for another thread, with the same deadline, no reports and no more threads."""
         cdef Monitor child = Monitor(self.time_limit)
         child.started, child.stage, child.parent = self.started, self.stage, self
         return child

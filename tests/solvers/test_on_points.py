@@ -26,9 +26,11 @@ from fcore import (
     at_least,
     min_weight_perfect_matching,
     read_graph,
+    solve_many,
 )
 from fcore.combinatorial import engine
 from fcore.model.points import PointGraph
+from fcore.structures.monitor import Monitor
 
 METRICS = ["euclidean", "euclidean", "sqeuclidean", "cityblock", "chebyshev", "cosine", "hamming"]
 KINDS = ["EUC_2D", "MAN_2D", "MAX_2D", "CEIL_2D", "ATT", "GEO"]
@@ -158,20 +160,52 @@ def test_refusals():
             FFactorSolver(graph, 2).verify(error)
 
 
+@pytest.mark.parametrize("threads", [1, 2, 5])
 @pytest.mark.parametrize("objective", ["min", "max"])
-def test_the_check_covers_pairs_that_were_never_candidates(objective):
+def test_the_check_covers_pairs_that_were_never_candidates(monkeypatch, objective, threads):
     """An optimum of the graph without one of the best pairs has duals that hold everywhere else."""
+    monitor = Monitor()
+    monitor.threads = threads
+    monkeypatch.setattr("fcore.certify.implicit.Monitor", lambda: monitor)
+    monkeypatch.setattr("fcore.structures.threads.FEWEST_ITEMS_A_THREAD", 1)
     points = np.rint(1e4 * clusters(np.random.default_rng(1), 6, 15, 0.02)).astype(np.int64)
     graph = Graph.from_points(points, "sqeuclidean")
     solver = FFactorSolver(graph, 1, objective=objective)
     best = solver.solve()
-    for edge in best.edge_ids[::4]:
+    for edge in best.edge_ids:
         capacity = np.arange(graph.edge_count) != edge
         without = Graph(graph._ends, graph.weights, capacity=capacity)
         worse = FFactorSolver(without, 1, objective=objective).solve()
         assert worse.weight != best.weight
         with pytest.raises(CertificateError, match=r"between vertices .* has room left"):
             solver.verify(worse)
+    assert monitor.stage == "checking the other pairs"
+    assert (monitor.done > 0) == (threads > 1)
+
+
+@pytest.mark.parametrize("objective", ["min", "max"])
+def test_threads_do_not_change_the_answer(objective):
+    points = np.random.default_rng(0).integers(0, 12, (1600, 3))
+    solver = FFactorSolver(Graph.from_points(points, "cityblock"), 1, objective=objective)
+    alone, shared = solver.solve(threads=1), solver.solve(threads=3)
+    assert alone.edge_ids.tolist() == shared.edge_ids.tolist()
+    assert alone.certificate.duals.y.tolist() == shared.certificate.duals.y.tolist()
+
+
+def test_a_process_that_can_start_no_thread_still_solves(monkeypatch):
+    solver = FFactorSolver(Graph.from_points(np.arange(2000)[:, None]), 1, objective="min")
+    refused = []
+
+    def refuse(thread):
+        refused.append(thread)
+        raise RuntimeError("can't start new thread")
+
+    monkeypatch.setattr("threading.Thread.start", refuse)
+    assert solver.solve(threads=2).weight == 1000
+    assert refused
+    refused.clear()
+    assert solve_many([solver], threads=1)[0].weight == 1000
+    assert not refused
 
 
 def test_tampered_certificates_are_rejected():

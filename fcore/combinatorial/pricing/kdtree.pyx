@@ -2,7 +2,7 @@
 
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint64_t
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 from fcore.combinatorial.pricing.cover cimport Cover, common_node, shared_z
 from fcore.combinatorial.pricing.shortlists cimport Shortlist, Shortlists, offer, scrambled
@@ -12,6 +12,8 @@ from fcore.structures.integers cimport int128_t
 from fcore.structures.monitor cimport Monitor, poll
 
 import numpy as np
+
+from fcore.structures.threads import run_spans
 
 cdef enum:
     LEAF_SIZE = 10  # at least; boxes prune less as the dimension grows
@@ -27,12 +29,17 @@ cdef struct Visit:
     int128_t bound  # on the gain of the pairs between the searching point and the node
     int32_t node
 
+cdef struct Scratch:  # of one thread
+    int32_t* barred_for  # per point: the last searching point that may not pick it
+    Visit* stack
+    double* corner
+
 
 @cython.final
 cdef class KdTree:
     """Splits the points' box across its longest side, in the middle, which parts clusters early.
 
-    It is built on `PointPairs`, and is for one thread at a time.
+    It is built on `PointPairs`, and serves one search at a time.
     """
 
     cdef Arena arena
@@ -44,7 +51,6 @@ cdef class KdTree:
     cdef Node* nodes
     cdef double* boxes  # per node: its lowest corner, then its highest
     cdef Py_ssize_t node_count, room
-    cdef double* corner  # scratch
 
     def __init__(self, pairs, Monitor monitor not None):
         points = pairs.points
@@ -53,7 +59,6 @@ cdef class KdTree:
         self.heaviest = pairs.offset + max(0, int(points.longest * pairs.factor))
         self.coordinates = np.array(points.coordinates)
         self.point_at = self.order = np.arange(len(points.coordinates), dtype=np.int32)
-        self.corner = <double*>self.arena.take(self.metric.dimension, sizeof(double))
         cdef Py_ssize_t node = 0, leaf_size = max(LEAF_SIZE, 2 * self.metric.dimension)
         cdef int32_t start, middle, stop
         with nogil:
@@ -124,25 +129,36 @@ cdef class KdTree:
         Monitor monitor not None,
     ):
         """Fills each point's shortlist from the pairs whose ends are not a row of `held`."""
-        cdef Py_ssize_t place, i, count = self.point_at.shape[0]
+        cdef Py_ssize_t place, count = self.point_at.shape[0]
         cdef Arena arena = Arena()
         cdef int64_t* starts = <int64_t*>arena.zeros(count + 2, sizeof(int64_t))
         cdef int32_t* partners = <int32_t*>arena.take(2 * held.shape[0], sizeof(int32_t))
-        cdef int32_t* barred_for = <int32_t*>arena.take(count, sizeof(int32_t))
         cdef int128_t* y = <int128_t*>arena.take(count, sizeof(int128_t))
-        cdef Visit* stack = <Visit*>arena.take(self.node_count + 1, sizeof(Visit))
-        cdef int32_t point
         with nogil:
             group_partners(held, count, starts, partners)
             for place in range(count):
-                barred_for[place], y[place] = -1, cover.y[self.point_at[place]]
+                y[place] = cover.y[self.point_at[place]]
             self.summarise(cover, y)
-            for place in range(count):
-                point = self.point_at[place]
-                barred_for[point] = point
-                for i in range(starts[point], starts[point + 1]):
-                    barred_for[partners[i]] = point
-                self.search_from(place, cover, y, barred_for, shortlists.of + point, stack, monitor)
+
+        def search_span(Py_ssize_t start, Py_ssize_t stop, Monitor own):
+            cdef Arena space = Arena()
+            cdef Scratch scratch = Scratch(
+                <int32_t*>space.take(count, sizeof(int32_t)),
+                <Visit*>space.take(self.node_count + 1, sizeof(Visit)),
+                <double*>space.take(self.metric.dimension, sizeof(double)),
+            )
+            cdef Py_ssize_t place, i
+            cdef int32_t point
+            with nogil:
+                memset(scratch.barred_for, 0xFF, count * sizeof(int32_t))
+                for place in range(start, stop):
+                    point = self.point_at[place]
+                    scratch.barred_for[point] = point
+                    for i in range(starts[point], starts[point + 1]):
+                        scratch.barred_for[partners[i]] = point
+                    self.search_from(place, cover, y, shortlists.of + point, scratch, own)
+
+        run_spans(count, search_span, monitor)
 
     cdef void summarise(self, Cover cover, const int128_t* y) noexcept nogil:
         cdef Py_ssize_t i, place
@@ -160,12 +176,13 @@ cdef class KdTree:
                 node.least_y = min(node.least_y, y[place])
                 node.blossom = common_node(cover, node.blossom, self.point_at[place])
 
-    cdef inline int64_t heaviest_to(self, const double* at, Py_ssize_t node) noexcept nogil:
+    cdef inline int64_t heaviest_to(
+        self, const double* at, Py_ssize_t node, double* corner
+    ) noexcept nogil:
         """A bound on the weights between a place and a node's points."""
         cdef Py_ssize_t axis, dimension = self.metric.dimension
         cdef const double* low = self.boxes + 2 * dimension * node
         cdef const double* high = low + dimension
-        cdef double* corner = self.corner
         if self.metric.fold == GLOBE:
             return self.heaviest
         if self.metric.factor <= 0:
@@ -183,9 +200,8 @@ cdef class KdTree:
         Py_ssize_t place,
         Cover cover,
         const int128_t* y,
-        const int32_t* barred_for,
         Shortlist* shortlist,
-        Visit* stack,
+        Scratch scratch,
         Monitor monitor,
     ) except -1 nogil:
         """Depth first, best bound first.
@@ -199,6 +215,7 @@ cdef class KdTree:
         cdef uint64_t coins = scrambled(point)
         cdef int128_t gain, bar = shortlist.bar
         cdef const Node* node
+        cdef Visit* stack = scratch.stack
         cdef Visit children[2]
         cdef int first
         stack[0].node, stack[0].bound = 0, bar
@@ -210,7 +227,8 @@ cdef class KdTree:
             if node.child:
                 for i in range(2):
                     children[i].node = node.child + i
-                    gain = <int128_t>self.heaviest_to(at, node.child + i) * cover.scale
+                    gain = self.heaviest_to(at, node.child + i, scratch.corner)
+                    gain *= cover.scale
                     gain -= y[place] + self.nodes[node.child + i].least_y
                     if gain >= bar:
                         gain -= shared_z(cover, point, self.nodes[node.child + i].blossom)
@@ -230,7 +248,7 @@ cdef class KdTree:
                 gain = <int128_t>weight(&self.metric, at, &self.coordinates[there, 0]) * cover.scale
                 gain -= y[place] + y[there]
                 other = self.point_at[there]
-                if gain >= bar and barred_for[other] != point:
+                if gain >= bar and scratch.barred_for[other] != point:
                     gain -= shared_z(cover, point, other)
                     if gain >= bar:
                         offer(shortlist, pair_id(count, point, other), gain)

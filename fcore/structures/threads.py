@@ -4,12 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from contextlib import suppress
 from itertools import count
 from threading import Lock
 
 from fcore.structures.monitor import Monitor
 
 SECONDS_BETWEEN_CHECKS = 0.1
+# For items of a few microseconds or more, as in the Pairing benchmarks.
+FEWEST_ITEMS_A_THREAD = 512
+SPANS_A_THREAD = 16
 
 
 def run_tasks(
@@ -45,7 +49,12 @@ def run_tasks(
     crew = monitor.worker()
     with ThreadPoolExecutor(threads, "fcore") as pool:
         try:
-            pending = {pool.submit(work, thread, crew.worker(), False) for thread in range(threads)}
+            pending = set()
+            with suppress(RuntimeError):  # the system allows no more threads
+                for thread in range(threads):
+                    pending.add(pool.submit(work, thread, crew.worker(), False))
+            if not pending:
+                work(0, crew, True)
             while pending:
                 ended, pending = wait(pending, SECONDS_BETWEEN_CHECKS, FIRST_EXCEPTION)
                 monitor.done = sum(finished)
@@ -54,3 +63,19 @@ def run_tasks(
                     future.result()
         finally:
             crew.cancel()
+
+
+def run_spans(items: int, work: Callable[[int, int, Monitor], None], monitor: Monitor) -> None:
+    """Calls ``work(start, stop, monitor)`` on spans that cover 0..items-1 once.
+
+    If the items are many, the spans are shared among the threads that the monitor allows.
+    """
+    threads = min(monitor.threads, items // FEWEST_ITEMS_A_THREAD)
+    if threads <= 1:
+        return work(0, items, monitor)
+    spans = threads * SPANS_A_THREAD
+
+    def new_worker(own: Monitor) -> Callable[[int], None]:
+        return lambda span: work(span * items // spans, (span + 1) * items // spans, own)
+
+    run_tasks(monitor.stage, spans, threads, new_worker, monitor)
