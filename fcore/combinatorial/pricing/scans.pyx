@@ -1,9 +1,11 @@
 """Streaming passes over stored weights: an edge list or a dense matrix."""
 
+from libc.math cimport fabs
 from libc.stdint cimport int32_t, int64_t
 
 from fcore.combinatorial.pricing.cover cimport Cover, shared_z
 from fcore.combinatorial.pricing.shortlists cimport Shortlist, Shortlists, offer
+from fcore.structures.arena cimport Arena
 from fcore.structures.integers cimport int128_t
 from fcore.structures.monitor cimport Monitor, poll
 
@@ -12,7 +14,35 @@ import numpy as np
 from fcore.model.implicit import NO_EDGE
 
 cdef enum:
-    BLOCK = 4096  # edges between polls
+    BLOCK = 256  # edges that are sifted against the same bars
+
+cdef double ROUNDING = 2.0**-48  # more than a few operations on floats can lose, in proportion
+
+
+cdef struct Rough:  # a vertex's numbers as floats that are surely no greater
+    double y, bar
+
+
+cdef inline double below(int128_t value) noexcept nogil:
+    cdef double rough = <double><int64_t>value if <int64_t>value == value else <double>value
+    return rough - fabs(rough) * ROUNDING
+
+
+cdef Py_ssize_t sift(
+    const int32_t* ends, const int64_t* weights, Py_ssize_t count, double scale,
+    const Rough* rough, int32_t* passed,
+) noexcept nogil:
+    """Lists the edges whose gain may reach a bar, and returns how many they are."""
+    cdef Py_ssize_t edge, found = 0
+    cdef Rough first, second
+    cdef double gain
+    for edge in range(count):
+        first, second = rough[ends[2 * edge]], rough[ends[2 * edge + 1]]
+        gain = weights[edge] * scale
+        gain += fabs(gain) * ROUNDING - first.y - second.y
+        passed[found] = edge
+        found += gain >= min(first.bar, second.bar)
+    return found
 
 
 cdef inline bint is_held(const int64_t[::1] held, Py_ssize_t* at, int64_t edge) noexcept nogil:
@@ -49,18 +79,27 @@ def scan_edges(
     cdef Shortlist* lists = shortlists.of
     cdef const int128_t* y = cover.y
     cdef int64_t scale = cover.scale * unit
-    cdef Py_ssize_t block, edge, place = 0, count = ends.shape[0]
+    cdef Py_ssize_t i, edge, size, start = 0, place = 0, count = ends.shape[0]
     cdef int32_t u, v
+    cdef int32_t passed[BLOCK]
     cdef int128_t gain
+    cdef Arena arena = Arena()
+    cdef Rough* rough = <Rough*>arena.take(shortlists.count, sizeof(Rough))
     with nogil:
-        for block in range(count // BLOCK + 1):
-            for edge in range(block * BLOCK, min((block + 1) * BLOCK, count)):
+        for v in range(shortlists.count):
+            rough[v] = Rough(below(y[v]), below(lists[v].bar))
+        while start < count:
+            size = min(count - start, BLOCK)
+            for i in range(sift(&ends[start, 0], &weights[start], size, scale, rough, passed)):
+                edge = start + passed[i]
                 u, v = ends[edge, 0], ends[edge, 1]
                 gain = <int128_t>weights[edge] * scale - y[u] - y[v]
                 if gain >= lists[u].bar or gain >= lists[v].bar:
                     if capacity[edge] and not is_held(held, &place, edge):
                         offer_to_ends(cover, lists, u, v, edge, gain)
-            poll(monitor, BLOCK)
+                        rough[u].bar, rough[v].bar = below(lists[u].bar), below(lists[v].bar)
+            start += size
+            poll(monitor, size)
 
 
 def scan_matrix(
