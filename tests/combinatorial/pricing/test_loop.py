@@ -73,6 +73,17 @@ def test_few_rounds_on_few_edges(kind, degree):
     assert max(sizes) < len(ends) / 6
 
 
+@pytest.mark.parametrize("offset", [2**62, -(2**62), 3**37])
+@pytest.mark.parametrize("kind", ["near", "random", "additive"])
+def test_differences_that_floats_cannot_see(kind, offset):
+    ends = np.column_stack(np.triu_indices(260, 1))
+    weights = weights_of_kind(kind, ends, np.random.default_rng(0)).astype(np.int64) // 5000
+    plain = form_of(ends, weights, [1] * 260)
+    weight, sizes = solved_with_sizes(form_of(ends, weights + offset, [1] * 260))
+    assert weight == 130 * offset + checked_weight(plain, solve_sparse(plain, Monitor()))
+    assert max(sizes) < len(ends)
+
+
 def test_a_dense_graph_can_be_infeasible():
     clique = np.column_stack(np.triu_indices(151, 1))
     form = form_of(np.vstack([clique, clique + 151]), 1, [1] * 302)
