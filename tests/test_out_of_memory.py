@@ -16,7 +16,7 @@ points, costs = rng.random((6000, 2)), rng.random((500, 500))
 jobs = [
     lambda: max_weight_matching(Graph(edges, weights)).weight,
     lambda: max_weight_matching(Graph(edges, weights, bipartite=True)).weight,
-    lambda: min_weight_perfect_matching(Graph.from_points(points)).weight,
+    lambda: min_weight_perfect_matching(Graph.from_points(points), threads=2).weight,
     lambda: BipartiteSolver(costs).solve().weight,
     lambda: GspTreeSolver(Graph(edges, weights - 2)).solve(int(edges[0, 0])).distances.sum(),
     lambda: FlowSolver(Network(edges, capacity=2, cost=weights - 300)).solve().cost,
@@ -44,6 +44,8 @@ for job in jobs:
 def test_solves_under_a_memory_cap(monkeypatch):
     # Freed blocks go back to the system, so that the next solve has to ask for them again.
     monkeypatch.setenv("MALLOC_MMAP_THRESHOLD_", "32768")
-    failures = subprocess.check_output([sys.executable, "-c", PROGRAM], text=True).split()
+    monkeypatch.setenv("MALLOC_ARENA_MAX", "1")
+    command = [sys.executable, "-c", PROGRAM]
+    failures = subprocess.check_output(command, text=True, timeout=120).split()
     assert len(failures) == 6
     assert "0" not in failures

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import mmap
 from collections.abc import Callable
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from contextlib import suppress
@@ -11,6 +12,7 @@ from threading import Lock
 from fcore.structures.monitor import Monitor
 
 SECONDS_BETWEEN_CHECKS = 0.1
+BYTES_A_THREAD = 80 << 20  # of address space: its stack, and a heap of glibc's malloc
 # For items of a few microseconds or more, as in the Pairing benchmarks.
 FEWEST_ITEMS_A_THREAD = 512
 SPANS_A_THREAD = 16
@@ -44,7 +46,7 @@ def run_tasks(
 
     monitor.begin(stage, tasks)
     threads = min(threads, tasks)
-    if threads <= 1:
+    if threads <= 1 or not _room_for(threads):
         return work(0, monitor.worker(), True) if tasks else None
     crew = monitor.worker()
     with ThreadPoolExecutor(threads, "fcore") as pool:
@@ -63,6 +65,15 @@ def run_tasks(
                     future.result()
         finally:
             crew.cancel()
+
+
+def _room_for(threads: int) -> bool:
+    """Python waits for ever for a thread that runs out of memory as it starts, as under a cap."""
+    try:
+        mmap.mmap(-1, threads * BYTES_A_THREAD).close()
+    except OSError:
+        return False
+    return True
 
 
 def run_spans(items: int, work: Callable[[int, int, Monitor], None], monitor: Monitor) -> None:
