@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fcore import FFactorSolver, Graph, at_most
+from fcore import BMatchingSolver, FFactorSolver, Graph, at_most
 
 from .sizes import size
 
@@ -107,3 +107,19 @@ class Shapes:
 
     def time_solve(self, n, shape):
         FFactorSolver(Graph(self.edges, self.weights), self.degrees).solve()
+
+
+class Degrees:
+    """Between the small degrees that suit the search and the large ones that suit the flow core."""
+
+    params = ([2, 4, 12, 50, 10**6], ["once", "repeated"])
+    param_names = ("degree", "edges")
+
+    def setup(self, degree, edges):
+        n, rng = size(20_000, 200), np.random.default_rng(0)
+        graph = Graph(_random(n, rng, 10), rng.integers(0, 10**6, 10 * n), vertices=n)
+        kind = FFactorSolver if edges == "once" else BMatchingSolver
+        self.solver = kind(graph, at_most(rng.integers(1, 2 * degree, n)))
+
+    def time_solve(self, degree, edges):
+        self.solver.solve()

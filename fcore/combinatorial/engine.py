@@ -22,15 +22,15 @@ Answer = TypeVar("Answer")
 
 # The search augments one unit at a time. Past this many passes over the graph, solving the
 # relaxation as a flow first is quicker, and keeps the time independent of the degrees.
-MOST_COLD_EFFORT = 24
+MOST_COLD_EFFORT = 12
 # The same goes for a search that drags on, as when weights near a[u] + a[v] keep most of the graph
-# in one tree. It gets this many passes, times one more than its estimated effort.
-COLD_PASSES = 24
+# in one tree. It gets this many passes, which cost about as much as the relaxation.
+COLD_PASSES = 64
 # On a weighted bipartite form this sparse, the search is several times quicker than the flow core
 # when it finishes early, and cheap to give up when it does not.
 SEARCHED_EDGES_PER_VERTEX = 8
 BIPARTITE_EFFORT = 4
-BIPARTITE_PASSES = 10
+BIPARTITE_PASSES = 16
 
 
 def solve(form: Form, monitor: Monitor) -> Optimum | Obstruction:
@@ -81,7 +81,7 @@ def _searched_bipartite(form: StandardForm, monitor: Monitor) -> Optimum | None:
         search = kind(form, monitor)
         effort = search.start_cold(form.weights)
         monitor.begin("blossom search", search.missing)
-        solved = effort <= BIPARTITE_EFFORT and search.run(BIPARTITE_PASSES * (1 + effort))
+        solved = effort <= BIPARTITE_EFFORT and search.run(BIPARTITE_PASSES)
         return search.optimum() if solved else None
 
     best = in_fitting_width(largest, attempt)
@@ -103,9 +103,8 @@ def _after_search(
 
     def cold(kind: type[Search]) -> Answer | Obstruction:
         search = kind(form, monitor)
-        effort = search.start_cold(form.weights)
-        if effort <= MOST_COLD_EFFORT:
-            feasible = run(search, COLD_PASSES * (1 + effort))
+        if search.start_cold(form.weights) <= MOST_COLD_EFFORT:
+            feasible = run(search, COLD_PASSES)
             if feasible is not None:
                 return finish(search) if feasible else search.obstruction()
         del search

@@ -84,6 +84,7 @@ cdef int size_lists(Search s) except -1 nogil:
     for v in range(s.n):
         s.vertices[v].first = total
         total += ends_at[v]
+        s.longest_list = max(s.longest_list, 0 if v == s.hub else ends_at[v])
         s.vertices[v].end = total
     return poll(s.monitor, s.m)
 

@@ -22,6 +22,7 @@ include "nesting.pxi"
 include "scanning.pxi"
 include "trees.pxi"
 include "schedule.pxi"
+include "balance.pxi"
 include "start.pxi"
 include "answer.pxi"
 
@@ -60,10 +61,9 @@ cdef int solve_cold(
     """Tries new weights, as start_cold and run do. Returns whether the answer's arrays are set."""
     load(s, weights)
     start_cold(s)
-    cdef double expected = effort(s)
-    if expected > most_effort:
+    if effort(s) > most_effort:
         return False
-    if optimise(s, <int64_t>(passes * (1 + expected) * pass_cost(s))) != SOLVED:
+    if optimise(s, <int64_t>(passes * pass_cost(s))) != SOLVED:
         return False
     write_answer(s)
     return True

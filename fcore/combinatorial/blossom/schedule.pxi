@@ -129,7 +129,7 @@ cdef void reset_clock(Search s) noexcept nogil:
     s.now, s.finish.key = 0, never()
 
 
-cdef int grow_singly(Search s, int64_t allowance, bint parking) except -1 nogil:
+cdef int grow_singly(Search s, int64_t allowance, bint parking, int64_t most) except -1 nogil:
     """Grows a tree from each vertex in need in turn, giving up on one after `allowance` arcs.
 
     A lone tree stays in the cache and needs no rescanning when it dissolves. But many may cross
@@ -137,7 +137,7 @@ cdef int grow_singly(Search s, int64_t allowance, bint parking) except -1 nogil:
     """
     cdef int32_t v
     cdef int outcome
-    cdef double limit = s.scanned + s.patience * (1 + effort(s)) * pass_cost(s)
+    cdef double limit = min(s.scanned + s.patience * (1 + effort(s)) * pass_cost(s), <double>most)
     s.alone, s.parking = True, parking
     for v in range(s.n):
         while s.need[v] and v != s.hub and (s.vertices[v].blossom == ATOM or not parking):
@@ -209,7 +209,7 @@ cdef int optimise(Search s, int64_t limit) except -1 nogil:
     cdef int round, outcome = SOLVED
     for round in range(ROUNDS):
         if outcome == SOLVED and s.missing:
-            outcome = grow_singly(s, ALLOWANCE[round], round < PARKING_ROUNDS)
+            outcome = grow_singly(s, ALLOWANCE[round], round < PARKING_ROUNDS, limit)
     if outcome != BLOCKED:
         outcome = grow_together(s, limit)
     if outcome == SOLVED and s.hub != NONE and not s.free_size and s.need[s.hub]:

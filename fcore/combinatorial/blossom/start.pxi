@@ -27,7 +27,9 @@ cdef int prepare(
     s.stack = <int32_t*>s.arena.take(vertices + 1, sizeof(int32_t))
     s.pending = <int32_t*>s.arena.take(vertices + 1, sizeof(int32_t))
     s.formers = <Former*>s.arena.take(vertices + 1, sizeof(Former))
-    return size_lists(s)
+    size_lists(s)
+    s.bids = <Bid*>s.arena.take(2 * <size_t>s.longest_list + 1, sizeof(Bid))
+    return 0
 
 
 cdef void forget_trees(Search s) noexcept nogil:
@@ -85,7 +87,7 @@ cdef int32_t ample_loop(Search s, int32_t v) noexcept nogil:
 
 
 cdef int start_cold(Search s) except -1 nogil:
-    """Prices every vertex so high that only edges between pinned vertices are worth using."""
+    """Guesses the prices, and uses the edges that are then worth using."""
     cdef int32_t v, at
     cdef Vertex* vertex
     cdef Arc* arc
@@ -109,18 +111,44 @@ cdef int start_cold(Search s) except -1 nogil:
                     else arc.weight >> 1,
                 )
             vertex.price = price
-        elif s.path[v] != NONE:
-            # Filling an edge moves its arc to the part of the list already passed.
-            for at in range(vertex.full_end, vertex.end):
-                arc = &s.arcs[at]
-                if arc.weight > vertex.price + s.vertices[arc.head].price and s.pinned[arc.head]:
-                    add_count(s, arc.move >> 2, room_for(s, arc.move))
+    cdef bint balanced = balance_prices(s)
+    for v in range(s.n):
+        if v != s.hub and (balanced or s.pinned[v]):
+            use_edges(s, v)
+    for v in range(s.n):
+        if s.path[v] != NONE:
             add_count(s, s.path[v], s.need[v] // 2)
     for v in range(s.n):
         if not s.pinned[v]:
             lower_price(s, v)
             poll(s.monitor, s.vertices[v].end - s.vertices[v].first + 1)
     return 0
+
+
+cdef int use_edges(Search s, int32_t v) except -1 nogil:
+    """Fills v's edges of negative slack, then uses tight ones as far as both ends are in need."""
+    cdef Vertex* vertex = &s.vertices[v]
+    cdef int32_t at, tight = 0
+    cdef int64_t amount
+    cdef weight_t gain
+    cdef Arc arc
+    # Using an edge moves its arc to the part of the list already passed.
+    for at in range(vertex.full_end, vertex.end):
+        arc = s.arcs[at]
+        gain = arc.weight - vertex.price - s.vertices[arc.head].price
+        tight += gain == 0
+        if gain > 0:
+            add_count(s, arc.move >> 2, room_for(s, arc.move))
+    for at in range(vertex.end if s.pinned[v] or not tight else vertex.full_end, vertex.end):
+        if s.need[v] <= 0:
+            break
+        arc = s.arcs[at]
+        if arc.weight == vertex.price + s.vertices[arc.head].price:
+            amount = s.need[v] if arc.head == s.hub else min(s.need[v], s.need[arc.head])
+            amount = min(amount >> (arc.head == v), room_for(s, arc.move))
+            if amount > 0 and s.path[arc.head] == NONE:
+                add_count(s, arc.move >> 2, amount)
+    return poll(s.monitor, 2 * <int64_t>(vertex.end - vertex.first) + 1)
 
 
 cdef void lower_price(Search s, int32_t v) noexcept nogil:

@@ -85,6 +85,10 @@ include "../../structures/radix_heap_types.pxi"
 cdef struct Listing:  # a node that joined a tree, and may have left it since
     int32_t leader, next
 
+cdef struct Bid:  # what an edge is worth to one end, and how often
+    weight_t value
+    int64_t units
+
 cdef struct Former:  # what a node was before its label changed
     int32_t first_member, size, slope
     bint is_atom
@@ -139,6 +143,8 @@ cdef class Search:
     cdef int32_t* stack
     cdef int32_t* pending
     cdef Former* formers
+    cdef Bid* bids  # twice `longest_list` of them
+    cdef int32_t longest_list  # of arcs, the hub's aside
 
     # The answer, as model.standard.Optimum has it.
     cdef int64_t* edge_ids
