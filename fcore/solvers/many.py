@@ -17,6 +17,7 @@ from fcore.solvers.blas_threads import single_threaded_blas
 from fcore.solvers.chunks import Chunk, solve_chunk
 from fcore.solvers.options import Method, Reporter, engine_for, monitored, thread_count
 from fcore.structures.monitor import Monitor
+from fcore.structures.threads import room_for
 
 # Enough chunks to even out problems of different sizes, and few enough to make messages cheap.
 CHUNKS_PER_WORKER = 8
@@ -65,7 +66,7 @@ def solve_many(
 
     with _reporting(progress, len(problems)) as report:
         alone = min(workers, len(problems)) <= 1 or all(map(work.holds_the_gil, problems))
-        if executor is None and alone:
+        if executor is None and (alone or not room_for(min(workers, len(problems)))):
             results = []
             for start in range(0, len(problems), LARGEST_CHUNK):
                 for result in work.part(start, LARGEST_CHUNK).results():

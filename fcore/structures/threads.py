@@ -46,7 +46,7 @@ def run_tasks(
 
     monitor.begin(stage, tasks)
     threads = min(threads, tasks)
-    if threads <= 1 or not _room_for(threads):
+    if threads <= 1 or not room_for(threads):
         return work(0, monitor.worker(), True) if tasks else None
     crew = monitor.worker()
     with ThreadPoolExecutor(threads, "fcore") as pool:
@@ -67,8 +67,8 @@ def run_tasks(
             crew.cancel()
 
 
-def _room_for(threads: int) -> bool:
-    """Python waits for ever for a thread that runs out of memory as it starts, as under a cap."""
+def room_for(threads: int) -> bool:
+    """Whether to start them: Python waits for ever for one that runs out of memory as it starts."""
     try:
         mmap.mmap(-1, threads * BYTES_A_THREAD).close()
     except OSError:
