@@ -11,6 +11,7 @@ EXPECTED_FAILURES = {
     "test_digraph1": "several flows cost 150, as 3-5 costs what 3-4-5 does; the test demands one",
     **{f"test_k_factor_grid[{k}]": _OTHER_FACTOR for k in (1, 2)},
     **{f"test_k_factor_complete[{k}]": _OTHER_FACTOR for k in (1, 2, 3, 4)},
+    **{f"test_k_factor{number}": _OTHER_FACTOR for number in (2, 5)},  # the names in networkx 3.4
 }
 
 

@@ -60,7 +60,7 @@ def test_small_networks_agree_with_networkx():
             assert stuck == -supply[needy].sum() - cut_capacity(heads, tails, capacity, needy), seed
         else:
             assert_cheapest(*problem, *answer)
-            total = np.dot(answer.flows.astype(object), cost.astype(object))
+            total = sum(answer.flows.astype(object) * cost.astype(object))
             assert total == networkx_cost(*problem), seed
 
 

@@ -52,13 +52,17 @@ def integer_program(ends, weights, capacity, low, high, size=None):
     rules = [LinearConstraint(incidence.tocsr(), low, high)]
     if size is not None:
         rules.append(LinearConstraint(np.ones((1, m)), size, size))
-    found = milp(
-        -np.asarray(weights, float),
-        constraints=rules,
-        integrality=np.ones(m),
-        bounds=Bounds(0, np.asarray(capacity, float)),
-        options={"mip_rel_gap": 0},
-    )
+    # The presolve of SciPy 1.11 calls some feasible problems infeasible.
+    for presolve in (True, False):
+        found = milp(
+            -np.asarray(weights, float),
+            constraints=rules,
+            integrality=np.ones(m),
+            bounds=Bounds(0, np.asarray(capacity, float)),
+            options={"mip_rel_gap": 0, "presolve": presolve},
+        )
+        if found.status != 2:
+            break
     assert found.status in (0, 2), found.message
     if found.status == 2:
         return None
