@@ -13,6 +13,7 @@ if _find_spec("fcore.structures.monitor") is None:
     )
 
 from fcore import plots as _plots  # noqa: F401 - gives results their plot method
+from fcore._moved import keep_old_paths as _keep_old_paths
 from fcore.gsp.tree import GspNode, GspTree
 from fcore.io.graphs import read_graph
 from fcore.io.networks import read_network
@@ -35,20 +36,22 @@ from fcore.model.network import Network
 from fcore.model.progress import Progress
 from fcore.model.solution import Solution
 from fcore.model.tour import Tour
-from fcore.solvers.batch import Batch
-from fcore.solvers.factor import (
+from fcore.solvers.factors.batch import Batch
+from fcore.solvers.factors.perturbations import Perturbations
+from fcore.solvers.factors.roles import EdgeRoles
+from fcore.solvers.factors.solver import (
     BipartiteSolver,
     BMatchingSolver,
     FFactorSolver,
     max_weight_matching,
     min_weight_perfect_matching,
 )
-from fcore.solvers.flow import FlowSolver
-from fcore.solvers.joins import min_t_join, postman_tour
-from fcore.solvers.many import solve_many
-from fcore.solvers.paths import GspTreeSolver
-from fcore.solvers.perturbations import Perturbations
-from fcore.solvers.roles import EdgeRoles
+from fcore.solvers.flows.solver import FlowSolver
+from fcore.solvers.many.distribution import solve_many
+from fcore.solvers.paths.solver import GspTreeSolver
+from fcore.solvers.tours.joins import min_t_join, postman_tour
+
+_keep_old_paths(globals())
 
 __version__ = "0.1.0"
 

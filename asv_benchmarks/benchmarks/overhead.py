@@ -6,7 +6,7 @@ from timeit import repeat
 import numpy as np
 
 from fcore import FFactorSolver, Graph, at_most, min_weight_perfect_matching
-from fcore.reductions.weights import scale_weights
+from fcore.reductions.weights.scaling import scale_weights
 
 from .sizes import size
 

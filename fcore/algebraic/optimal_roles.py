@@ -28,8 +28,8 @@ def optimal_roles(form: StandardForm, optimum: Optimum, asked: int, draw: Draw) 
     blossoms = blossoms_of(form, optimum.duals, draw.monitor)
     free, two_sided = _movable(form, counts, (blossoms.slack == 0) & (form.capacity > 0))
     possible, required = counts > 0, counts > 0
-    plain = len(blossoms.parent) == form.vertex_count + 1
-    if two_sided and plain and not (free & possible & (form.capacity > 1))[:asked].any():
+    no_blossoms = len(blossoms.parent) == form.vertex_count + 1
+    if two_sided and no_blossoms and not (free & possible & (form.capacity > 1))[:asked].any():
         return Roles((possible | free)[:asked], (required & ~free)[:asked])
     # Optima differ by alternating circuits, each of which changes an edge by at most 2. One circuit
     # makes an edge possible and one for each copy avoids it, so the hubs' other copies never move.

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from fcore.certify.slackness import Checker
 from fcore.certify.tutte import shortfall
+from fcore.model.arrays import Int64s
 from fcore.model.errors import CertificateError
 from fcore.model.standard import Duals, Obstruction, Optimum, StandardForm
 from fcore.structures.monitor import Monitor
@@ -21,7 +22,9 @@ def check_optimum(form: StandardForm, optimum: Optimum, monitor: Monitor | None 
     accepting_checker(form, optimum, monitor)
 
 
-def accepting_checker(form: StandardForm, optimum: Optimum, monitor: Monitor | None) -> Checker:
+def accepting_checker(
+    form: StandardForm, optimum: Optimum, monitor: Monitor | None, edge_names: Int64s | None = None
+) -> Checker:
     """`check_optimum`, returning the checker, which then holds the forest of the blossoms."""
     if not (isinstance(optimum, Optimum) and isinstance(optimum.duals, Duals)):
         raise CertificateError("an optimum must be a choice of edges with duals")
@@ -49,6 +52,7 @@ def accepting_checker(form: StandardForm, optimum: Optimum, monitor: Monitor | N
         z,
         integer_vector(duals.flagged_ends, "flagged_ends"),
         duals.scale,
+        edge_names,
     )
     if failure is not None:
         raise CertificateError(failure)

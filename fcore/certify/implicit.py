@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -43,11 +42,7 @@ def _check_optimum(form: ImplicitForm, optimum: Optimum, monitor: Monitor) -> No
     whole = form.edge_ids(listed)
     duals = replace(duals, flagged_ends=2 * whole.searchsorted(flagged >> 1) + (flagged & 1))
     renumbered = Optimum(whole.searchsorted(chosen), optimum.counts, duals)
-    try:
-        checker = accepting_checker(form.restricted(listed, monitor), renumbered, monitor)
-    except CertificateError as error:
-        message = re.sub(r"(?<=edge )\d+", lambda found: str(whole[int(found[0])]), str(error))
-        raise CertificateError(message) from None
+    checker = accepting_checker(form.restricted(listed, monitor), renumbered, monitor, whole)
     y = integer_vector(duals.y, "y", wide=True)
     if isinstance(pairs, MatrixPairs):
         ends = uncovered_entry(pairs, pairs.positions_of(listed), y, duals.scale, checker)

@@ -21,4 +21,5 @@ class Checker:
         z: Integers,
         flagged_ends: Int64s,
         scale: int,
+        edge_names: Int64s | None = None,
     ) -> str | None: ...

@@ -84,12 +84,13 @@ cdef class Checker:
 
     def failure(
         self, ends, weights, capacity, degree, edge_ids, counts, y, parent, z, flagged_ends,
-        int64_t scale,
+        int64_t scale, edge_names=None,
     ):
         """The first condition that fails, in words, or None.
 
         The arrays must already have the lengths and dtypes of `Claim`, and be contiguous, except
         that `capacity` may be one repeated number. Weights, y and z may hold Python integers.
+        `edge_names` gives the number that the words use for each edge, if that is not its own.
         """
         cdef Claim claim
         cdef Arena copies
@@ -116,6 +117,8 @@ cdef class Checker:
             claim.weights, claim.y, claim.z = data_of(weights), data_of(y), data_of(z)
         with nogil:
             fault = self.check(&claim)
+        if edge_names is not None and fault in (EDGE_END, COUNT, COVER_ABOVE, COVER_BELOW):
+            return MESSAGES[fault].format(edge_names[self.where])
         return MESSAGES[fault].format(self.where) if fault else None
 
 

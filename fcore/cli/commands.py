@@ -8,7 +8,7 @@ import click
 import numpy as np
 
 from fcore.cli import options
-from fcore.cli.factor_task import FactorTask, plain_bounds
+from fcore.cli.factor_task import FactorTask, bounds_record
 from fcore.cli.flow_task import FlowTask
 from fcore.cli.options import only_one
 from fcore.cli.output import tell
@@ -16,10 +16,10 @@ from fcore.cli.path_task import PathTask
 from fcore.cli.run import Run
 from fcore.cli.tour_task import TourTask
 from fcore.io.vertex_table import find_vertex, read_degrees, read_supplies
+from fcore.model.edges.points import PointEdges
 from fcore.model.errors import InputError
 from fcore.model.graph import Graph
 from fcore.model.labels import Labels
-from fcore.model.points import PointGraph
 from fcore.model.values import UNLIMITED
 
 Bounds = tuple[Any, Any]
@@ -45,7 +45,7 @@ def match(perfect: bool, **given: Any) -> None:
     only_one(perfect=perfect, largest=given["largest"], size=given["size"])
     run = Run("match", given)
     graph = run.graph()
-    degree = plain_bounds(int(perfect), 1)
+    degree = bounds_record(int(perfect), 1)
     task = FactorTask(graph, {**_goal(graph, given), "degree": degree, "repeat": False})
     if not (perfect or task.problem["size"] is not None or task.problem["objective"] == "max"):
         tell("note: --min alone chooses only negative edges; see --perfect, --largest and --size")
@@ -80,7 +80,7 @@ def factor(degree: Bounds | None, degrees: str | None, repeat: bool, **given: An
         if graph.bipartite and len(set(graph.vertices)) < graph.vertex_count:
             raise InputError("the two sides share labels; use `fcore assign --left-degrees`")
         degree = read_degrees(str(degrees), graph.vertices, given["encoding"])
-    posed = {**_goal(graph, given), "degree": plain_bounds(*degree), "repeat": repeat}
+    posed = {**_goal(graph, given), "degree": bounds_record(*degree), "repeat": repeat}
     run.solve(FactorTask(graph, posed))
 
 
@@ -121,7 +121,7 @@ def assign(**given: Any) -> None:
     for side, own, other in (("left", 0, 1), ("right", 1, 0)):
         offered = np.broadcast_to((stated[other] or (1, 1))[1], len(graph._sides[other]))
         covered = posed["size"] is None and sum(offered.tolist()) >= len(graph._sides[own])
-        posed[side] = plain_bounds(*(stated[own] or (int(covered), 1)))
+        posed[side] = bounds_record(*(stated[own] or (int(covered), 1)))
     if stated == [None, None]:
         run.advice = "to let vertices stay unassigned, give --largest, or --left 0:1 --right 0:1"
     run.solve(FactorTask(graph, posed))
@@ -213,7 +213,7 @@ COMMANDS = [match, factor, assign, paths, postman, flow]
 
 def _goal(graph: Graph, given: dict[str, Any]) -> dict[str, Any]:
     objective = only_one(min=given["minimise"], max=given["maximise"])
-    if objective is None and (isinstance(graph, PointGraph) or (graph.weights != 1).any()):
+    if objective is None and (isinstance(graph._store, PointEdges) or (graph.weights != 1).any()):
         raise click.UsageError("the edges have weights, so give --min or --max")
     largest = only_one(largest=given["largest"], size=given["size"]) == "largest"
     return {"objective": objective or "max", "size": "largest" if largest else given["size"]}

@@ -10,24 +10,30 @@ from fcore.cli.task import Record, Task
 from fcore.model.degrees import Requirement, between
 from fcore.model.errors import CertificateError
 from fcore.model.graph import Graph
-from fcore.model.plain import entry, solution_from_plain, solution_to_plain
 from fcore.model.solution import Solution
 from fcore.model.values import UNLIMITED
 from fcore.model.wording import counted
-from fcore.solvers.factor import BipartiteSolver, BMatchingSolver, DegreeSolver, FFactorSolver
+from fcore.records.entries import entry
+from fcore.records.factors import solution_from_record, solution_record
+from fcore.solvers.factors.solver import (
+    BipartiteSolver,
+    BMatchingSolver,
+    DegreeSolver,
+    FFactorSolver,
+)
 
 MATCHINGS = {"degree 1": "perfect matching", "degree at most 1": "matching"}
 
 
-def plain_bounds(low: Any, high: Any) -> Record:
+def bounds_record(low: Any, high: Any) -> Record:
     """Each bound is a number, or a list with one for each vertex. None is no limit."""
 
-    def plain(bound: Any) -> Any:
+    def recorded(bound: Any) -> Any:
         if isinstance(bound, np.ndarray):
-            return [plain(number) for number in bound.tolist()]
+            return [recorded(number) for number in bound.tolist()]
         return None if bound == UNLIMITED else bound
 
-    return {"low": plain(low), "high": plain(high)}
+    return {"low": recorded(low), "high": recorded(high)}
 
 
 class FactorTask(Task):
@@ -60,10 +66,10 @@ class FactorTask(Task):
 
     def record(self, result: Solution) -> Record:
         pairs = [list(pair) for pair in result.pairs]
-        return {"weight": result.weight, "pairs": pairs, **solution_to_plain(result)}
+        return {"weight": result.weight, "pairs": pairs, **solution_record(result)}
 
     def restore(self, record: Record) -> Solution:
-        solution = solution_from_plain(self.solver.graph, record)
+        solution = solution_from_record(self.solver.graph, record)
         self.solver.verify(solution)
         return solution
 

@@ -10,15 +10,11 @@ from fcore.cli.task import Record, Task, label_in
 from fcore.model.errors import InfeasibleError, InputError
 from fcore.model.flow import Flow
 from fcore.model.network import Network
-from fcore.model.plain import (
-    entry,
-    flow_certificate_from_plain,
-    flow_certificate_to_plain,
-    integers_in,
-)
 from fcore.model.wording import counted
 from fcore.plots.routes import plot_flow, plot_network_refusal
-from fcore.solvers.flow import FlowSolver
+from fcore.records.entries import entry, integers_in
+from fcore.records.flows import flow_certificate_from_record, flow_certificate_record
+from fcore.solvers.flows.solver import FlowSolver
 
 
 class FlowTask(Task):
@@ -60,7 +56,7 @@ class FlowTask(Task):
             "flows": result.flows.tolist(),
             "method": result.method,
             "error_bound": result.error_bound,
-            "certificate": flow_certificate_to_plain(result.certificate),
+            "certificate": flow_certificate_record(result.certificate),
         }
 
     def restore(self, record: Record) -> Flow:
@@ -68,7 +64,7 @@ class FlowTask(Task):
             entry(record, "value", int),
             entry(record, "cost", int, float),
             integers_in(record, "flows"),
-            flow_certificate_from_plain(entry(record, "certificate", dict)),
+            flow_certificate_from_record(entry(record, "certificate", dict)),
             method=entry(record, "method", str),
             error_bound=entry(record, "error_bound", int, float),
         )

@@ -13,8 +13,8 @@ from fcore.model.errors import CertificateError, InfeasibleError
 from fcore.model.graph import Graph
 from fcore.model.wording import counted
 from fcore.plots.trees import plot_tree
-from fcore.solvers.path_records import tree_from_record, tree_record
-from fcore.solvers.paths import GspTreeSolver
+from fcore.records.paths import tree_from_record, tree_record
+from fcore.solvers.paths.solver import GspTreeSolver
 
 
 class PathTask(Task):

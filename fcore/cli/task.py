@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 from fcore.model.errors import CertificateError, InfeasibleError
 from fcore.model.labels import Labels
-from fcore.model.plain import entry
+from fcore.records.entries import entry
 
 # JSON data. What comes from a file is untrusted, and a fault in it is a CertificateError.
 Record: TypeAlias = dict[str, Any]

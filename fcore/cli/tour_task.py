@@ -7,12 +7,12 @@ from typing import Any
 from fcore.cli.task import Record, Task, label_in
 from fcore.model.errors import CertificateError
 from fcore.model.graph import Graph
-from fcore.model.plain import entry
 from fcore.model.tour import Tour
 from fcore.model.wording import counted
 from fcore.plots.routes import plot_tour
-from fcore.solvers.joins import postman_tour
-from fcore.solvers.path_records import tour_from_record, tour_record
+from fcore.records.entries import entry
+from fcore.records.tours import tour_from_record, tour_record
+from fcore.solvers.tours.joins import postman_tour
 
 
 class TourTask(Task):

@@ -19,7 +19,7 @@ from fcore.cli.task import Record, Task
 from fcore.cli.tour_task import TourTask
 from fcore.io.settings import Settings
 from fcore.model.errors import CertificateError, InputError, LimitError
-from fcore.model.plain import entry
+from fcore.records.entries import entry
 
 FACTOR_ENTRIES = {"objective", "size", "degree", "repeat"}
 # For each command, its task and the entries of its problem.

@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
+from fcore.combinatorial import thresholds
 from fcore.combinatorial.arcs import directed_edges
+from fcore.combinatorial.blossom.narrow import Search
+from fcore.combinatorial.blossom.widths import in_fitting_width
 from fcore.combinatorial.flow import ViolatedCut, max_flow, min_cost_flow
-from fcore.model.arrays import Bools, Int32s, Int64s
+from fcore.model.arrays import Bools, Int32s, Int64s, magnitude
 from fcore.model.standard import Obstruction, Optimum, StandardForm, vertex_duals
 from fcore.structures.incidence import cut_capacities
 from fcore.structures.monitor import Monitor
 
 
 def solve_bipartite(form: StandardForm, monitor: Monitor) -> Optimum | Obstruction:
-    """Solves a form that has ``side``. Its duals need no blossoms."""
+    """Solves a form that has ``side``. Costs one cheapest flow; the duals need no blossoms."""
     side = form.side
     if side is None:
         raise ValueError("the form has no sides")
@@ -57,6 +62,33 @@ def solve_cardinality(form: StandardForm, monitor: Monitor) -> Optimum | None:
     y[:real][(most.source_side == side)[:real]] = weights[0]
     edge_ids = np.flatnonzero(counts)
     return Optimum(edge_ids, counts[edge_ids], vertex_duals(y))
+
+
+def search_bipartite(form: StandardForm, monitor: Monitor) -> Optimum | None:
+    """The optimum, if the search finds it quickly. Refusals are left to the flow core."""
+    n, largest = form.vertex_count, magnitude(form.weights)
+    assert form.side is not None
+    balanced = form.degree[form.side].sum() == form.degree[~form.side].sum()
+    if not (largest and balanced and form.edge_count <= thresholds.SEARCHED_EDGES_PER_VERTEX * n):
+        return None
+    if form.hubs:
+        # Each edge takes a unit from both hubs, so one hub can stand for the two.
+        degree = np.append(form.degree[:-2], form.degree[-2:].sum())
+        form = replace(form, ends=np.minimum(form.ends, n - 2), degree=degree, side=None, hubs=1)
+
+    def attempt(kind: type[Search]) -> Optimum | None:
+        search = kind(form, monitor)
+        effort = search.start_cold(form.weights)
+        monitor.begin("blossom search", search.missing)
+        solved = effort <= thresholds.BIPARTITE_EFFORT and search.run(thresholds.BIPARTITE_PASSES)
+        return search.optimum() if solved else None
+
+    best = in_fitting_width(largest, attempt)
+    if best is None or not form.hubs:
+        return best
+    # No odd cycle avoids the hub, so there are no blossoms.
+    y, parent = np.append(best.duals.y, best.duals.y[-1:]), np.full(n, -1, np.int32)
+    return replace(best, duals=replace(best.duals, y=y, parent=parent))
 
 
 def _arcs(form: StandardForm, side: Bools, monitor: Monitor) -> tuple[Int32s, Int32s, Int64s]:

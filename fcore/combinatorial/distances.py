@@ -36,7 +36,10 @@ class SignedDistances:
             self.even_subgraph = chosen[chosen < len(ends)]
 
     def search(self, source: int, monitor: Monitor) -> tuple[Integers, Bools]:
-        """Distances and reachability, if the source's component has no negative cycle."""
+        """Distances and reachability, if the source's component has no negative cycle.
+
+        Grows one tree, which scans most edges once or twice.
+        """
         return in_fitting_width(
             self._largest, lambda kind: self._take(kind, monitor).explore(source, absorbing=True)
         )

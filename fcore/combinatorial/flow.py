@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fcore.combinatorial import thresholds
 from fcore.combinatorial.arcs import sample_arcs
 from fcore.combinatorial.preflow import Preflow
 from fcore.combinatorial.scaling import narrow, wide
@@ -23,9 +24,6 @@ MAX_FLOW = 2**63 - 1
 # The room for a scaled cost in each width; see PRICE_LIMIT in scaling/residual.pxi.
 NARROW_COST_BITS = 57
 WIDE_COST_BITS = 121
-# With more arcs a vertex than this, a feasible flow is first sought on a sample of them.
-DENSE = 16
-SAMPLE_SURPLUS = 2.0
 
 
 class CheapestFlow(NamedTuple):
@@ -67,6 +65,7 @@ def min_cost_flow(
     """The flow of least ``sign * cost`` that sends ``supply[v]`` more out of each vertex than in.
 
     If ``capacity`` and ``cost`` are half as long as ``tails``, arcs 2i and 2i + 1 share entry i.
+    Cost scaling takes O(n**2 m log(n C)) at worst, and some tens of passes over the arcs as a rule.
     """
     tails, heads, capacity = _contiguous(tails, heads, capacity)
     supply = np.ascontiguousarray(supply, np.int64)
@@ -79,7 +78,7 @@ def min_cost_flow(
 def max_flow(
     n: int, tails: Int32s, heads: Int32s, capacity: Int64s, source: int, sink: int, monitor: Monitor
 ) -> MaximumFlow:
-    """A maximum flow between two different vertices."""
+    """A maximum flow between two different vertices, by push-relabel in O(n**2 m) at worst."""
     tails, heads, capacity = _contiguous(tails, heads, capacity)
     monitor.begin("maximum flow")
     offered = min(_total(capacity[tails == source]), _total(capacity[heads == sink]), MAX_FLOW)
@@ -141,8 +140,8 @@ def _feasible_flow(
     flows, excess = np.zeros(len(tails), np.int64), supply.copy()
     if max(_total(np.maximum(supply, 0)), _total(np.maximum(-supply, 0))) > MAX_FLOW:
         raise LimitError("the supplies, or the demands, sum to 2**63 or more")
-    if len(tails) > DENSE * len(excess):
-        ids = sample_arcs(tails, heads, capacity, excess, SAMPLE_SURPLUS, monitor)
+    if len(tails) > thresholds.SAMPLED_ARCS_PER_VERTEX * len(excess):
+        ids = sample_arcs(tails, heads, capacity, excess, thresholds.SAMPLE_SURPLUS, monitor)
         if 2 * len(ids) < len(tails):
             sampled = np.zeros(len(ids), np.int64)
             sample = tails[ids], heads[ids], capacity[ids >> (len(capacity) < len(tails))]

@@ -29,7 +29,10 @@ class Relaxation(NamedTuple):
 
 
 def relax(form: StandardForm, monitor: Monitor) -> Relaxation | Obstruction:
-    """Solves ``form`` with fractions allowed, or shows that even then it is infeasible."""
+    """Solves ``form`` with fractions allowed, or shows that even then it is infeasible.
+
+    Costs one cheapest flow on 2n vertices and 2m arcs.
+    """
     n = form.vertex_count
     answer = min_cost_flow(
         form.ends.ravel(),

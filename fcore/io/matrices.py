@@ -12,11 +12,11 @@ from fcore.io.edges import Edges, from_arcs
 from fcore.io.limits import check_declared
 from fcore.io.settings import Settings
 from fcore.io.source import NPY_MAGIC, Source
+from fcore.model.edges.matrix import MatrixEdges
 from fcore.model.errors import InputError
 from fcore.model.graph import Graph
-from fcore.model.labels import Labels, joined
+from fcore.model.labels import Labels
 from fcore.model.matrices import is_sparse, matrix_entries, symmetric_entries
-from fcore.model.matrix_graph import MatrixGraph
 
 
 def matrix_graph(
@@ -51,11 +51,9 @@ def matrix_graph(
 def _dense_sides(source: Source, matrix: Any, rows: Labels, columns: Labels) -> Graph:
     """Stays a matrix, which takes less room than its edges and is solved faster."""
     try:
-        graph = MatrixGraph(matrix)
+        return Graph._on(MatrixEdges.read(matrix), (rows, columns))
     except InputError as error:
         raise source.error(str(error)) from None
-    graph._sides, graph._labels = (rows, columns), joined(rows, columns)
-    return graph
 
 
 def npy_graph(source: Source, settings: Settings) -> Graph:

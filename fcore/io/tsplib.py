@@ -16,9 +16,9 @@ from fcore.io.settings import Settings
 from fcore.io.source import Source
 from fcore.model.arrays import Floats
 from fcore.model.errors import InputError
-from fcore.model.graph import Graph
+from fcore.model.graph import Graph, tsplib_points
 from fcore.model.labels import Labels
-from fcore.model.points import TSPLIB_KINDS, PointGraph, pair_ids
+from fcore.model.points import TSPLIB_KINDS, pair_ids
 from fcore.model.values import frozen
 
 KEYWORDS = {
@@ -124,7 +124,7 @@ class _Instance:
             )
         points = self.coordinates("NODE_COORD_SECTION", 3 if kind.endswith("3D") else 2)
         try:
-            return PointGraph.from_tsplib(points, kind, self.labels)
+            return tsplib_points(points, kind, self.labels)
         except InputError as error:
             raise self.source.error(str(error)) from None
 

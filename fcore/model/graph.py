@@ -11,14 +11,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fcore.model.arrays import Floats, Int32s, Int64s
+from fcore.model.edges.listed import ChosenEdges, ListedEdges
+from fcore.model.edges.matrix import MatrixEdges
+from fcore.model.edges.points import PointEdges
+from fcore.model.edges.store import EdgeStore
 from fcore.model.errors import InputError
-from fcore.model.labels import Labels, joined, number_ends, number_sides
+from fcore.model.internals import GraphInternals
+from fcore.model.labels import Labels, given_labels, joined, number_ends, number_sides
 from fcore.model.matrices import is_sparse, matrix_entries, symmetric_entries
-from fcore.model.values import frozen, packed, real_numbers, unpacked, whole_numbers
+from fcore.model.points import checked_coordinates, measured, measured_by_tsplib
+from fcore.model.values import constant, frozen, packed, real_numbers, unpacked, whole_numbers
 
 
-class Graph:
+class Graph(GraphInternals):
     """An immutable undirected multigraph. Edge ``i`` is the ``i``-th given.
 
     Parameters
@@ -38,14 +43,6 @@ class Graph:
         ``(left, right)``, and ``graph.vertices`` lists the left side first.
     """
 
-    # All arrays are read-only. `_weights` and `_capacity` may be one repeated number.
-    _ends: Int32s  # (m, 2) vertex numbers
-    _weights: NDArray[Any]  # int64 or finite float64
-    _capacity: Int64s | None = None  # values.UNLIMITED for no limit; None if not given
-    _labels: Labels
-    _sides: tuple[Labels, Labels] | None = None  # left vertices are numbered first
-    _coordinates: Floats | None = None  # (n, 2), where to draw the vertices
-
     def __init__(
         self,
         edges: Iterable[Any] | ArrayLike,
@@ -62,9 +59,10 @@ class Graph:
             self._sides, self._labels = (left, right), joined(left, right)
         else:
             ends, self._labels = number_ends(edges, vertices)
-        self._ends = frozen(ends)
-        weights = 1 if weights is None else weights
-        self._weights = real_numbers(weights, len(ends), "weights", self._edge_name)
+        # The ends come first, so that an error in the weights can name its edge.
+        self._store = listed = ListedEdges(ends, constant(1, len(ends)))
+        if weights is not None:
+            listed.weights = real_numbers(weights, len(ends), "weights", self._edge_name)
         if capacity is not None:
             self._capacity = whole_numbers(
                 capacity, len(ends), "capacity", self._edge_name, unlimited=True
@@ -108,9 +106,9 @@ class Graph:
     def from_biadjacency(A: Any) -> Graph:
         """The bipartite graph of rows against columns, with the conventions of `from_matrix`."""
         if not is_sparse(A):
-            from fcore.model.matrix_graph import MatrixGraph
-
-            return MatrixGraph(A)
+            store = MatrixEdges.read(A)
+            rows, columns = store.values.shape
+            return Graph._on(store, (Labels(range(rows)), Labels(range(columns))))
         (rows, columns), ends, weights = matrix_entries(A)
         ends[:, 1] += rows
         return Graph._of(ends, weights, (Labels(range(rows)), Labels(range(columns))))
@@ -123,24 +121,9 @@ class Graph:
         "sqeuclidean", "cityblock", "chebyshev", "hamming", "cosine", "correlation", "seuclidean"
         or "mahalanobis".
         """
-        from fcore.model.points import PointGraph
-
-        return PointGraph(X, metric)
-
-    @staticmethod
-    def _of(
-        ends: Int32s,
-        weights: NDArray[Any],
-        labels: Labels | tuple[Labels, Labels],
-        capacity: Int64s | None = None,
-    ) -> Graph:
-        """A graph that takes over arrays which are already valid. Two label sets are two sides."""
-        graph = Graph.__new__(Graph)
-        graph._ends, graph._weights, graph._capacity = frozen(ends), frozen(weights), capacity
-        if isinstance(labels, tuple):
-            graph._sides, labels = labels, joined(*labels)
-        graph._labels = labels
-        return graph
+        given = checked_coordinates(X)
+        points = measured(given, metric)
+        return _on_points(PointEdges(points, points.whole and given.dtype.kind == "i"), given)
 
     @property
     def vertices(self) -> Labels:
@@ -154,7 +137,7 @@ class Graph:
 
     @cached_property
     def _all_pairs(self) -> tuple[tuple[Any, Any], ...]:
-        return tuple(self._pairs(np.arange(self.edge_count)))
+        return tuple(self._pairs(self._store.all_ids()))
 
     @property
     def weights(self) -> NDArray[Any]:
@@ -167,25 +150,12 @@ class Graph:
 
     @property
     def edge_count(self) -> int:
-        return len(self._ends)
+        return self._store.count
 
     @property
     def bipartite(self) -> bool:
         """Whether the graph was given with two sides."""
         return self._sides is not None
-
-    def _ends_of(self, edge_ids: NDArray[Any]) -> Int32s:
-        return self._ends[edge_ids]
-
-    def _weights_of(self, edge_ids: NDArray[Any]) -> NDArray[Any]:
-        return self._weights[edge_ids]
-
-    def _pairs(self, edge_ids: NDArray[Any]) -> list[tuple[Any, Any]]:
-        labels = self._labels._take(self._ends_of(edge_ids).ravel())
-        return list(zip(labels[::2], labels[1::2], strict=True))
-
-    def _edge_name(self, edge: int) -> str:
-        return f"edge {edge} {self._pairs(np.array([edge]))[0]!r}"
 
     def __repr__(self) -> str:
         count = " + ".join(str(len(side)) for side in self._sides or [self._labels])
@@ -195,7 +165,47 @@ class Graph:
         return packed({name: value for name, value in vars(self).items() if name != "_all_pairs"})
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(unpacked(state))
+        state = unpacked(state)
+        vars(self).update(state if "_store" in state else _migrated(state))
+
+
+def _migrated(state: dict[str, Any]) -> dict[str, Any]:
+    """The state of a graph that was pickled when each kind was a subclass with its own fields."""
+    store: EdgeStore
+    if "_points" in state:
+        store = PointEdges(state["_points"], state["_integer_weights"])
+    elif "_values" in state:
+        store = MatrixEdges(state["_values"], state.get("_positions"))
+    elif "_edge_ids" in state:
+        store = ChosenEdges(state["_edge_ids"], state["_ends"], state["_weights"])
+    else:
+        store = ListedEdges(state["_ends"], state["_weights"])
+    moved = [
+        "_points",
+        "_integer_weights",
+        "_values",
+        "_positions",
+        "_edge_ids",
+        "_ends",
+        "_weights",
+        "edges",
+    ]
+    return {name: value for name, value in state.items() if name not in moved} | {"_store": store}
+
+
+def tsplib_points(coordinates: ArrayLike, kind: str, vertices: Any = None) -> Graph:
+    """The graph with the integer distances that TSPLIB defines for an EDGE_WEIGHT_TYPE."""
+    given = checked_coordinates(coordinates)
+    store = PointEdges(measured_by_tsplib(given, kind), integer_weights=True)
+    return _on_points(store, given[:, ::-1] if kind == "GEO" else given, vertices)
+
+
+def _on_points(store: PointEdges, drawn: NDArray[Any], vertices: Any = None) -> Graph:
+    labels = given_labels(len(drawn) if vertices is None else vertices)
+    if len(labels) != len(drawn):
+        raise InputError(f"there are {len(drawn)} points but {len(labels)} labels")
+    coordinates = frozen(drawn[:, :2].astype(np.float64)) if drawn.shape[1] > 1 else None
+    return Graph._on(store, labels, coordinates=coordinates)
 
 
 def is_networkx(graph: Any) -> bool:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import numpy as np
 
 from fcore.model.arrays import Bools, Int32s, Int64s, Integers
+from fcore.model.edges.matrix import entry_ends
 from fcore.model.labels import check_counts
 from fcore.model.metric import pair_distances, pair_ends
 from fcore.model.points import Points, require_listable
@@ -97,14 +99,6 @@ class MatrixPairs:
         return self.ends_of(ids), weights, np.full(len(ids), self.capacity, np.int64)
 
 
-def entry_ends(shape: tuple[int, ...], positions: Int64s) -> Int32s:
-    """The two vertices of each position in a flat matrix."""
-    ends = np.empty((len(positions), 2), np.int32)
-    ends[:, 0], ends[:, 1] = np.divmod(positions, shape[1])
-    ends[:, 1] += shape[0]
-    return ends
-
-
 @dataclass(frozen=True, eq=False)
 class ImplicitForm:
     """The standard form whose edges are ``pairs``, followed by those of ``frame``.
@@ -142,6 +136,17 @@ class ImplicitForm:
         whole, flagged = self.edge_ids(ids), optimum.duals.flagged_ends
         duals = replace(optimum.duals, flagged_ends=2 * whole[flagged >> 1] + (flagged & 1))
         return Optimum(whole[optimum.edge_ids], optimum.counts, duals)
+
+
+def without_list(form: StandardForm) -> ImplicitForm:
+    """The same form, with the edges that are not at a hub set apart."""
+    real = form.vertex_count - form.hubs
+    count = form.edge_count
+    if form.hubs:
+        count = bisect_left(form.ends, True, key=lambda pair: pair.max() >= real)
+    ends, weights, capacity = form.ends, form.weights, form.capacity
+    frame = replace(form, ends=ends[count:], weights=weights[count:], capacity=capacity[count:])
+    return ImplicitForm(ListedPairs(ends[:count], weights[:count], capacity[:count]), frame)
 
 
 Form: TypeAlias = StandardForm | ImplicitForm

@@ -17,7 +17,7 @@ cpdef enum Fold:  # how the coordinate differences become one number
     GLOBE  # TSPLIB's kilometres between (latitude, longitude) in radians
 
 cpdef enum Finish:  # what is then done to that number
-    PLAIN
+    NOTHING
     HALF
     ROOT
     NEAREST
@@ -86,7 +86,7 @@ cdef inline double distance(const Metric* metric, const double* a, const double*
 
     if metric.finish == ROOT:
         return sqrt(total)
-    if metric.finish == PLAIN:
+    if metric.finish == NOTHING:
         return total
     if metric.finish == HALF:
         return 0.5 * total

@@ -1,7 +1,7 @@
 from enum import IntEnum
+from typing import Any
 
 from fcore.model.arrays import Floats, Int32s, Int64s
-from fcore.model.points import Points
 from fcore.structures.monitor import Monitor
 
 class Fold(IntEnum):
@@ -12,7 +12,7 @@ class Fold(IntEnum):
     GLOBE = 4
 
 class Finish(IntEnum):
-    PLAIN = 0
+    NOTHING = 0
     HALF = 1
     ROOT = 2
     NEAREST = 3
@@ -21,4 +21,4 @@ class Finish(IntEnum):
     TENTH_ROOT_UP = 6
 
 def pair_ends(count: int, ids: Int64s) -> Int32s: ...
-def pair_distances(points: Points, ends: Int32s, monitor: Monitor) -> Floats: ...
+def pair_distances(points: Any, ends: Int32s, monitor: Monitor) -> Floats: ...

@@ -7,16 +7,17 @@ import re
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fcore.model.arrays import Int32s, Int64s
+from fcore.model.arrays import Int64s
 from fcore.model.costs import ConvexCost, read_costs
 from fcore.model.degrees import _is_labelled_series
 from fcore.model.errors import InputError, LimitError
 from fcore.model.graph import is_networkx
+from fcore.model.internals import NetworkInternals
 from fcore.model.labels import Labels, check_counts, number_ends
 from fcore.model.values import (
     UNLIMITED,
@@ -35,15 +36,7 @@ PerVertex: TypeAlias = "ArrayLike | Iterable[float] | Mapping[Any, float]"
 OUT, IN = 1, -1
 
 
-class Pieces(NamedTuple):
-    """Each linear piece of a cost covers the flow on its arc from ``start`` to ``stop``."""
-
-    arcs: Int32s | slice  # indexes a per-arc array
-    start: Int64s
-    stop: Int64s  # at most the arc's capacity, and so may be UNLIMITED
-
-
-class Network:
+class Network(NetworkInternals):
     """An immutable directed multigraph with bounds and costs. Arc ``i`` is the ``i``-th given.
 
     Parameters
@@ -66,21 +59,6 @@ class Network:
     source, sink, supply
         The question that a `FlowSolver` answers if it is given none of its own.
     """
-
-    # All arrays are read-only, and any bound may be one repeated number.
-    _ends: Int32s  # (m, 2) vertex numbers
-    _labels: Labels
-    _signs: NDArray[np.int8] | None  # (m, 2)
-    _capacity: Int64s  # UNLIMITED for no limit; never more than the pieces cover
-    _lower: Int64s
-    _vertex_capacity: Int64s
-    _vertex_lower: Int64s
-    _cost: NDArray[Any]  # int64 or finite float64, one per piece
-    _piece_arcs: Int32s | None  # None if each arc is one piece
-    _piece_stops: Int64s | None
-    _source: int | None
-    _sink: int | None
-    _supply: Int64s | None
 
     def __init__(
         self,
@@ -154,21 +132,6 @@ class Network:
     def supply(self) -> Int64s | None:
         """The network's own supply at each vertex, or None."""
         return self._supply
-
-    def _pieces(self) -> Pieces:
-        arcs, stops = self._piece_arcs, self._piece_stops
-        if arcs is None or stops is None:
-            return Pieces(slice(None), _zeros(self.arc_count), self._capacity)
-        stop = np.minimum(stops, self._capacity[arcs])
-        start = np.zeros_like(stop)
-        start[1:] = np.where(arcs[1:] == arcs[:-1], stop[:-1], 0)
-        return Pieces(arcs, start, stop)
-
-    def _arc_name(self, arc: int) -> str:
-        return f"arc {arc} {tuple(self._labels._take(self._ends[arc]))!r}"
-
-    def _vertex_name(self, vertex: int) -> str:
-        return f"vertex {self._labels[vertex]!r}"
 
     def _read_signs(self, signs: ArrayLike) -> NDArray[np.int8]:
         array = numeric_array(signs, "signs")

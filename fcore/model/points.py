@@ -1,19 +1,17 @@
-"""Complete graphs on points, whose edges are computed and not stored."""
+"""Point sets, and the rules for measuring between their points."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from fcore.model.arrays import Floats, Int32s, Int64s
 from fcore.model.errors import InputError, LimitError
-from fcore.model.graph import Graph
-from fcore.model.labels import check_counts, given_labels
-from fcore.model.metric import Finish, Fold, pair_distances, pair_ends
+from fcore.model.labels import check_counts
+from fcore.model.metric import Finish, Fold, pair_distances
 from fcore.model.values import as_int64_or_float64, frozen, numeric_array
 from fcore.structures.monitor import Monitor
 
@@ -25,10 +23,10 @@ HALF_THE_EQUATOR = 20040.0
 
 METRICS = {
     "euclidean": (Fold.SQUARES, Finish.ROOT),
-    "sqeuclidean": (Fold.SQUARES, Finish.PLAIN),
-    "cityblock": (Fold.SUM, Finish.PLAIN),
-    "chebyshev": (Fold.LARGEST, Finish.PLAIN),
-    "hamming": (Fold.NONZERO_SHARE, Finish.PLAIN),
+    "sqeuclidean": (Fold.SQUARES, Finish.NOTHING),
+    "cityblock": (Fold.SUM, Finish.NOTHING),
+    "chebyshev": (Fold.LARGEST, Finish.NOTHING),
+    "hamming": (Fold.NONZERO_SHARE, Finish.NOTHING),
     # The rest are measured after `_transformed`.
     "cosine": (Fold.SQUARES, Finish.HALF),
     "correlation": (Fold.SQUARES, Finish.HALF),
@@ -44,7 +42,7 @@ TSPLIB_KINDS = {
     "MAX_3D": (Fold.LARGEST, Finish.NEAREST),
     "CEIL_2D": (Fold.SQUARES, Finish.ROOT_UP),
     "ATT": (Fold.SQUARES, Finish.TENTH_ROOT_UP),
-    "GEO": (Fold.GLOBE, Finish.PLAIN),
+    "GEO": (Fold.GLOBE, Finish.NOTHING),
 }
 
 
@@ -59,92 +57,38 @@ class Points:
     whole: bool  # every distance is a whole number below EXACT_BELOW
 
 
-class PointGraph(Graph):
-    """The complete graph on a point set, with edges numbered as by SciPy's ``pdist``."""
+def measured(given: NDArray[Any], metric: str) -> Points:
+    """Checked coordinates under one of SciPy's metrics."""
+    if not isinstance(metric, str) or metric not in METRICS:
+        raise InputError(f"metric must be one of {', '.join(METRICS)}, not {metric!r}")
+    fold, finish = METRICS[metric]
+    at = _transformed(given, metric)
+    longest = _longest(at, fold, finish)
+    whole = finish == Finish.NOTHING and fold != Fold.NONZERO_SHARE
+    whole = whole and longest < EXACT_BELOW and bool((at == np.floor(at)).all())
+    return Points(frozen(at), int(fold), int(finish), longest, whole)
 
-    _points: Points
-    _integer_weights: bool
 
-    def __init__(self, X: ArrayLike, metric: str = "euclidean") -> None:
-        if not isinstance(metric, str) or metric not in METRICS:
-            raise InputError(f"metric must be one of {', '.join(METRICS)}, not {metric!r}")
-        given = _coordinates(X)
-        fold, finish = METRICS[metric]
-        at = _transformed(given, metric)
-        longest = _longest(at, fold, finish)
-        whole = finish == Finish.PLAIN and fold != Fold.NONZERO_SHARE
-        whole = whole and longest < EXACT_BELOW and bool((at == np.floor(at)).all())
-        self._set(given, Points(frozen(at), int(fold), int(finish), longest, whole), None)
-        self._integer_weights = whole and given.dtype.kind == "i"
-
-    @staticmethod
-    def from_tsplib(coordinates: ArrayLike, kind: str, vertices: Any = None) -> PointGraph:
-        """The graph with the integer distances that TSPLIB defines for an EDGE_WEIGHT_TYPE."""
-        if kind not in TSPLIB_KINDS:
-            raise InputError(f"the kind must be one of {', '.join(TSPLIB_KINDS)}, not {kind!r}")
-        given = _coordinates(coordinates)
-        dimension = 3 if kind.endswith("3D") else 2
-        if given.shape[1] != dimension:
-            raise InputError(f"{kind} needs {dimension} coordinates a point, not {given.shape[1]}")
-        fold, finish = TSPLIB_KINDS[kind]
-        at = given.astype(np.float64)
-        if fold == Fold.GLOBE:
-            if (np.abs(at) >= 2.0**31).any():
-                raise InputError("GEO coordinates must be degrees and minutes")
-            degrees = np.trunc(at)
-            at = 3.141592 * (degrees + 5.0 * (at - degrees) / 3.0) / 180.0  # TSPLIB's own pi
-            given, longest = given[:, ::-1], HALF_THE_EQUATOR
-        else:
-            longest = _longest(at, fold, Finish.ROOT if fold == Fold.SQUARES else Finish.PLAIN) + 1
-        if longest >= EXACT_BELOW:
-            raise LimitError(f"distances of up to {longest:.3g} pass the limit of 2**52 for {kind}")
-        graph = PointGraph.__new__(PointGraph)
-        graph._set(given, Points(frozen(at), int(fold), int(finish), longest, True), vertices)
-        graph._integer_weights = True
-        return graph
-
-    def _set(self, given: NDArray[Any], points: Points, vertices: Any) -> None:
-        self._points = points
-        self._labels = given_labels(len(given) if vertices is None else vertices)
-        if len(self._labels) != len(given):
-            raise InputError(f"there are {len(given)} points but {len(self._labels)} labels")
-        if given.shape[1] > 1:
-            self._coordinates = frozen(given[:, :2].astype(np.float64))
-
-    @property
-    def edge_count(self) -> int:
-        return self.vertex_count * (self.vertex_count - 1) // 2
-
-    def _ends_of(self, edge_ids: NDArray[Any]) -> Int32s:
-        ids = np.ascontiguousarray(edge_ids, np.int64)
-        if len(ids) and not 0 <= ids.min() <= ids.max() < self.edge_count:
-            raise IndexError(f"edge ids must be below {self.edge_count} and not negative")
-        return pair_ends(self.vertex_count, ids)
-
-    def _weights_of(self, edge_ids: NDArray[Any]) -> NDArray[Any]:
-        distances = pair_distances(self._points, self._ends_of(edge_ids), Monitor())
-        return distances.astype(np.int64) if self._integer_weights else distances
-
-    def _all_ids(self) -> Int64s:
-        require_listable(self.vertex_count)
-        return np.arange(self.edge_count, dtype=np.int64)
-
-    @cached_property
-    def _ends(self) -> Int32s:  # type: ignore[override]
-        return frozen(self._ends_of(self._all_ids()))
-
-    @cached_property
-    def _weights(self) -> NDArray[Any]:  # type: ignore[override]
-        return frozen(self._weights_of(self._all_ids()))
-
-    @cached_property
-    def edges(self) -> tuple[tuple[Any, Any], ...]:
-        """The two labels of each edge."""
-        return tuple(self._pairs(self._all_ids()))
-
-    def __getstate__(self) -> dict[str, Any]:
-        state = super().__getstate__()
-        return {name: value for name, value in state.items() if name not in ("_ends", "_weights")}
+def measured_by_tsplib(given: NDArray[Any], kind: str) -> Points:
+    """The same under the integer distances that TSPLIB defines for an EDGE_WEIGHT_TYPE."""
+    if kind not in TSPLIB_KINDS:
+        raise InputError(f"the kind must be one of {', '.join(TSPLIB_KINDS)}, not {kind!r}")
+    dimension = 3 if kind.endswith("3D") else 2
+    if given.shape[1] != dimension:
+        raise InputError(f"{kind} needs {dimension} coordinates a point, not {given.shape[1]}")
+    fold, finish = TSPLIB_KINDS[kind]
+    at = given.astype(np.float64)
+    if fold == Fold.GLOBE:
+        if (np.abs(at) >= 2.0**31).any():
+            raise InputError("GEO coordinates must be degrees and minutes")
+        degrees = np.trunc(at)
+        at = 3.141592 * (degrees + 5.0 * (at - degrees) / 3.0) / 180.0  # TSPLIB's own pi
+        longest = HALF_THE_EQUATOR
+    else:
+        longest = _longest(at, fold, Finish.ROOT if fold == Fold.SQUARES else Finish.NOTHING) + 1
+    if longest >= EXACT_BELOW:
+        raise LimitError(f"distances of up to {longest:.3g} pass the limit of 2**52 for {kind}")
+    return Points(frozen(at), int(fold), int(finish), longest, True)
 
 
 def require_listable(count: int) -> None:
@@ -162,7 +106,7 @@ def pair_ids(count: int, first: Int32s, second: Int32s) -> Int64s:
     return low * (2 * count - low - 3) // 2 + high - 1
 
 
-def _coordinates(X: Any) -> NDArray[Any]:
+def checked_coordinates(X: Any) -> NDArray[Any]:
     """A checked int64 or float64 copy."""
     array = numeric_array(X, "the points")
     if array.ndim != 2 or array.shape[1] == 0:

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fcore.model.arrays import Int32s, Int64s
 from fcore.model.drawable import Drawable
+from fcore.model.edges.listed import ChosenEdges
 from fcore.model.graph import Graph
 from fcore.model.standard import Duals
 
@@ -143,23 +143,7 @@ class Solution(Drawable):
         return hash((self.weight, len(self.edge_ids)))
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "_graph": _Excerpt(self._graph, self.edge_ids)}
-
-
-class _Excerpt(Graph):
-    """The chosen edges of a graph under their own ids: all that a pickled solution needs."""
-
-    def __init__(self, graph: Graph, edge_ids: Int64s) -> None:
-        self._labels, self._sides = graph._labels, graph._sides
-        self._coordinates, self._edge_ids = graph._coordinates, edge_ids
-        self._ends, self._weights = graph._ends_of(edge_ids), graph._weights_of(edge_ids)
-
-    @property
-    def edges(self) -> tuple[tuple[Any, Any], ...]:
-        return tuple(self._pairs(self._edge_ids))
-
-    def _ends_of(self, edge_ids: NDArray[Any]) -> Int32s:
-        return self._ends[np.searchsorted(self._edge_ids, edge_ids)]
-
-    def _weights_of(self, edge_ids: NDArray[Any]) -> NDArray[Any]:
-        return self._weights[np.searchsorted(self._edge_ids, edge_ids)]
+        graph, ids = self._graph, self.edge_ids
+        chosen = ChosenEdges(ids, graph._ends_of(ids), graph._weights_of(ids))
+        excerpt = Graph._on(chosen, graph._sides or graph._labels, coordinates=graph._coordinates)
+        return {**vars(self), "_graph": excerpt}

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fcore.model.arrays import Int64s
+from fcore.model.edges.listed import ChosenEdges
 from fcore.model.graph import Graph
 from fcore.plots import layout
 from fcore.plots.canvas import FAINT, Canvas, given_positions, number
@@ -37,7 +38,7 @@ class Scene:
         complete = count > 5 and edge_count >= 0.35 * count * (count - 1)
         few = edge_count <= min(MOST_EDGES, max(MOST_EDGES_A_VERTEX * count, 200))
         # A solution that was pickled has kept only the edges that it chose.
-        if few and not hasattr(graph, "_edge_ids"):
+        if few and not isinstance(graph._store, ChosenEdges):
             self.shown = np.arange(edge_count)
         ends = graph._ends_of(self.shown)
 

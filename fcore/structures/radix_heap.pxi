@@ -1,5 +1,6 @@
 # A priority queue for non-negative keys that never fall below the last one popped. Equal keys
-# leave in the order they came. Include radix_heap_types.pxi first.
+# leave in the order they came.
+# Needs radix_heap_types.pxi. Provides heap_push, heap_pop and heap_clear.
 
 from fcore.structures.integers cimport leading_zeros, trailing_zeros
 

@@ -1,5 +1,6 @@
 # The storage of radix_heap.pxi. The includer defines heap_key_t (int64_t or int128_t) and a
 # struct HeapEntry that has a field `key`.
+# Needs heap_key_t and HeapEntry. Provides RadixHeap.
 
 cdef struct HeapBucket:
     HeapEntry* entries

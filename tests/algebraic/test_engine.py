@@ -21,7 +21,7 @@ from fcore import (
 from fcore.algebraic import engine
 from fcore.certify.factor import check_obstruction
 from fcore.model.standard import Obstruction
-from fcore.reductions.factor import Reduction
+from fcore.reductions.factors.listed import ListedReduction
 from fcore.structures.monitor import Monitor
 
 
@@ -34,7 +34,9 @@ def test_small_forms_agree_with_brute_force(bipartite):
 
 def test_forms_with_hubs_agree_with_an_integer_program():
     for seed in cases(40):
-        form = Reduction(random_problem(seed).solver._problem).form([None, None, 2][seed // 3 % 3])
+        form = ListedReduction(random_problem(seed).solver._problem).form(
+            [None, None, 2][seed // 3 % 3]
+        )
         assert proved_weight(engine.solve, form, seed)[0] == milp_optimum(form), seed
 
 

@@ -12,7 +12,7 @@ from support.soak import cases
 
 from fcore import CertificateError, FcoreError, FlowSolver, InfeasibleError, Network
 from fcore.certify.flow import check_overloaded, check_ray, check_violated_cut
-from fcore.model.plain import flow_certificate_from_plain
+from fcore.records.flows import flow_certificate_from_record
 
 ARCS = [("s", "a"), ("a", "t"), ("s", "t"), ("a", "t")]
 
@@ -142,4 +142,4 @@ def test_a_false_ray_is_refused(walk, message):
 )
 def test_a_malformed_plain_certificate(plain):
     with pytest.raises(CertificateError, match="entry"):
-        flow_certificate_from_plain(plain)
+        flow_certificate_from_record(plain)

@@ -37,7 +37,7 @@ def test_stored_results_verify_without_an_engine(name, monkeypatch):
     def refuse(*args, **options):
         raise AssertionError("verify must not solve")
 
-    monkeypatch.setattr("fcore.solvers.options.Monitor", refuse)
+    monkeypatch.setattr("fcore.dispatch.options.Monitor", refuse)
     result = verify(*stored(name))
     assert result.exit_code == 0, result.stderr
     assert result.stdout.startswith("verified: ")

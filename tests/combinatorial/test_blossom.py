@@ -7,18 +7,19 @@ from support.oracles import brute_force
 from support.soak import cases
 
 from fcore.certify.factor import check_obstruction, check_optimum
-from fcore.combinatorial import engine
+from fcore.combinatorial import general, thresholds
 from fcore.combinatorial.bipartite import solve_bipartite, solve_cardinality
 from fcore.combinatorial.blossom.narrow import Search
 from fcore.combinatorial.distances import SignedDistances
+from fcore.dispatch import routes as engine
 from fcore.model.standard import Obstruction, StandardForm
-from fcore.reductions.intervals import Bounds, with_hubs
+from fcore.reductions.factors.intervals import Bounds, with_hubs
 from fcore.structures.monitor import Monitor
 
 
 @pytest.fixture(params=["cold", "relaxed"])
 def start(request, monkeypatch):
-    monkeypatch.setattr(engine, "MOST_COLD_EFFORT", np.inf if request.param == "cold" else -1)
+    monkeypatch.setattr(thresholds, "MOST_COLD_EFFORT", np.inf if request.param == "cold" else -1)
 
 
 def proven_weight(form):
@@ -93,9 +94,9 @@ def test_a_search_that_drags_on_restarts_from_the_relaxation(monkeypatch):
     forms = [random_form(seed, 60, feasible=True) for seed in cases(30)]
     forms = [with_hub(form, 2 * seed) for seed, form in enumerate(forms)]
     expected = [proven_weight(form) for form in forms]
-    relaxed, relax = [], engine.relax
-    monkeypatch.setattr(engine, "COLD_PASSES", 0)
-    monkeypatch.setattr(engine, "relax", lambda *args: relaxed.append(args) or relax(*args))
+    relaxed, relax = [], general.relax
+    monkeypatch.setattr(thresholds, "COLD_PASSES", 0)
+    monkeypatch.setattr(general, "relax", lambda *args: relaxed.append(args) or relax(*args))
     assert [proven_weight(form) for form in forms] == expected
     assert relaxed
 
@@ -121,7 +122,7 @@ def test_quick_bipartite_routes_agree_with_the_flow_core(weights):
         values = form.weights if weights == "random" else np.full(form.edge_count, 3)
         form = with_hubs(bounds, values, size)
         assert proven_weight(form) == weight_of(form, solve_bipartite(form, Monitor())), seed
-        route = solve_cardinality if weights == "equal" else engine._searched_bipartite
+        route = solve_cardinality if weights == "equal" else engine.search_bipartite
         quick += route(form, Monitor()) is not None
     assert quick > len(cases(150)) // 8
 

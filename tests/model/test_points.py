@@ -7,7 +7,8 @@ import pytest
 from scipy.spatial.distance import pdist
 
 from fcore import Graph, InputError, LimitError
-from fcore.model.points import METRICS, TSPLIB_KINDS, PointGraph
+from fcore.model.graph import tsplib_points
+from fcore.model.points import METRICS, TSPLIB_KINDS
 
 
 @pytest.mark.parametrize("metric", METRICS)
@@ -45,7 +46,7 @@ def tsplib_distance(kind, a, b):
 @pytest.mark.parametrize("kind", TSPLIB_KINDS)
 def test_tsplib_rounding(kind):
     points = np.random.default_rng(0).integers(-320, 320, (40, 2 + kind.endswith("3D"))) / 4
-    graph = PointGraph.from_tsplib(points, kind, range(1, 41))
+    graph = tsplib_points(points, kind, range(1, 41))
     expected = [tsplib_distance(kind, a, b) for a, b in combinations(points.tolist(), 2)]
     assert graph.weights.tolist() == expected
     assert graph.edges[0] == (1, 2)

@@ -15,13 +15,13 @@ from fcore import (
     postman_tour,
 )
 from fcore.model.gsp import SignedGraph
-from fcore.reductions import branching
-from fcore.solvers.joins import verify_t_join, verify_tour
+from fcore.reductions.paths import branching
+from fcore.solvers.tours.joins import verify_t_join, verify_tour
 
 
 @pytest.fixture
 def eager(monkeypatch):
-    for name, value in (("MOST_PLAIN_DEGREE", 2), ("MOST_PLAIN_RATIO", 0), ("FORK", 2)):
+    for name, value in (("CROWDED_DEGREE", 2), ("CROWDED_RATIO", 0), ("FORK", 2)):
         monkeypatch.setattr(branching, name, value)
 
 

@@ -8,7 +8,7 @@ from support.soak import cases
 
 from fcore.model.arrays import magnitude
 from fcore.model.standard import MAX_WEIGHT
-from fcore.reductions.weights import float_total, integer_total, scale_weights
+from fcore.reductions.weights.scaling import float_total, integer_total, scale_weights
 
 
 def written(values):

@@ -16,7 +16,7 @@ from fcore import (
     TimeLimitError,
     at_most,
 )
-from fcore.solvers import batch as batch_module
+from fcore.solvers.factors import batch as batch_module
 
 K6 = np.column_stack(np.triu_indices(6, 1))
 SQUARE = [(0, 1), (1, 2), (2, 3), (3, 0)]

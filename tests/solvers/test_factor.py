@@ -181,7 +181,7 @@ def test_time_limit_progress_and_interrupts(method):
 
 
 def test_a_tiny_prime_costs_retries_and_no_answers(monkeypatch):
-    from fcore.reductions import clamping
+    from fcore.dispatch import presolve as clamping
 
     draws, solve = [], clamping.solve_clamped
     monkeypatch.setattr("fcore.algebraic.draws.PRIME", 31)
@@ -197,7 +197,7 @@ def test_a_tiny_prime_costs_retries_and_no_answers(monkeypatch):
 def test_a_wrong_answer_from_an_engine_is_never_returned(monkeypatch):
     from dataclasses import replace
 
-    from fcore.combinatorial import engine
+    from fcore.dispatch import routes as engine
 
     solve = engine.solve
     monkeypatch.setattr(engine, "solve", lambda f, m: solve(replace(f, weights=-f.weights), m))

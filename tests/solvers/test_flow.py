@@ -21,7 +21,7 @@ from fcore import (
     convex,
     read_network,
 )
-from fcore.model.plain import flow_certificate_from_plain, flow_certificate_to_plain
+from fcore.records.flows import flow_certificate_from_record, flow_certificate_record
 
 METHODS = ["combinatorial", "algebraic"]
 both_methods = pytest.mark.parametrize("method", METHODS)
@@ -38,8 +38,8 @@ def outcome(solver, method):
     except UnboundedError as error:
         assert error.edge_ids
         return "unbounded"
-    plain = json.loads(json.dumps(flow_certificate_to_plain(flow.certificate)))
-    solver.verify(Flow(flow.value, flow.cost, flow.flows, flow_certificate_from_plain(plain)))
+    plain = json.loads(json.dumps(flow_certificate_record(flow.certificate)))
+    solver.verify(Flow(flow.value, flow.cost, flow.flows, flow_certificate_from_record(plain)))
     return flow.value, flow.cost
 
 

@@ -20,8 +20,8 @@ from fcore import (
     min_t_join,
     postman_tour,
 )
-from fcore.solvers.joins import verify_t_join, verify_tour
-from fcore.solvers.path_records import tour_from_record, tour_record
+from fcore.records.tours import tour_from_record, tour_record
+from fcore.solvers.tours.joins import verify_t_join, verify_tour
 
 RUNS = [("combinatorial", 300), ("algebraic", 30)]
 

@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 import fcore
 from fcore import FcoreError, InputError, TimeLimitError, solve_many
-from fcore.solvers.grouping import solve_groups
+from fcore.solvers.many.grouping import solve_groups
 from fcore.structures.monitor import Monitor
 
 

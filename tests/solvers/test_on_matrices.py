@@ -14,7 +14,8 @@ from support.implicit import (
 from support.soak import cases
 
 from fcore import BipartiteSolver, CertificateError, Graph, InfeasibleError, at_most
-from fcore.combinatorial.pricing import auctions, entry
+from fcore.combinatorial import thresholds
+from fcore.dispatch import routes
 from fcore.model.matrices import matrix_entries
 
 
@@ -58,7 +59,7 @@ def test_any_degrees_agree_with_the_listed_graph(monkeypatch):
 @pytest.mark.parametrize("hurried", [False, True])
 def test_assignments_agree_with_scipy(monkeypatch, hurried):
     if hurried:  # so that even easy matrices go to auction
-        monkeypatch.setattr(auctions, "FIRST_TRY", 0)
+        monkeypatch.setattr(thresholds, "FIRST_TRY", 0)
     for seed in cases(100):
         rng = np.random.default_rng(seed)
         rows, columns = rng.integers(1, 130, 2)
@@ -90,7 +91,7 @@ def test_assignments_agree_with_scipy(monkeypatch, hurried):
     ],
 )
 def test_assignments_need_no_edge_list(monkeypatch, shape, left, right, size):
-    monkeypatch.delattr(entry, "pays")
+    monkeypatch.delattr(routes, "pricing_pays")
     solver = BipartiteSolver(np.outer(*map(np.arange, shape)) + 1, left, right, size=size)
     rows, columns = (np.arange(count)[-min(shape) :] for count in shape)
     best = solver.solve()

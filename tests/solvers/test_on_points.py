@@ -28,8 +28,8 @@ from fcore import (
     read_graph,
     solve_many,
 )
-from fcore.combinatorial import engine
-from fcore.model.points import PointGraph
+from fcore.dispatch import routes as engine
+from fcore.model.graph import tsplib_points
 from fcore.structures.monitor import Monitor
 
 METRICS = ["euclidean", "euclidean", "sqeuclidean", "cityblock", "chebyshev", "cosine", "hamming"]
@@ -46,7 +46,7 @@ def test_agrees_with_the_listed_graph(monkeypatch):
         if seed % 3:
             graph = Graph.from_points(points, METRICS[rng.integers(len(METRICS))])
         else:
-            graph = PointGraph.from_tsplib(points[:, :2], KINDS[rng.integers(len(KINDS))])
+            graph = tsplib_points(points[:, :2], KINDS[rng.integers(len(KINDS))])
         listed = Graph(graph._ends, graph.weights, vertices=count)
         kind = [FFactorSolver, BMatchingSolver][rng.integers(2)]
         degrees, goal = random_requirement(rng, count), random_goal(rng, count)

@@ -22,8 +22,8 @@ from fcore import (
     TimeLimitError,
     min_t_join,
 )
-from fcore.solvers import algebraic_paths
-from fcore.solvers.path_records import tree_from_record, tree_record
+from fcore.records.paths import tree_from_record, tree_record
+from fcore.solvers.paths import algebraic as algebraic_paths
 
 METHODS = ["combinatorial", "algebraic"]
 NO_PATH = 2**63 - 1

@@ -24,8 +24,8 @@ from fcore import (
 from fcore.algebraic.draws import new_draw
 from fcore.algebraic.optimal_roles import optimal_roles
 from fcore.certify.factor import check_optimum
+from fcore.dispatch.engines import solve_standard
 from fcore.model.standard import Duals, Optimum
-from fcore.solvers.dispatch import solve_standard
 from fcore.structures.monitor import Monitor
 
 

@@ -20,8 +20,8 @@ from fcore import (
     at_most,
     between,
 )
-from fcore.model import plain
 from fcore.model.solution import Certificate
+from fcore.records import factors as plain
 
 PATH = [("a", "b"), ("b", "c"), ("c", "d")]
 
@@ -119,8 +119,8 @@ def test_solutions_come_back_from_json_and_witnesses_verify():
     for seed in cases(60):
         solver = random_problem(seed, lambda rng, m: rng.normal(size=m) ** 9).solver
         try:
-            record = through_json(plain.solution_to_plain(solver.solve()))
-            solver.verify(plain.solution_from_plain(solver.graph, record))
+            record = through_json(plain.solution_record(solver.solve()))
+            solver.verify(plain.solution_from_record(solver.graph, record))
         except InfeasibleError as error:
             solver.verify(error.witness)
         except UnboundedError:
@@ -129,13 +129,13 @@ def test_solutions_come_back_from_json_and_witnesses_verify():
 
 def test_malformed_records_are_rejected():
     solver = FFactorSolver(Graph(PATH, [2, 9, 1]), at_most(1))
-    record = plain.solution_to_plain(solver.solve())
+    record = plain.solution_record(solver.solve())
     for part in (record, record["certificate"]["duals"]):
         for key, right in list(part.items()):
             for wrong in (None, "x", {}, [[1]], [0.5], [2**200], True):
                 part[key] = wrong
                 with pytest.raises(CertificateError):
-                    solver.verify(plain.solution_from_plain(solver.graph, record))
+                    solver.verify(plain.solution_from_record(solver.graph, record))
             part[key] = right
 
 

@@ -6,18 +6,20 @@ import numpy as np
 import pytest
 
 from fcore import InfeasibleError, UnboundedError, at_least, at_most, between
-from fcore.combinatorial.pricing import candidates, entry
+from fcore.combinatorial import thresholds
+from fcore.dispatch import routes
 from fcore.model.implicit import ListedPairs
-from fcore.reductions import implicit
 
 
 def price_everything_implicit(monkeypatch):
     """Sends even tiny point sets and matrices through pricing, from very few candidates."""
-    monkeypatch.setattr(implicit, "FEWEST_POINTS", 2)
-    monkeypatch.setattr(implicit, "FEWEST_ENTRIES", 1)
-    monkeypatch.setattr(entry, "pays", lambda form, _: not isinstance(form.pairs, ListedPairs))
-    monkeypatch.setattr(candidates, "SPARE_EDGES", 0)
-    monkeypatch.setattr(candidates, "SPARE_SHARE", -1)
+    monkeypatch.setattr(routes, "FEWEST_POINTS", 2)
+    monkeypatch.setattr(routes, "FEWEST_ENTRIES", 1)
+    monkeypatch.setattr(
+        routes, "pricing_pays", lambda form, _: not isinstance(form.pairs, ListedPairs)
+    )
+    monkeypatch.setattr(thresholds, "SPARE_EDGES", 0)
+    monkeypatch.setattr(thresholds, "SPARE_SHARE", -1)
 
 
 def random_requirement(rng, count):

@@ -5,7 +5,7 @@ import time
 import numpy as np
 
 import fcore
-from fcore.solvers.options import monitored
+from fcore.dispatch.options import monitored
 from support.networks import random_case
 
 

@@ -1,4 +1,5 @@
 # Turning the finished search into counts and duals.
+# Needs nesting.pxi. Provides write_answer.
 
 cdef int compare_ends(const void* first, const void* second) noexcept nogil:
     cdef int64_t difference = (<const int64_t*>first)[0] - (<const int64_t*>second)[0]

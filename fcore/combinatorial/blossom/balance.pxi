@@ -1,4 +1,5 @@
 # A good start for the duals: coordinate descent, one vertex at a time.
+# Needs edges.pxi. Provides balance_prices.
 #
 # Any even prices will do, since the counts are chosen to suit them afterwards. A few sweeps leave
 # most vertices with just their degree of edges that are worth using.

@@ -1,4 +1,5 @@
 # Moves, and the adjacency lists that stay sorted by how much of each edge is used.
+# Needs state.pxi. Provides the ends and room of a move, set_count, make_move and fill_lists.
 
 cdef inline int sign_of(move_t move) noexcept nogil:
     return 1 - 2 * <int>(move & 1)

@@ -1,4 +1,5 @@
 # The search as Python sees it.
+# Needs state.pxi, and includes the other files. Provides the methods of Search, and solve_cold.
 
 cimport cython
 from libc.stdint cimport INT64_MAX

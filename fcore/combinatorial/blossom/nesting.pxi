@@ -1,4 +1,5 @@
 # Closing a cycle of nodes into a blossom, and opening it again.
+# Needs edges.pxi. Provides leader_of, radius_of, close_cycle and open_blossom.
 #
 # A blossom keeps the leader of its largest child, so both steps touch only the smaller children's
 # vertices, and a vertex finds its node and radius in constant time at any depth.

@@ -1,4 +1,5 @@
 # Working out when moves become tight.
+# Needs nesting.pxi and the radix heap. Provides scan_node, watch_vertex and schedule.
 #
 # A move's slack is share(tail) + share(head) - sign * weight, and each end tightens it at a rate
 # of 1, 0 or -1. When an end's rate rises its moves are scanned; when it falls, the events already

@@ -1,4 +1,5 @@
 # Which trees grow when.
+# Needs trees.pxi. Provides optimise and explore.
 
 # The arcs that a lone tree may scan in each round, tuned on the delaunay, sparse and regular_knn
 # benchmarks. Larger lone trees with blossoms unbalance the duals and cost more than they save.

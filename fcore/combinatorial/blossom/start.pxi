@@ -1,4 +1,5 @@
 # Allocating a search, and giving it counts and duals that satisfy complementary slackness.
+# Needs balance.pxi. Provides prepare, start_cold and start_warm.
 
 cdef int prepare(
     Search s, int32_t n, int32_t m, const int32_t* ends, const int64_t* degree,

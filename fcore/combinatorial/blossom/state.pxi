@@ -1,4 +1,5 @@
-# The state of the search. The includer defines weight_t. docs/combinatorial.md has the theory.
+# The state of the search. docs/combinatorial.md has the theory.
+# Needs weight_t. Provides Search and the structs it holds.
 #
 # A *move* changes one edge's count by one: move = 4 * edge + 2 * side + down, where `side` is the
 # end it starts from. So move ^ 2 is the same change seen from the other end, and move ^ 1 undoes

@@ -1,4 +1,5 @@
 # The four steps of the search: grow, shrink, expand and augment.
+# Needs scanning.pxi. Provides plant, attach, shrink, expand and augment.
 
 cdef inline int enlist(Search s, int32_t leader, int32_t tree) except -1 nogil:
     cdef int32_t index = s.free_listing

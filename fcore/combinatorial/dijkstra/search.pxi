@@ -1,4 +1,5 @@
-# The includer defines heap_key_t, UNREACHED and read_weights.
+# Dijkstra's search, in O(m + n log W) with a radix heap.
+# Needs heap_key_t, UNREACHED and read_weights. Provides Dijkstra.
 
 cimport cython
 from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t

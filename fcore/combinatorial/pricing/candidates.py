@@ -4,23 +4,23 @@ from __future__ import annotations
 
 import numpy as np
 
+from fcore.combinatorial import thresholds
 from fcore.combinatorial.pricing.pools import NO_IDS, Picks, Pool, distinct
 from fcore.model.arrays import Bools, Floats, Int64s, Integers, magnitude, with_room
 from fcore.model.implicit import ImplicitForm, ListedPairs
 from fcore.model.standard import vertex_duals
 from fcore.structures.monitor import Monitor
 
-SAMPLE = 256  # edges that stand for all in the estimate of weights and capacities
-SPARE_SHARE, SPARE_EDGES = 0.3, 7  # what a vertex lists beyond the edges it needs
-WELL_SPREAD, MOST_GUESSES = 0.65, 8
-SELECTIVE = 0.25  # edges needed per vertex
-
 
 def edges_needed(form: ImplicitForm, monitor: Monitor) -> Floats:
     """About how many different pairs an optimum uses at each vertex that is not a hub."""
     frame, count = form.frame, form.pairs.count
     real = frame.vertex_count - frame.hubs
-    sample = np.linspace(0, count - 1, min(count, SAMPLE)).astype(np.int64).clip(0, count - 1)
+    sample = (
+        np.linspace(0, count - 1, min(count, thresholds.SAMPLED_EDGES))
+        .astype(np.int64)
+        .clip(0, count - 1)
+    )
     _, weights, capacity = form.pairs.take(sample, monitor)
     degree = frame.degree[:real].astype(np.float64)
     if frame.hubs:
@@ -44,7 +44,7 @@ def edges_needed(form: ImplicitForm, monitor: Monitor) -> Floats:
 def first_quota(form: ImplicitForm, need: Floats) -> Int64s:
     """How many edges each vertex lists at first; at least one."""
     most = form.pairs.count if isinstance(form.pairs, ListedPairs) else len(need)
-    wanted = need * (1 + SPARE_SHARE) + SPARE_EDGES * np.minimum(need, 1)
+    wanted = need * (1 + thresholds.SPARE_SHARE) + thresholds.SPARE_EDGES * np.minimum(need, 1)
     return np.rint(wanted).clip(1, max(most, 1)).astype(np.int64)
 
 
@@ -66,7 +66,11 @@ def first_candidates(
         picks = pool.best(vertex_duals(y), quota, None, NO_IDS)
         tries.append((_spread(form, picks, quota), picks, y))
         # Where few vertices get an edge, the favourites are the right ones to give it to.
-        if tries[-1][0] >= WELL_SPREAD or len(tries) == MOST_GUESSES or need.mean() < SELECTIVE:
+        if (
+            tries[-1][0] >= thresholds.WELL_SPREAD
+            or len(tries) == thresholds.MOST_GUESSES
+            or need.mean() < thresholds.SELECTIVE
+        ):
             break
         if len(tries) == 1:
             guess = pool.rough_duals(need)

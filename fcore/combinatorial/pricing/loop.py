@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from fcore.combinatorial import thresholds
 from fcore.combinatorial.pricing.candidates import (
     edges_needed,
     first_candidates,
@@ -13,30 +14,28 @@ from fcore.combinatorial.pricing.candidates import (
     with_idle_covered,
 )
 from fcore.combinatorial.pricing.cover import Cover
-from fcore.combinatorial.pricing.easing import Solve, solve_eased
 from fcore.combinatorial.pricing.point_pool import PointPool
 from fcore.combinatorial.pricing.pools import NO_IDS, ListedPool, MatrixPool, Pool, distinct
+from fcore.combinatorial.pricing.warm_start import Solve, solve_warm
 from fcore.model.arrays import Bools, Integers, magnitude, narrowed, with_room
 from fcore.model.implicit import ImplicitForm, MatrixPairs, PointPairs
 from fcore.model.standard import MAX_EDGES, Duals, Obstruction, Optimum, StandardForm
 from fcore.structures.components import component_roots
 from fcore.structures.monitor import Monitor
 
-# After the first round a vertex adds fewer edges, but twice as many each time all of them gain.
-LATER_QUOTA_DIVISOR = 4
-# A round adds at most so many edges, which matters when only a few vertices get one.
-ADDED_PER_NEEDED, FEWEST_ADDED = 40, 1000
-
 
 def price(form: ImplicitForm, solve: Solve, monitor: Monitor) -> Optimum | Obstruction:
-    """An answer for the whole form. Each round adds an edge, and few rounds are usual."""
+    """An answer for the whole form. Each round adds an edge, and two to four are usual.
+
+    A round costs one ``solve`` on O(sum of degrees) edges and one search of the other pairs.
+    """
     monitor.begin("choosing candidate edges")
     pool = _pool_of(form, monitor)
     need = edges_needed(form, monitor)
     quota = first_quota(form, need)
     held, guess = first_candidates(form, pool, need, quota)
-    quota = np.maximum(quota // LATER_QUOTA_DIVISOR, 1)
-    allowance = int(ADDED_PER_NEEDED * need.sum()) + FEWEST_ADDED
+    quota = np.maximum(quota // thresholds.LATER_QUOTA_DIVISOR, 1)
+    allowance = int(thresholds.ADDED_PER_NEEDED * need.sum()) + thresholds.FEWEST_ADDED
     idle = form.frame.degree[: len(quota)] == 0
     start = np.zeros(form.frame.vertex_count)
     if not form.frame.hubs:
@@ -44,7 +43,7 @@ def price(form: ImplicitForm, solve: Solve, monitor: Monitor) -> Optimum | Obstr
     while True:
         restricted = form.restricted(held, monitor)
         start[: len(idle)][idle] = 0
-        answer = solve_eased(restricted, start, need, solve, monitor)
+        answer = solve_warm(restricted, start, need, solve, monitor)
         monitor.begin("pricing the other edges")
         if isinstance(answer, Obstruction):
             picks = pool.best(_as_duals(answer, restricted, guess, pool), quota, 1, held)

@@ -7,11 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from fcore.combinatorial import thresholds
 from fcore.combinatorial.pricing.cover import Cover
 from fcore.combinatorial.pricing.kdtree import KdTree
 from fcore.combinatorial.pricing.pools import (
     NO_IDS,
-    SAMPLE_SIZE,
     ListedPool,
     Picks,
     Pool,
@@ -28,12 +28,6 @@ from fcore.model.points import MAX_LISTED_PAIRS, pair_ids
 from fcore.model.standard import Duals, vertex_duals
 from fcore.structures.components import component_roots
 from fcore.structures.monitor import Monitor
-
-# A point is in the cluster of a near point if it is within this many times that point's own
-# distance to its farthest pick.
-CLUSTER_REACH = 2
-CLUSTER_NEIGHBOURS, WAYS_OUT = 10, 3
-MOVING_WORK = 14  # distances per point, for each move of the ends of the bridges
 
 
 class PointPool(Pool):
@@ -56,7 +50,7 @@ class PointPool(Pool):
     def rough_duals(self, need: Floats) -> Floats:
         """The duals of a fractional matching of sampled points, extended to the others."""
         order = self.tree.order
-        sample = order[spaced_sample(need[order], min(SAMPLE_SIZE, len(order)))]
+        sample = order[spaced_sample(need[order], min(thresholds.SAMPLED_ORDER, len(order)))]
         ends = np.column_stack([sample.repeat(len(sample)), np.tile(sample, len(sample))])
         weights = self.pairs.weights_between(ends, self.monitor).reshape(len(sample), -1)
         row_y, prices = assignment_duals(weights, self.magnitude, self.monitor)
@@ -91,7 +85,7 @@ class PointPool(Pool):
             y = Cover(duals).shares()
             for side in (1, 0):
                 tried = self._move_ends(ends, side, cluster, y)
-                quota = np.full(count, WAYS_OUT)
+                quota = np.full(count, thresholds.WAYS_OUT)
                 picks = ListedPool(tried, count, self.monitor).best(duals, quota, None, NO_IDS)
                 for pairs in (ends, tried.ends[picks.ids]):
                     found.append(pair_ids(count, pairs[:, 0], pairs[:, 1]))
@@ -103,7 +97,7 @@ class PointPool(Pool):
         while True:
             count = len(leaders)
             ends = pair_ends(count, nearest.ids)
-            reach = CLUSTER_REACH * nearest.least_gains(count)[nearest.partners(ends)]
+            reach = thresholds.CLUSTER_REACH * nearest.least_gains(count)[nearest.partners(ends)]
             roots = component_roots(count, ends[nearest.gains >= reach])
             is_root = roots == np.arange(count)
             cluster = (np.cumsum(is_root, dtype=np.int32) - np.int32(1))[roots][cluster]
@@ -113,7 +107,7 @@ class PointPool(Pool):
             points = replace(self.pairs.points, coordinates=self.pairs.points.coordinates[leaders])
             zeros = np.zeros(len(leaders), np.int64)
             nearest = PointPool(replace(self.pairs, points=points), self.monitor).best(
-                vertex_duals(zeros), zeros + CLUSTER_NEIGHBOURS, None, NO_IDS
+                vertex_duals(zeros), zeros + thresholds.CLUSTER_NEIGHBOURS, None, NO_IDS
             )
             yield cluster, leaders[pair_ends(len(leaders), distinct(nearest.ids))]
 
@@ -122,7 +116,7 @@ class PointPool(Pool):
         members, sizes = np.argsort(cluster, kind="stable").astype(np.int32), np.bincount(cluster)
         home = cluster[ends[:, side]]
         order = np.argsort(sizes[home], kind="stable")
-        moving = order[np.cumsum(sizes[home][order]) <= MOVING_WORK * len(cluster)]
+        moving = order[np.cumsum(sizes[home][order]) <= thresholds.MOVING_WORK * len(cluster)]
         lengths = sizes[home[moving]]
         starts = np.cumsum(lengths) - lengths
         tried = ends[moving].repeat(lengths, axis=0)

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fcore.combinatorial.pricing.auctions import best_assignment
+from fcore.combinatorial import thresholds
+from fcore.combinatorial.assignment.schedule import best_assignment
 from fcore.combinatorial.pricing.cover import Cover
 from fcore.combinatorial.pricing.scans import residual_sums, scan_edges, scan_matrix
 from fcore.combinatorial.pricing.shortlists import Shortlists
@@ -19,9 +20,6 @@ from fcore.structures.monitor import Monitor
 
 NO_IDS = np.zeros(0, np.int64)
 NO_IDS.flags.writeable = False
-
-FITTING_PASSES = 3
-SAMPLE_SIZE = 500  # at most: the order of the assignment that gives rough duals
 
 
 class Picks(NamedTuple):
@@ -106,7 +104,7 @@ class ListedPool(Pool):
     def rough_duals(self, need: Floats) -> Floats:
         """Close to the least-squares fit of each weight by the y of its ends."""
         y = np.zeros(self.vertex_count)
-        for _ in range(FITTING_PASSES):
+        for _ in range(thresholds.FITTING_PASSES):
             sums, counts = residual_sums(self.pairs.ends, self.weights, y, self.monitor)
             y += sums / np.maximum(counts, 1) - sums.sum() / max(counts.sum(), 1) / 2
         return y * self.unit
@@ -130,7 +128,7 @@ class MatrixPool(Pool):
     def rough_duals(self, need: Floats) -> Floats:
         """The duals of an assignment between sampled lines, extended to the others."""
         entries, sign, largest = self.pairs.entries, self.pairs.sign, self.magnitude
-        size = min(SAMPLE_SIZE, max(entries.shape))
+        size = min(thresholds.SAMPLED_ORDER, max(entries.shape))
         rows, columns = (spaced_sample(part, size) for part in np.split(need, [len(entries)]))
         weights = np.maximum(sign * entries[np.ix_(rows, columns)], -largest)
         row_y, prices = assignment_duals(weights, largest, self.monitor)

@@ -1,4 +1,5 @@
 # Choosing among many candidates for the working set: the few of least slack at each vertex.
+# Needs the integer type `number`. Provides admit_best.
 
 cdef enum:
     OFFERS = 32  # that may wait at once

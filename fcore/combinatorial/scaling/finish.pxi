@@ -1,5 +1,6 @@
 # From nearly right prices to exact ones: Bellman-Ford with Tarjan's subtree disassembly, which
 # meets a negative cycle as soon as it closes, and cancels it.
+# Needs residual.pxi. Provides Finisher.
 
 cdef struct TreeNode:
     int32_t before, after  # neighbours in preorder, a ring through the root n

@@ -1,4 +1,5 @@
 # The problem as it was given, and a first guess at its prices.
+# Needs residual.pxi. Provides Network, reduced_cost and guess_prices.
 
 cdef enum:
     BLOCK = 4096  # arcs between polls in the lightest loops

@@ -1,4 +1,5 @@
 # The phases of cost scaling, over the integer type `number`.
+# Needs the integer type `number`, and includes the other files. Provides minimise_cost.
 #
 # The flow is feasible between phases. Each phase works on the arcs that are nearly tight, and the
 # others are priced after it.

@@ -1,4 +1,5 @@
 # One phase of cost scaling: Goldberg and Tarjan's push-relabel, along short paths.
+# Needs residual.pxi. Provides Refiner.
 
 cdef enum:
     PATH_LENGTH = 4  # arcs found before any flow moves

@@ -1,4 +1,5 @@
 # The residual graph of the arcs that a phase works on.
+# Needs the integer type `number`. Provides Residual, push and Queue.
 #
 # An arc's reduced cost is cost + price[tail] - price[head]. A flow is epsilon-optimal if no arc
 # with room has a reduced cost below -epsilon, and an arc is admissible if it has room and a

@@ -1,5 +1,6 @@
 # The arcs that the phases work on. All others keep their flow, at one of its bounds, so a phase
 # that starts from a feasible flow has a feasible problem.
+# Needs network.pxi and admission.pxi. Provides WorkingSet.
 #
 # An arc's slack is the least reduced cost among its directions that have room.
 

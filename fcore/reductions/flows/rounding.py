@@ -11,7 +11,7 @@ from fcore.model.network import FlowProblem
 from fcore.model.sums import total
 from fcore.model.values import UNLIMITED
 from fcore.reductions.flows.transshipment import transshipment
-from fcore.reductions.weights import ScaledWeights, float_total, scale_weights
+from fcore.reductions.weights.scaling import ScaledWeights, float_total, scale_weights
 from fcore.structures.monitor import Monitor
 
 
@@ -44,10 +44,10 @@ def error_bound(
     problem: FlowProblem, costs: ScaledWeights, value: int, doubtful: Bools, monitor: Monitor
 ) -> float:
     """How much cheaper a flow of this value can be, if it gains only on the ``doubtful`` pieces."""
-    plain = transshipment(problem, np.sign(problem.network._cost).astype(np.int64))
-    if plain.terminals is not None:
-        supply = plain.supply.copy()
+    shipment = transshipment(problem, np.sign(problem.network._cost).astype(np.int64))
+    if shipment.terminals is not None:
+        supply = shipment.supply.copy()
         supply[problem.terminals] += (value, -value)
-        plain = replace(plain, supply=supply, terminals=None)
-    room = plain.bounded(monitor).capacity[: plain.piece_count]
+        shipment = replace(shipment, supply=supply, terminals=None)
+    room = shipment.bounded(monitor).capacity[: shipment.piece_count]
     return costs.error_bound(total(room[doubtful]))

@@ -145,7 +145,7 @@ class Transshipment:
 
 
 def transshipment(problem: FlowProblem, cost: Integers) -> Transshipment:
-    """The problem in plain form, given the integer cost of each piece."""
+    """The problem as a transshipment, given the integer cost of each piece."""
     network, count = problem.network, problem.network.vertex_count
     vertex_lower, vertex_upper = problem.vertex_bounds()
     split = np.flatnonzero((vertex_upper != UNLIMITED) | (vertex_lower > 0)).astype(np.int32)
@@ -186,7 +186,7 @@ def transshipment(problem: FlowProblem, cost: Integers) -> Transshipment:
 
 
 def arc_flows(network: Network, flows: Int64s) -> Int64s:
-    """The flow on each of the network's arcs, given that on the arcs of its plain form."""
+    """The flow on each of the network's arcs, given that on the arcs of its transshipment."""
     pieces = flows[: len(network._cost)]
     if network._piece_arcs is not None:
         pieces = totals_by(network._piece_arcs, pieces, network.arc_count)
@@ -194,7 +194,7 @@ def arc_flows(network: Network, flows: Int64s) -> Int64s:
 
 
 def arc_ids(network: Network, walk: list[int]) -> list[int]:
-    """The network's arcs along a walk in its plain form."""
+    """The network's arcs along a walk in its transshipment."""
     pieces = [arc for arc in walk if arc < len(network._cost)]
     return pieces if network._piece_arcs is None else network._piece_arcs[pieces].tolist()
 

@@ -1,6 +1,7 @@
 """Pricing on listed edges, against a solve on all of them and the independent checker."""
 
 from dataclasses import replace
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -8,10 +9,11 @@ from support.forms import form_of, random_form, weight_of
 from support.soak import cases
 
 from fcore.certify.factor import check_obstruction, check_optimum
-from fcore.combinatorial.engine import solve_sparse
-from fcore.combinatorial.pricing import candidates, solve_priced
-from fcore.combinatorial.pricing.entry import without_list
+from fcore.combinatorial import thresholds
 from fcore.combinatorial.pricing.loop import price
+from fcore.dispatch import routes
+from fcore.dispatch.routes import solve_sparse
+from fcore.model.implicit import without_list
 from fcore.model.standard import Obstruction
 from fcore.structures.monitor import Monitor
 
@@ -32,12 +34,13 @@ def solved_with_sizes(form):
         sizes.append(part.edge_count)
         return solve_sparse(part, monitor)
 
-    return checked_weight(form, solve_priced(form, solve, Monitor())), sizes
+    with mock.patch.object(routes, "solve_sparse", solve):
+        return checked_weight(form, routes.solve(form, Monitor())), sizes
 
 
 def test_the_poorest_candidates_still_give_the_optimum(monkeypatch):
-    monkeypatch.setattr(candidates, "SPARE_EDGES", 0)
-    monkeypatch.setattr(candidates, "SPARE_SHARE", -1)
+    monkeypatch.setattr(thresholds, "SPARE_EDGES", 0)
+    monkeypatch.setattr(thresholds, "SPARE_SHARE", -1)
     outcomes = set()
     for seed in cases(250):
         form = random_form(seed, 24, bipartite=seed % 4 == 0)

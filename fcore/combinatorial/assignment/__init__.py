@@ -1,0 +1,1 @@
+"""Dense assignment, solved on the matrix itself."""

@@ -1,0 +1,62 @@
+"""Every tuning constant of the combinatorial engine's Python code, with the benchmark that set it.
+
+None bears on what is optimal. The few that kernels compile in stand at the top of their files.
+"""
+
+# Routes
+
+# Pricing solves two to four times. It pays on graphs with at least so many edges, and so many
+# for each first candidate (dense.Dense).
+FEWEST_PRICED_EDGES = 3000
+EDGES_PER_CANDIDATE = 14
+# The search augments one unit at a time. Past this many passes over the graph, solving the
+# relaxation as a flow first is quicker, and keeps the time independent of the degrees
+# (shapes.Degrees).
+MOST_COLD_EFFORT = 12
+# The same goes for a search that drags on, as when weights near a[u] + a[v] keep most of the graph
+# in one tree. It gets this many passes, which cost about as much as the relaxation (shapes.Shapes).
+COLD_PASSES = 64
+# On a weighted bipartite form this sparse, the search is several times quicker than the flow core
+# when it finishes early, and cheap to give up when it does not (shapes.Shapes).
+SEARCHED_EDGES_PER_VERTEX = 8
+BIPARTITE_EFFORT = 4
+BIPARTITE_PASSES = 16
+# On larger graphs Python's overhead is lost in the solve, and pricing or the flow core may beat
+# the compiled loop of a batch (standard.BatchThreads).
+MOST_LOOP_EDGES = 2**14
+
+# The flow core (flow_core.FlowCore)
+
+# With more arcs a vertex than this, a feasible flow is first sought on a sample of them.
+SAMPLED_ARCS_PER_VERTEX = 16
+SAMPLE_SURPLUS = 2.0
+
+# Assignment (dense.Matrices)
+
+FIRST_TRY, LATER_TRIES, FIRST_AUCTION = 3, 2, 5  # budgets, in readings of the whole matrix
+SMALL_BUDGET = 2**16  # a reading counts as at least so many entries
+STEP_RATIO = 6  # between one auction and the next
+AUCTIONS_BEFORE_TRYING = 3
+FINEST_UNIT, LAST_STEP = 1024, 16  # parts of a weight, and the step in them that ends the auctions
+MOST_COLUMNS_PER_ROW = 16  # beyond this, an auction is mostly a contest for the spare columns
+
+# Candidates for pricing (dense.Dense and dense.MatrixDegrees)
+
+SAMPLED_EDGES = 256  # that stand for all in the estimate of weights and capacities
+SPARE_SHARE, SPARE_EDGES = 0.3, 7  # what a vertex lists beyond the edges it needs
+WELL_SPREAD, MOST_GUESSES = 0.65, 8
+SELECTIVE = 0.25  # edges needed per vertex
+FITTING_PASSES = 3
+SAMPLED_ORDER = 500  # at most: the order of the assignment that gives rough duals
+# After the first round a vertex adds fewer edges, but twice as many each time all of them gain.
+LATER_QUOTA_DIVISOR = 4
+# A round adds at most so many edges, which matters when only a few vertices get one.
+ADDED_PER_NEEDED, FEWEST_ADDED = 40, 1000
+
+# Clusters of points (dense.Pairing and dense.PointProblems)
+
+# A point is in the cluster of a near point if it is within this many times that point's own
+# distance to its farthest pick.
+CLUSTER_REACH = 2
+CLUSTER_NEIGHBOURS, WAYS_OUT = 10, 3
+MOVING_WORK = 14  # distances per point, for each move of the ends of the bridges

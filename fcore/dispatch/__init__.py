@@ -1,0 +1,1 @@
+"""Chooses what runs, drives the engines, and checks what they answer."""

@@ -1,0 +1,50 @@
+"""Hands a standard form to an engine, and lets no answer through unchecked."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fcore.certify.factor import check_obstruction, check_optimum
+from fcore.certify.implicit import check_implicit
+from fcore.dispatch import routes as combinatorial
+from fcore.dispatch.options import Seed, engine_for, generator
+from fcore.model.implicit import Form, ImplicitForm
+from fcore.model.standard import Obstruction, Optimum, StandardForm
+from fcore.structures.monitor import Monitor
+
+
+def solve_standard(
+    form: Form, *, method: str, rng: Seed, monitor: Monitor
+) -> Optimum | Obstruction:
+    """A checked optimum, or a checked proof that there is none. Bad luck costs only time."""
+    if engine_for(method) == "algebraic":
+        if isinstance(form, ImplicitForm):
+            form = form.listed(monitor)
+        return _draw_until_proved(form, generator(rng), monitor)
+    return checked(form, combinatorial.solve(form, monitor), monitor)
+
+
+def _draw_until_proved(
+    form: StandardForm, rng: np.random.Generator, monitor: Monitor
+) -> Optimum | Obstruction:
+    # Imported here because the engine loads SciPy's BLAS, which most programs never need.
+    from fcore.algebraic.draws import until_lucky
+    from fcore.dispatch.presolve import solve_clamped
+
+    def attempt(_: object) -> Optimum | Obstruction:
+        return checked(form, solve_clamped(form, rng=rng, monitor=monitor), monitor)
+
+    return until_lucky(attempt, rng, monitor)
+
+
+def checked(
+    form: Form, answer: Optimum | Obstruction, monitor: Monitor | None = None
+) -> Optimum | Obstruction:
+    """The answer, if it holds; else raises CertificateError."""
+    if isinstance(form, ImplicitForm):
+        check_implicit(form, answer, monitor)
+    elif isinstance(answer, Optimum):
+        check_optimum(form, answer, monitor)
+    else:
+        check_obstruction(form, answer, monitor)
+    return answer

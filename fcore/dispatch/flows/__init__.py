@@ -1,0 +1,1 @@
+"""Drives either engine through the stages of a flow problem."""

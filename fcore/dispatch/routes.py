@@ -1,0 +1,126 @@
+"""Every choice of a route: look at the problem or its form, pick one, run it.
+
+docs/combinatorial.md has the same table in words. A route that may decline returns None.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Literal, TypeVar
+
+from fcore.combinatorial import thresholds
+from fcore.combinatorial.assignment.forms import solve_assignment
+from fcore.combinatorial.bipartite import search_bipartite, solve_bipartite, solve_cardinality
+from fcore.combinatorial.blossom.narrow import Search
+from fcore.combinatorial.general import odd_total, search_cold, search_relaxed
+from fcore.combinatorial.pricing.candidates import edges_needed, first_quota
+from fcore.combinatorial.pricing.loop import price
+from fcore.model.edges.matrix import MatrixEdges
+from fcore.model.edges.points import PointEdges
+from fcore.model.graph import Graph
+from fcore.model.implicit import Form, ImplicitForm, MatrixPairs, without_list
+from fcore.model.problem import FactorProblem
+from fcore.model.standard import Obstruction, Optimum, StandardForm
+from fcore.reductions.factors.listed import ListedReduction
+from fcore.reductions.factors.matrix import MatrixReduction
+from fcore.reductions.factors.points import PointReduction
+from fcore.reductions.factors.reduction import Reduction
+from fcore.structures.monitor import Monitor
+
+Answer = TypeVar("Answer")
+
+# Fewer points are listed, and so is a matrix with fewer entries or with more than so many for each
+# edge. These are no tuning constants: a stored certificate refers to the reduction they choose.
+FEWEST_POINTS, FEWEST_ENTRIES, MOST_ENTRIES_PER_EDGE = 80, 400, 16
+
+
+def reduction_of(problem: FactorProblem) -> Reduction:
+    """The reduction that ``solve`` and ``verify`` use."""
+    store = problem.graph._store
+    if isinstance(store, PointEdges) and problem.graph.vertex_count >= FEWEST_POINTS:
+        return PointReduction(problem, store)
+    if (
+        isinstance(store, MatrixEdges)
+        and problem.default_capacity == 1
+        and FEWEST_ENTRIES <= store.values.size <= MOST_ENTRIES_PER_EDGE * store.count
+    ):
+        return MatrixReduction(problem, store)
+    return ListedReduction(problem)
+
+
+def solve(form: Form, monitor: Monitor) -> Optimum | Obstruction:
+    """The combinatorial engine's optimum or Tutte obstruction. The caller checks either."""
+    if isinstance(form, StandardForm):
+        dense = form.edge_count >= max(
+            thresholds.FEWEST_PRICED_EDGES, thresholds.EDGES_PER_CANDIDATE * form.vertex_count
+        )
+        if dense and pricing_pays(implicit := without_list(form), monitor):
+            return price(implicit, solve_sparse, monitor)
+        return solve_sparse(form, monitor)
+    if isinstance(form.pairs, MatrixPairs) and (
+        assigned := solve_assignment(form.pairs, form.frame, monitor)
+    ):
+        return assigned
+    if pricing_pays(form, monitor):
+        return price(form, solve_sparse, monitor)
+    return solve_sparse(form.listed(monitor), monitor)
+
+
+def solve_sparse(form: StandardForm, monitor: Monitor) -> Optimum | Obstruction:
+    """The same, working on every edge."""
+    if form.side is not None:
+        return (
+            solve_cardinality(form, monitor)
+            or search_bipartite(form, monitor)
+            or solve_bipartite(form, monitor)
+        )
+    return _search_general(form, monitor, lambda search: search.optimum())
+
+
+def _search_general(
+    form: StandardForm, monitor: Monitor, finish: Callable[[Search], Answer]
+) -> Answer | Obstruction:
+    if odd := odd_total(form):
+        return odd
+    answer = search_cold(form, monitor, finish)
+    return search_relaxed(form, monitor, finish) if answer is None else answer
+
+
+def solve_critical(form: StandardForm, monitor: Monitor) -> Optimum | None:
+    """The optimum with vertex 0's degree one less, under duals that suit every perturbation.
+
+    None if some vertex's degree cannot be lowered or raised by one.
+    """
+
+    def explored(search: Search) -> Optimum | Literal[False]:
+        return search.optimum() if search.explore(0)[1].all() else False
+
+    if form.vertex_count == 0 or form.degree.min() == 0:
+        return None
+    degree = form.degree.copy()
+    degree[0] -= 1
+    answer = _search_general(replace(form, degree=degree, side=None), monitor, explored)
+    return answer if isinstance(answer, Optimum) else None
+
+
+def pricing_pays(form: ImplicitForm, monitor: Monitor) -> bool:
+    if form.pairs.count < thresholds.FEWEST_PRICED_EDGES:
+        return False
+    quota = first_quota(form, edges_needed(form, monitor))
+    return form.pairs.count >= thresholds.EDGES_PER_CANDIDATE * int(quota.sum()) // 2
+
+
+def suits_row_loop(graph: Graph) -> bool:
+    """Whether a batch runs the blossom search on each row in one compiled loop."""
+    return graph.edge_count <= thresholds.MOST_LOOP_EDGES
+
+
+def searched_alike(graph: Graph) -> bool:
+    """Whether that loop and `solve` take the same route, and so break ties alike."""
+    edges_with_hub = graph.edge_count + graph.vertex_count + 1
+    return (
+        not graph.bipartite
+        and graph.edge_count > 0
+        and edges_with_hub < thresholds.FEWEST_PRICED_EDGES
+    )

@@ -1,0 +1,1 @@
+"""Degree-constrained problems to the standard form, for each kind of graph."""

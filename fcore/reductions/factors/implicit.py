@@ -1,0 +1,52 @@
+"""What the reductions share that do not list their edges."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+
+import numpy as np
+
+from fcore.model.arrays import Int64s
+from fcore.model.implicit import Form, ImplicitForm, MatrixPairs, PointPairs
+from fcore.reductions.factors.intervals import Bounds, with_hubs
+from fcore.reductions.factors.reduction import Reduction
+
+
+class ImplicitReduction(Reduction):
+    """Its forms are implicit, and its ``bounds`` have the degrees but no edges."""
+
+    cap: int | float  # unless 0, no edge counts as costing more; see `without_fillers`
+
+    @abstractmethod
+    def _weighted_pairs(self, sign: int) -> PointPairs | MatrixPairs: ...
+
+    @abstractmethod
+    def _equal_pairs(self, weight: int) -> PointPairs | MatrixPairs: ...
+
+    def form(self, size: int | None) -> Form:
+        if not self.problem.sign:
+            return self.counting_form(0, size)
+        return _framed(self._weighted_pairs(self.problem.sign), self.bounds, size)
+
+    def counting_form(self, weight: int, size: int | None = None) -> Form:
+        return _framed(self._equal_pairs(weight), self.bounds, size)
+
+    def witness_form(self) -> Form:
+        return _framed(self._equal_pairs(0), self.bounds._replace(side=None), None)
+
+    def weighs_truly(self, edge_ids: Int64s) -> bool:
+        weights = self.problem.graph._weights_of(edge_ids)
+        within = weights >= -self.cap if self.problem.sign > 0 else weights <= self.cap
+        return not self.cap or bool(within.all())
+
+    def _edgeless_bounds(self, reach: Int64s | int, side: np.ndarray | None = None) -> Bounds:
+        """Bounds whose upper degrees are at most ``reach``, unless the lower ones are more."""
+        low, high, size = self.problem.low, self.problem.high, self.problem.size
+        if low is not high:
+            high = np.minimum(high, reach)
+            high = np.maximum(low, np.minimum(high, size) if isinstance(size, int) else high)
+        return Bounds(np.empty((0, 2), np.int32), np.empty(0, np.int64), low, high, side)
+
+
+def _framed(pairs: PointPairs | MatrixPairs, bounds: Bounds, size: int | None) -> ImplicitForm:
+    return ImplicitForm(pairs, with_hubs(bounds, np.empty(0, np.int64), size))

@@ -1,0 +1,114 @@
+"""Problems on all pairs of a point set."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from fcore.model.arrays import Int32s, Int64s
+from fcore.model.edges.points import PointEdges
+from fcore.model.implicit import Form, PointPairs
+from fcore.model.metric import pair_distances
+from fcore.model.points import pair_ids
+from fcore.model.problem import FactorProblem
+from fcore.model.standard import MAX_TOTAL_DEGREE, Obstruction
+from fcore.model.values import UNLIMITED
+from fcore.reductions.factors.implicit import ImplicitReduction
+from fcore.reductions.factors.intervals import Bounds
+from fcore.reductions.factors.reduction import Reduction
+from fcore.reductions.refusals.blocking import Blocking
+from fcore.reductions.weights.fillers import distance_cap
+from fcore.reductions.weights.scaling import FLOAT_BITS, float_total
+from fcore.structures.incidence import saturating_total
+from fcore.structures.monitor import Monitor
+
+
+class PointReduction(ImplicitReduction):
+    """Distances are multiplied by a power of two and rounded down, unless they are whole."""
+
+    def __init__(self, problem: FactorProblem, store: PointEdges, cap: float = 0) -> None:
+        self.store, self.cap = store, cap
+        self.points = replace(store.points, longest=cap) if cap else store.points
+        super().__init__(problem)
+        self.exact = self.points.whole or not self.points.longest
+        exponent = 0 if self.exact else FLOAT_BITS - math.frexp(self.points.longest)[1]
+        self.factor = math.ldexp(1, min(exponent, 1023))
+        # One more than any degree is as good as no limit.
+        unreachable = min(int(self.bounds.high.max()) + 1, MAX_TOTAL_DEGREE)
+        self.capacity = min(problem.default_capacity, unreachable)
+
+    def without_fillers(self) -> Reduction | None:
+        useful = self.problem.sign < 0 and not (self.exact or self.cap)
+        cap = distance_cap(self.store) if useful else 0
+        return PointReduction(self.problem, self.store, cap) if cap else None
+
+    @property
+    def equal_weights(self) -> bool:
+        return not self.problem.sign or not self.points.longest
+
+    def weigh(self, edge_ids: Int64s, counts: Int64s) -> tuple[int | float, float]:
+        if self.store.integer_weights:
+            return super().weigh(edge_ids, counts)
+        weight = float_total(self.store.weights_of(edge_ids), counts)
+        if self.exact or not self.problem.sign:
+            return weight, 0.0
+        # Each edge loses less than a unit, which flatters this choice if the least is wanted, and
+        # wrongs the true optimum if the most is. The ulp covers the rounding of the total.
+        copies = int(counts.sum()) if self.problem.sign < 0 else self.copies
+        bound = float(copies / Fraction(self.factor))
+        return weight, math.nextafter(math.nextafter(bound, math.inf) + math.ulp(weight), math.inf)
+
+    def blocking(self, form: Form, obstruction: Obstruction, monitor: Monitor) -> Blocking:
+        """The simplest that holds of an odd total, one needy vertex, and the engine's sets."""
+        low, high, count = self.bounds.low, self.bounds.high, self.problem.graph.vertex_count
+        nobody, neediest = np.empty(0, np.int32), np.array([low.argmax()], np.int32)
+        limited = np.setdiff1d(np.flatnonzero(high < self.capacity), neediest).astype(np.int32)
+        found = (side[side < count] for side in (obstruction.saturated, obstruction.starved))
+        options = (self._count(*sets) for sets in [(nobody, nobody), (limited, neediest), found])
+        return next(option for option in options if option.shortfall > 0)
+
+    def _count(self, saturated: Int32s, starved: Int32s) -> Blocking:
+        """Tutte's count for a complete graph, where the other vertices form one component."""
+        low, high = self.bounds.low, self.bounds.high
+        rest = np.setdiff1d(np.arange(len(low)), np.concatenate([saturated, starved]))
+        offered = self.capacity * len(starved)
+        odd = len(rest) > 0 and bool((low[rest] == high[rest]).all())
+        odd = odd and (saturating_total(low[rest]) + offered * len(rest)) % 2 == 1
+        supply = saturating_total(high[saturated]) + offered * (len(low) - len(saturated) - 1)
+        shortfall = saturating_total(low[starved]) + odd - supply
+        needy, giving = starved.astype(np.int64), saturated.astype(np.int64)
+        return Blocking(
+            needy, [rest.astype(np.int64)] * odd, giving, shortfall, shortfall, needy[:0]
+        )
+
+    def _weighted_pairs(self, sign: int) -> PointPairs:
+        return PointPairs(self.points, sign * self.factor, 0, self.capacity)
+
+    def _equal_pairs(self, weight: int) -> PointPairs:
+        return PointPairs(self.points, 0.0, weight, self.capacity)
+
+    def _finite_bounds(self) -> Bounds:
+        problem = self.problem
+        reach = len(problem.low) - 1 if problem.default_capacity == 1 else UNLIMITED
+        needed = saturating_total(problem.low)
+        if problem.size is None and problem.sign <= 0:
+            # No distance is negative, so some best choice has only edges that an end needs.
+            reach = min(reach, needed)
+        elif reach == UNLIMITED and not isinstance(problem.size, int):
+            endless = problem.high == UNLIMITED
+            self.unbounded = self._improving_among(np.flatnonzero(endless))
+            reach = min(saturating_total(np.where(endless, problem.low, problem.high)), reach)
+        return self._edgeless_bounds(reach)
+
+    def _improving_among(self, members: Int64s) -> Int64s:
+        """The edges from the first of these points to the others that improve the objective.
+
+        If there are none, all lie in one place, and no other edge among them does.
+        """
+        ends = np.column_stack([members[:1].repeat(len(members[1:])), members[1:]]).astype(np.int32)
+        if self.problem.size is None:
+            ends = ends[pair_distances(self.points, ends, Monitor()) > 0]
+        return pair_ids(self.problem.graph.vertex_count, ends[:, 0], ends[:, 1])

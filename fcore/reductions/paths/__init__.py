@@ -1,0 +1,1 @@
+"""The reductions of shortest paths and T-joins."""

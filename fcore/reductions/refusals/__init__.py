@@ -1,0 +1,1 @@
+"""From an engine's obstruction to an error in the caller's terms."""

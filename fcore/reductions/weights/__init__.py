@@ -1,0 +1,1 @@
+"""The caller's numbers to integers, and totals back."""

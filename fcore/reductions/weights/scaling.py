@@ -1,0 +1,309 @@
+"""Turns weights into the integers that the engines work with, and totals back.
+
+Integers stay as they are. Floats that are all short decimals count in a power of ten, exactly.
+Other floats count in a power of two: exactly if that is cheap, else rounded with a known error.
+Where a few huge values dwarf any sum of the others, the empty range between them is closed up.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from fractions import Fraction
+from operator import mul
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fcore.model.arrays import Floats, Int64s, Integers, magnitude, narrowed, with_room
+from fcore.model.standard import MAX_WEIGHT
+from fcore.reductions.weights.grids import binary_range, decimal_places, round_scaled
+
+# Bits of the largest integer: at least float64's own, and at most those of one of two widths.
+FLOAT_BITS, NARROW_BITS, WIDE_BITS = 53, 60, MAX_WEIGHT.bit_length() - 1
+# A grid is fine enough if each weight keeps KEPT_BITS, except that one weight for every
+# TERMS_PER_OUTLIER terms of a total may keep as few as OUTLIER_BITS.
+KEPT_BITS, OUTLIER_BITS, TERMS_PER_OUTLIER = 40, 24, 16
+# Wide integers are slow, so with MANY_WEIGHTS both may be cut by LENIENCY_BITS to stay narrow.
+MANY_WEIGHTS, LENIENCY_BITS = 2**16, 12
+DECIMAL_DIGITS = 15
+POWERS_OF_TEN = np.array([float(10**power) for power in range(23)])
+ONE = Fraction(1)
+
+
+@dataclass(frozen=True, eq=False)
+class ScaledWeights:
+    """Each weight is ``integers * unit``, to within half a unit unless ``exact``.
+
+    ``tiers`` is empty unless huge weights were brought closer. It then holds pairs (step, worth),
+    largest first: a multiple of step among the integers stands for that multiple of worth.
+    """
+
+    integers: Integers
+    unit: Fraction = ONE
+    exact: bool = True
+    floating: bool = False  # whether totals go back as floats
+    tiers: tuple[tuple[int, Fraction], ...] = ()
+
+    def value(self, total: int) -> int | float:
+        """What a sum of the integers stands for."""
+        total = int(total)
+        if not self.floating:
+            return total
+        if not self.tiers and self.unit.numerator == 1 and abs(total) < 2**1000:
+            return total / self.unit.denominator
+        worths = Fraction(0)
+        for step, worth in self.tiers:
+            multiple = (total + step // 2) // step
+            total -= multiple * step
+            worths += multiple * worth
+        return nearest_float(worths + total * self.unit)
+
+    def values(self, totals: Integers) -> NDArray[Any]:
+        """`value` of each entry, in an array of the same shape."""
+        if not self.floating:
+            return totals
+        up, down = self.unit.as_integer_ratio()
+        if not self.tiers and up == 1:
+            if down.bit_count() == 1 and down < 2**1000:
+                return totals.astype(np.float64) / float(down)
+            if down <= 10**22 and magnitude(totals) <= 2**53:
+                return totals.astype(np.float64) / float(down)
+        return np.array([self.value(total) for total in totals.flat]).reshape(totals.shape)
+
+    def error_bound(self, copies: int) -> float:
+        """How far a choice that is best for the integers can be from the best one.
+
+        Rounding moves each of the two by at most half a unit for each of its ``copies`` edges.
+        """
+        if self.exact or not copies:
+            return 0.0
+        up, down = self.unit.as_integer_ratio()
+        return math.nextafter(
+            copies / down if up == 1 else nearest_float(copies * self.unit), math.inf
+        )
+
+
+def scale_weights(
+    weights: NDArray[Any], terms: int, copies: int | None = None, sign: int = 0
+) -> ScaledWeights:
+    """Integers of at most MAX_WEIGHT for int64 or finite float64 weights of any shape.
+
+    ``terms`` is roughly how many different edges a total has, such as the number of vertices.
+    ``copies``, if given, is a true bound on the number of edges in any choice, repeats included.
+    It lets a filler such as 1e300 be brought close to the other weights; `ScaledWeights.value` is
+    then right for sums and differences of up to twice that many integers, but not for duals.
+    ``sign`` is 1 if the total is to be maximised and -1 if minimised, which hints at the weights
+    that will matter. Neither it nor ``terms`` bears on the truth of the error bound.
+    """
+    if weights.dtype.kind != "f":
+        least = (
+            weights.item(weights.argmin()) if 0 < weights.size < 2048 else weights.min(initial=0)
+        )
+        return ScaledWeights(narrowed(weights) if least == -(2**63) else weights)
+    values = np.ascontiguousarray(weights, np.float64).reshape(-1)
+    scaled = _aligned_decimals(values) or _Scaler(terms // TERMS_PER_OUTLIER, copies).best(
+        values, sign
+    )
+    if weights.ndim == 1:
+        return scaled
+    return replace(scaled, integers=scaled.integers.reshape(weights.shape))
+
+
+def integer_total(integers: Integers, counts: Int64s) -> int:
+    """The exact sum of ``integers * counts``."""
+    if len(counts) > 64 and magnitude(integers) * magnitude(counts) * len(counts) < 2**63:
+        return int(integers @ counts)
+    return sum(map(mul, integers.tolist(), counts.tolist()))
+
+
+def float_total(weights: Floats, counts: Int64s) -> float:
+    """The sum of ``weights * counts``, rounded only once."""
+    if not np.count_nonzero(counts != 1):
+        try:
+            return math.fsum(weights.tolist())
+        except OverflowError:
+            pass
+    mantissas, exponents = np.frexp(weights)
+    lowest = int(exponents.min())
+    whole = np.ldexp(mantissas, FLOAT_BITS).astype(np.int64).astype(object)
+    total = integer_total(whole << (exponents - lowest).astype(object), counts)
+    return nearest_float(total * Fraction(2) ** (lowest - FLOAT_BITS))
+
+
+def nearest_float(value: Fraction) -> float:
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
+
+
+@dataclass(frozen=True)
+class _Scaler:
+    """The ways to scale floats. Each gives None if it cannot do well within ``bits`` bits."""
+
+    outliers: int
+    copies: int | None
+    leniency: int = 0
+
+    def best(self, values: Floats, sign: int) -> ScaledWeights:
+        if _all_short(values):
+            for bits in (NARROW_BITS, WIDE_BITS):
+                if scaled := self.decimal(values, bits):
+                    return scaled
+        scaled = self.binary(values, NARROW_BITS)
+        if not scaled and len(values) >= MANY_WEIGHTS:
+            scaled = replace(self, leniency=LENIENCY_BITS).binary(values, NARROW_BITS)
+            scaled = scaled or self.for_the_largest(values, sign)
+        return scaled or self.finest(values, WIDE_BITS)
+
+    def decimal(self, values: Floats, bits: int) -> ScaledWeights | None:
+        aligned = _aligned_decimals(values)
+        if aligned and magnitude(aligned.integers) < 2**bits:
+            return aligned
+        return self.tiered(values, bits, self.decimal, _as_decimal) or _any_decimals(values, bits)
+
+    def binary(self, values: Floats, bits: int) -> ScaledWeights | None:
+        top, small, smallest, finest = binary_range(values, self.outliers)
+        needed = max(finest, min(small - KEPT_BITS, smallest - OUTLIER_BITS))
+        if top - needed > bits + self.leniency:
+            return self.tiered(values, bits, self.binary, Fraction)
+        exponent = max(finest, top - bits, min(needed, top - FLOAT_BITS))
+        return _on_binary_grid(values, top, exponent, finest)
+
+    def for_the_largest(self, values: Floats, sign: int) -> ScaledWeights | None:
+        """Lets small weights go if the objective favours a crowd of large, unequal ones.
+
+        That is the case for similarities, whose tail of tiny values vanishes in any total.
+        """
+        top, _, _, finest = binary_range(values, 0)
+        favoured = values[sign * values >= math.ldexp(1, top - LENIENCY_BITS)]
+        if len(np.unique(favoured[:MANY_WEIGHTS])) <= max(self.outliers, TERMS_PER_OUTLIER):
+            return None
+        return _on_binary_grid(values, top, top - FLOAT_BITS, finest)
+
+    def finest(self, values: Floats, bits: int) -> ScaledWeights:
+        """The last resort, which is as fine as ``bits`` allow."""
+        top, _, _, finest = binary_range(values, 0)
+        exponent = max(finest, top - bits)
+        if exponent > finest:
+            tiered = self.tiered(values, bits, self.finest, Fraction)
+            if tiered and (tiered.exact or tiered.unit < Fraction(2) ** exponent):
+                return tiered
+        return _on_binary_grid(values, top, exponent, finest)
+
+    def tiered(self, values: Floats, bits: int, scale: Any, read: Any) -> ScaledWeights | None:
+        """Closes the highest gap above which all values are multiples of a dominant worth.
+
+        No sum of the values below can make up for one such worth. So choices keep their order if
+        it is replaced by any step that is dominant too.
+        """
+        if self.copies is None:
+            return None
+        margin = 4 * (self.copies + 1)
+        sizes = np.abs(values)
+        exponents = np.frexp(sizes[sizes > 0])[1]
+        occurring = np.flatnonzero(np.bincount(exponents - exponents.min())) + exponents.min()
+        for below in occurring[:-1][np.diff(occurring) > margin.bit_length()][::-1].tolist():
+            huge = sizes >= math.ldexp(1, below)
+            distinct, inverse = np.unique(values[huge], return_inverse=True)
+            least = max(margin * Fraction(2) ** below, Fraction(sizes.max()) / 2**bits)
+            worth = _common_worth(map(read, distinct.tolist()), least)
+            if worth is None:
+                continue
+            multiples = [int(read(value) / worth) for value in distinct.tolist()]
+            left = bits - (margin * max(map(abs, multiples))).bit_length()
+            rest = scale(np.where(huge, 0.0, values), left) if left > 0 else None
+            if rest is None:
+                return None
+            step = margin * max(magnitude(rest.integers), 1)
+            steps = narrowed(np.array(multiples, object) * step)
+            integers = with_room(rest.integers, magnitude(steps))
+            integers[huge] = steps[inverse]
+            return replace(rest, integers=integers, tiers=((step, worth), *rest.tiers))
+        return None
+
+
+def _common_worth(values: Any, least: Fraction) -> Fraction | None:
+    """The greatest common divisor of fractions, unless it is below ``least``."""
+    up, down = 0, 1
+    for value in values:
+        up, down = math.gcd(up, value.numerator), math.lcm(down, value.denominator)
+        if up < least * down:
+            return None
+    return Fraction(up, down)
+
+
+def _on_binary_grid(values: Floats, top: int, exponent: int, finest: int) -> ScaledWeights:
+    integers: Integers
+    if top - exponent < 63:
+        integers = np.empty(len(values), np.int64)
+        round_scaled(values, 1, -exponent, integers)
+    else:
+        with np.errstate(under="ignore"):
+            rounded = np.rint(np.ldexp(values, -exponent))
+        integers = np.fromiter(map(int, rounded.tolist()), object, len(values))
+    unit = Fraction(1, 1 << -exponent) if exponent < 0 else Fraction(1 << exponent)
+    return ScaledWeights(integers, unit, exact=exponent <= finest, floating=True)
+
+
+def _aligned_decimals(values: Floats) -> ScaledWeights | None:
+    """The usual case: 15 digits hold all values when their decimal points are aligned."""
+    places = decimal_places(values)
+    if places < 0:
+        return None
+    integers = np.empty(len(values), np.int64)
+    round_scaled(values, 10**places, 0, integers)
+    return ScaledWeights(integers, Fraction(1, 10**places), floating=True)
+
+
+def _is_short(value: float) -> bool:
+    return float(f"{value:.{DECIMAL_DIGITS}g}") == value
+
+
+def _as_decimal(value: float) -> Fraction:
+    return Fraction(repr(value))
+
+
+def _all_short(values: Floats) -> bool:
+    if not all(map(_is_short, values[:: len(values) // 8 + 1].tolist())):
+        return False
+    unsettled = values[~_digits(values)[2]]
+    return all(map(_is_short, np.unique(unsettled).tolist()))
+
+
+def _digits(values: Floats) -> tuple[Int64s, Int64s, NDArray[np.bool_]]:
+    """Digits and places such that value = digits / 10**places, and where that was confirmed."""
+    leading = np.floor(np.log10(np.abs(np.where(values == 0, 1, values)))).astype(np.int64)
+    most = len(POWERS_OF_TEN) - 1
+    places = np.clip(DECIMAL_DIGITS - 1 - leading, -most, most)
+    up, down = POWERS_OF_TEN[np.maximum(places, 0)], POWERS_OF_TEN[np.maximum(-places, 0)]
+    with np.errstate(over="ignore"):
+        digits = np.rint(values * up / down)
+        settled = (digits * down / up == values) & (np.abs(digits) < 10**DECIMAL_DIGITS)
+    return np.where(settled, digits, 0).astype(np.int64), places, settled
+
+
+def _any_decimals(values: Floats, bits: int) -> ScaledWeights | None:
+    """Short decimals of any sizes, not all zero, counted in their last decimal place."""
+    digits, places, settled = _digits(values)
+    distinct, inverse = np.unique(values[~settled], return_inverse=True)
+    if len(distinct):
+        written = [Decimal(repr(value)).as_tuple() for value in distinct.tolist()]
+        whole = [int(Decimal((sign, figures, 0))) for sign, figures, _ in written]
+        digits[~settled] = np.array(whole)[inverse]
+        places[~settled] = np.array([-int(number.exponent) for number in written])[inverse]
+    for zeros in (8, 4, 2, 1):
+        trailing = digits % 10**zeros == 0
+        digits[trailing] //= 10**zeros
+        places[trailing] -= zeros
+    last = int(places[digits != 0].max())
+    unit = Fraction(10) ** -last
+    largest = int(_as_decimal(float(np.abs(values).max())) / unit)
+    if largest >= 2**bits:
+        return None
+    shifts = np.where(digits == 0, 0, last - places)
+    powers = with_room(np.array([10**k for k in range(shifts.max() + 1)], object), largest)
+    return ScaledWeights(with_room(digits, largest) * powers[shifts], unit, floating=True)

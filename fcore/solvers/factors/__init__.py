@@ -1,0 +1,1 @@
+"""Matchings, b-matchings, f-factors and assignments, and the other questions about them."""

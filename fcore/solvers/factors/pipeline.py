@@ -1,0 +1,98 @@
+"""The steps from a reduced problem to a Solution, or to an error that explains itself."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from fcore.dispatch.engines import solve_standard
+from fcore.dispatch.options import Seed, engine_for, generator
+from fcore.dispatch.routes import reduction_of
+from fcore.model.errors import InfeasibleError
+from fcore.model.implicit import Form
+from fcore.model.solution import Certificate, Solution, Witness
+from fcore.model.standard import Obstruction, Optimum
+from fcore.reductions.factors.reduction import Reduction
+from fcore.reductions.refusals.messages import blocked_error, size_error, unbounded_error
+from fcore.solvers.factors.verification import unsized, verify_witness
+from fcore.structures.monitor import Monitor
+
+
+class Pipeline:
+    """One solve: a reduction, an engine, a source of randomness and a monitor."""
+
+    def __init__(self, reduction: Reduction, method: str, rng: Seed, monitor: Monitor) -> None:
+        self.reduction, self.engine, self.monitor = reduction, engine_for(method), monitor
+        # Making a generator takes longer than solving a tiny problem without one.
+        unused = self.engine == "combinatorial" and type(rng) is int and rng >= 0
+        self.rng = rng if unused else generator(rng)
+
+    def solution(self) -> Solution:
+        reduction = self.reduction
+        self.monitor.check()
+        if quicker := reduction.without_fillers():
+            found = Pipeline(quicker, self.engine, self.rng, self.monitor).solution()
+            if quicker.weighs_truly(found.edge_ids):
+                return found
+        size, largest = self.settle_size()
+        if largest is not None and reduction.equal_weights:
+            best, duals = largest, None
+        else:
+            best = self.optimum(reduction.form(size))
+            duals = best.duals
+        certificate = Certificate(duals, None if largest is None else largest.duals)
+        return reduction.solution(*reduction.choice(best), certificate, self.engine)
+
+    def settle_size(self) -> tuple[int | None, Optimum | None]:
+        """The size to give `Reduction.form`, and the largest choice if one had to be found.
+
+        The duals of that choice prove every other choice of its size largest too. Raises
+        UnboundedError if the problem is feasible and has no best choice.
+        """
+        reduction, size = self.reduction, self.reduction.problem.size
+        if len(reduction.unbounded):
+            self.optimum(reduction.counting_form(0))
+            raise unbounded_error(reduction.problem, reduction.unbounded)
+        if not isinstance(size, str):
+            return size, None
+        if reduction.bounds.fewest_edges() >= reduction.bounds.most_edges():
+            return None, None
+        largest = self.optimum(reduction.counting_form(1))
+        return self._size_of(largest), largest
+
+    def optimum(self, form: Form) -> Optimum:
+        """A checked optimum of one of the reduction's forms; else raises InfeasibleError."""
+        answer = solve_standard(form, method=self.engine, rng=self.rng, monitor=self.monitor)
+        if isinstance(answer, Obstruction):
+            raise self.refusal(form, answer)
+        return answer
+
+    def refusal(self, form: Form, obstruction: Obstruction) -> InfeasibleError:
+        """The error for a checked obstruction of one of the reduction's forms."""
+        problem = self.reduction.problem
+        self.monitor.begin("explaining why there is no solution")
+        if isinstance(problem.size, int):
+            witness = Witness(obstruction.saturated, obstruction.starved, sized=True)
+            return self._size_refusal(problem.size, witness)
+        blocking = self.reduction.blocking(form, obstruction, self.monitor)
+        witness = Witness(blocking.saturated.astype(np.int32), blocking.starved.astype(np.int32))
+        verify_witness(self.reduction, witness)
+        return blocked_error(problem, blocking, witness)
+
+    def _size_refusal(self, size: int, witness: Witness) -> InfeasibleError:
+        """Blames the degrees if they cannot be met at all, and else names the nearest size."""
+        problem = self.reduction.problem
+
+        def extreme_size(reduction: Reduction, weight: int) -> int:
+            pipeline = Pipeline(reduction, self.engine, self.rng, self.monitor)
+            return pipeline._size_of(pipeline.optimum(reduction.counting_form(weight)))
+
+        nearest = extreme_size(reduction_of(unsized(problem)), -1) if problem.low.any() else 0
+        if nearest < size:  # feasible sizes have no gaps, so all are too small
+            limited = replace(problem, high=self.reduction.bounds.high, size="largest")
+            nearest = extreme_size(reduction_of(limited), 1)
+        return size_error(problem, size, nearest, witness)
+
+    def _size_of(self, optimum: Optimum) -> int:
+        return int(self.reduction.choice(optimum)[1].sum())

@@ -1,0 +1,48 @@
+"""Which edges some best choice uses, and which every best choice does."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from fcore.dispatch.options import Seed, generator
+from fcore.model.arrays import Bools
+from fcore.model.problem import FactorProblem
+from fcore.model.values import frozen
+from fcore.reductions.factors.listed import ListedReduction
+from fcore.solvers.factors.pipeline import Pipeline
+from fcore.structures.monitor import Monitor
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class EdgeRoles:
+    """The part that each edge plays among all the best choices.
+
+    Attributes
+    ----------
+    possible
+        Per edge, whether some best choice uses it. True is certain.
+    required
+        Per edge, whether every best choice uses it at least once. False is certain.
+
+    The chance that any entry of either array is wrong is below 2**-40.
+    """
+
+    possible: Bools
+    required: Bools
+
+    def __repr__(self) -> str:
+        counts = f"possible={self.possible.sum()}, required={self.required.sum()}"
+        return f"EdgeRoles(edges={len(self.possible)}, {counts})"
+
+
+def find_edge_roles(problem: FactorProblem, rng: Seed, monitor: Monitor) -> EdgeRoles:
+    from fcore.algebraic.draws import until_lucky
+    from fcore.algebraic.optimal_roles import optimal_roles
+
+    # Capacities that the reduction lowers stay at least 1, so every set of used edges survives.
+    reduction, random = ListedReduction(problem), generator(rng)
+    pipeline = Pipeline(reduction, "auto", random, monitor)
+    form = reduction.form(pipeline.settle_size()[0])
+    best, asked = pipeline.optimum(form), problem.graph.edge_count
+    roles = until_lucky(lambda draw: optimal_roles(form, best, asked, draw), random, monitor)
+    return EdgeRoles(frozen(roles.possible), frozen(roles.required))

@@ -1,0 +1,259 @@
+"""The solvers for degree-constrained subgraphs, and the matchings that are special cases."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from fcore.dispatch.options import Method, Reporter, Seed, monitored, thread_count
+from fcore.dispatch.routes import reduction_of
+from fcore.model.degrees import Requirement, at_most, degree_bounds
+from fcore.model.errors import CertificateError, InfeasibleError
+from fcore.model.graph import Graph, as_graph, is_networkx
+from fcore.model.problem import (
+    MATRIX_NOUNS,
+    SIDE_NOUNS,
+    FactorProblem,
+    Objective,
+    Size,
+    valid_objective,
+    valid_size,
+)
+from fcore.model.solution import Solution, Witness
+from fcore.model.values import UNLIMITED, frozen
+from fcore.solvers.factors.batch import Batch, solve_rows
+from fcore.solvers.factors.perturbations import Perturbations, find_perturbations
+from fcore.solvers.factors.pipeline import Pipeline
+from fcore.solvers.factors.roles import EdgeRoles, find_edge_roles
+from fcore.solvers.factors.sides import as_bipartite, is_symmetric
+from fcore.solvers.factors.verification import verify_solution, verify_witness
+
+
+class DegreeSolver:
+    """What the three solver classes share. A solver is immutable and keeps no state."""
+
+    _problem: FactorProblem
+
+    @property
+    def graph(self) -> Graph:
+        """The graph whose edges ``edge_ids`` refer to."""
+        return self._problem.graph
+
+    def solve(
+        self,
+        *,
+        method: Method = "auto",
+        rng: Seed = 0,
+        time_limit: float | None = None,
+        progress: Reporter = None,
+        threads: int | None = None,
+    ) -> Solution:
+        """The best choice of edges, with a certificate that has been checked.
+
+        Parameters
+        ----------
+        method
+            "algebraic" or "combinatorial" runs that engine and no other.
+        rng
+            Seeds the algebraic engine. An unlucky draw costs a retry, never the answer. Among
+            equally good choices, the same input and seed always give the same one.
+        time_limit
+            Seconds after which TimeLimitError is raised.
+        progress
+            True for a bar on standard error, or a function that receives a `Progress`.
+        threads
+            How many may search and check the pairs of a graph on points; by default one for each
+            CPU. The answer does not depend on it.
+
+        Raises
+        ------
+        InfeasibleError
+            If no choice meets the requirements. It names vertices that block.
+        UnboundedError
+            If choices get better without end.
+        """
+        with monitored(time_limit, progress) as monitor:
+            monitor.threads = thread_count(threads)
+            return Pipeline(reduction_of(self._problem), method, rng, monitor).solution()
+
+    def solve_batch(
+        self,
+        weights: Any,
+        *,
+        threads: int | None = None,
+        time_limit: float | None = None,
+        progress: Reporter = None,
+    ) -> Batch:
+        """Solves the problem once for each row of a (k, m) array of edge weights.
+
+        The combinatorial engine does the work on ``threads`` threads, by default one for each CPU,
+        and every answer is checked. A row that fails keeps its error in the `Batch`.
+        """
+        with monitored(time_limit, progress) as monitor:
+            return solve_rows(self._problem, weights, thread_count(threads), monitor)
+
+    def achievable_weights(
+        self, *, rng: Seed = 0, time_limit: float | None = None, progress: Reporter = None
+    ) -> list[int | float]:
+        """The total weights of all feasible choices, ascending; empty if there are none.
+
+        The objective plays no part. Every weight listed is certain, and the chance that any is
+        missing is below 2**-40. Raises LimitError if the problem or its weights are too large,
+        and UnboundedError if there are infinitely many.
+        """
+        from fcore.solvers.factors.exact_weights import achievable_weights  # loads SciPy's BLAS
+
+        with monitored(time_limit, progress) as monitor:
+            return achievable_weights(self._problem, rng, monitor)
+
+    def solve_exact(
+        self,
+        weight: float,
+        *,
+        rng: Seed = 0,
+        time_limit: float | None = None,
+        progress: Reporter = None,
+    ) -> Solution:
+        """A checked, feasible choice of exactly this total weight.
+
+        If there is none, InfeasibleError names the nearest achievable weights. That refusal is
+        wrong with a chance below 2**-40. The limits are those of `achievable_weights`.
+        """
+        from fcore.solvers.factors.exact_weights import solve_exact  # loads SciPy's BLAS
+
+        with monitored(time_limit, progress) as monitor:
+            return solve_exact(self._problem, weight, rng, monitor)
+
+    def verify(self, solution: Solution | InfeasibleError | Witness) -> None:
+        """Raises CertificateError unless the solution is a best choice for this problem.
+
+        Given an InfeasibleError or its witness, checks that the problem has no solution. A
+        solution from `solve_exact` need only be feasible and have the weight that was asked for.
+        """
+        if isinstance(solution, Solution):
+            verify_solution(reduction_of(self._problem), solution)
+        elif isinstance(solution, InfeasibleError | Witness):
+            witness = solution if isinstance(solution, Witness) else solution.witness
+            verify_witness(reduction_of(self._problem), witness)
+        else:
+            raise CertificateError(f"expected a Solution, not {type(solution).__name__}")
+
+    def perturbations(
+        self,
+        *,
+        method: Method = "auto",
+        rng: Seed = 0,
+        time_limit: float | None = None,
+        progress: Reporter = None,
+    ) -> Perturbations:
+        """The best weight with each vertex's degree one less and one more, from a single solve.
+
+        The degrees must be exact and the graph critical: every such change must leave a feasible
+        problem. Otherwise InputError says why not. The options are those of `solve`.
+        """
+        with monitored(time_limit, progress) as monitor:
+            return find_perturbations(self._problem, method, rng, monitor)
+
+    def edge_roles(
+        self, *, rng: Seed = 0, time_limit: float | None = None, progress: Reporter = None
+    ) -> EdgeRoles:
+        """Which edges some best choice uses, and which every best choice does.
+
+        With ``objective=None`` every feasible choice is best. The chance of any wrong entry is
+        below 2**-40. The options and errors are those of `solve`, and LimitError is raised if
+        the ties between best choices are too extensive for the algebraic engine.
+        """
+        with monitored(time_limit, progress) as monitor:
+            return find_edge_roles(self._problem, rng, monitor)
+
+    def __repr__(self) -> str:
+        problem = self._problem
+        return (
+            f"{type(self).__name__}({problem.graph!r}, objective={problem.objective!r}, "
+            f"size={problem.size!r})"
+        )
+
+
+class FFactorSolver(DegreeSolver):
+    """Chooses each edge once, or up to its capacity, so that the degrees meet ``f``.
+
+    Parameters
+    ----------
+    graph
+        A `Graph` or a networkx graph.
+    f
+        A number, an array in the order of ``graph.vertices``, a mapping from label to number, or
+        `at_most`, `at_least` or `between` around any of those. A loop adds 2.
+    objective
+        "max" or "min" for the total weight, or None for any feasible choice.
+    size
+        None for any number of edges, "largest" for as many as possible and then the best weight,
+        or an exact number of edges.
+    """
+
+    def __init__(
+        self, graph: Any, f: Requirement, *, objective: Objective = "max", size: Size = None
+    ) -> None:
+        self._problem = _posed(as_graph(graph), f, "f", 1, objective, size)
+
+
+class BMatchingSolver(DegreeSolver):
+    """Like `FFactorSolver`, but an edge without a capacity may be chosen any number of times."""
+
+    def __init__(
+        self, graph: Any, b: Requirement, *, objective: Objective = "max", size: Size = None
+    ) -> None:
+        self._problem = _posed(as_graph(graph), b, "b", UNLIMITED, objective, size)
+
+
+class BipartiteSolver(DegreeSolver):
+    """Like `FFactorSolver`, with one degree requirement for each side. The default is assignment.
+
+    ``graph`` may be a dense or sparse matrix, whose rows are the left side; pairs are then
+    (row, column). In a `Graph` the first ends are the left side. In a networkx graph it is the
+    nodes with the attribute ``bipartite=0``, or without attributes the side of the first node.
+    """
+
+    def __init__(
+        self,
+        graph: Any,
+        left: Requirement = 1,
+        right: Requirement = 1,
+        *,
+        objective: Objective = "max",
+        size: Size = None,
+    ) -> None:
+        goal = valid_objective(objective), valid_size(size)
+        sided = as_bipartite(graph, is_symmetric(left, right))
+        assert sided._sides is not None
+        left_low, left_high = degree_bounds(left, sided._sides[0], "left")
+        right_low, right_high = degree_bounds(right, sided._sides[1], "right")
+        low = high = frozen(np.concatenate([left_low, right_low]))
+        if left_low is not left_high or right_low is not right_high:
+            high = frozen(np.concatenate([left_high, right_high]))
+        nouns = SIDE_NOUNS if isinstance(graph, Graph) or is_networkx(graph) else MATRIX_NOUNS
+        self._problem = FactorProblem(sided, low, high, 1, *goal, nouns)
+
+
+def max_weight_matching(graph: Any, *, size: Size = None, **options: Any) -> Solution:
+    """The heaviest matching; with ``size="largest"``, the heaviest of those with most edges.
+
+    ``options`` are those of `FFactorSolver.solve`.
+    """
+    return FFactorSolver(graph, at_most(1), size=size).solve(**options)
+
+
+def min_weight_perfect_matching(graph: Any, **options: Any) -> Solution:
+    """The lightest matching that covers every vertex.
+
+    ``options`` are those of `FFactorSolver.solve`.
+    """
+    return FFactorSolver(graph, 1, objective="min").solve(**options)
+
+
+def _posed(
+    graph: Graph, degrees: Requirement, name: str, capacity: int, objective: Any, size: Any
+) -> FactorProblem:
+    low, high = degree_bounds(degrees, graph.vertices, name)
+    return FactorProblem(graph, low, high, capacity, valid_objective(objective), valid_size(size))

@@ -1,0 +1,120 @@
+"""Checks a Solution or a witness against a problem, without running an engine."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from fcore.certify.factor import integer_vector
+from fcore.dispatch.engines import checked
+from fcore.dispatch.routes import reduction_of
+from fcore.model.arrays import Int64s
+from fcore.model.errors import CertificateError
+from fcore.model.graph import Graph
+from fcore.model.implicit import Form
+from fcore.model.problem import FactorProblem
+from fcore.model.solution import Certificate, ExactCertificate, Solution, Witness
+from fcore.model.standard import Obstruction, Optimum
+from fcore.reductions.factors.intervals import with_hub_edges
+from fcore.reductions.factors.listed import ListedReduction
+from fcore.reductions.factors.reduction import Reduction
+from fcore.solvers.claims import claimed_array, verify_figures
+from fcore.structures.incidence import degrees_of
+
+
+def verify_solution(reduction: Reduction, solution: Solution) -> None:
+    """Raises CertificateError unless every field of the solution is right and it is optimal."""
+    problem, bounds = reduction.problem, reduction.bounds
+    edge_ids, counts, degree = feasible_choice(problem, solution)
+    if (quicker := reduction.without_fillers()) and quicker.weighs_truly(edge_ids):
+        with suppress(CertificateError):  # the certificate may be the full reduction's
+            return verify_solution(quicker, solution)
+    verify_figures(solution, *reduction.weigh(edge_ids, counts))
+    certificate, chosen = solution.certificate, int(counts.sum())
+    if isinstance(certificate, ExactCertificate):
+        return _verify_exact(problem, solution, certificate)
+    if not isinstance(certificate, Certificate):
+        raise CertificateError("the solution carries no certificate of a degree-constrained solver")
+    if len(reduction.unbounded):
+        raise CertificateError("the problem is unbounded, so no choice is best")
+
+    def check(form: Form, duals: Any, claim: str) -> None:
+        choice = with_hub_edges(form, problem.graph.edge_count, edge_ids, counts, degree)
+        try:
+            checked(form, Optimum(*choice, duals))
+        except CertificateError as error:
+            raise CertificateError(f"the certificate does not prove {claim}: {error}") from None
+
+    size = problem.size
+    if isinstance(size, str):
+        size = None
+        if bounds.fewest_edges() < bounds.most_edges():
+            check(reduction.counting_form(1), certificate.size_duals, "the size largest")
+            size = chosen
+            if certificate.duals is None and reduction.equal_weights:
+                return
+    check(reduction.form(size), certificate.duals, "the weight best")
+
+
+def _verify_exact(problem: FactorProblem, solution: Solution, claim: ExactCertificate) -> None:
+    if solution.weight != claim.weight:
+        raise CertificateError(f"weight is {solution.weight!r}, but {claim.weight!r} was asked for")
+    indifferent = ListedReduction(replace(problem, objective=None))
+    verify_solution(indifferent, replace(solution, certificate=claim.feasibility))
+
+
+def feasible_choice(problem: FactorProblem, solution: Solution) -> tuple[Int64s, Int64s, Int64s]:
+    """The edge ids, counts and degrees of a solution that keeps all the problem's constraints."""
+    graph = problem.graph
+    edge_ids = integer_vector(claimed_array(solution.edge_ids), "edge_ids")
+    counts = integer_vector(claimed_array(solution.counts), "counts", len(edge_ids))
+    if len(edge_ids) and not 0 <= edge_ids.min() <= edge_ids.max() < graph.edge_count:
+        raise CertificateError(f"edge_ids must be among the {graph.edge_count} edges of the graph")
+    if (edge_ids[1:] <= edge_ids[:-1]).any():
+        raise CertificateError("edge_ids must be in ascending order, without repeats")
+    capacity = problem.default_capacity if graph._capacity is None else graph._capacity[edge_ids]
+    if (wrong := (counts < 1) | (counts > capacity)).any():
+        name, count = graph._edge_name(edge_ids[wrong.argmax()]), counts[wrong.argmax()]
+        raise CertificateError(f"{name} has count {count}, not between 1 and its capacity")
+    degree = degrees_of(graph.vertex_count, graph._ends_of(edge_ids), counts)
+    if (wrong := (degree < problem.low) | (degree > problem.high)).any():
+        at = int(wrong.argmax())
+        limit = problem.low[at] if degree[at] < problem.low[at] else problem.high[at]
+        raise CertificateError(
+            f"vertex {graph.vertices[at]!r} has degree {degree[at]}, "
+            f"{'below' if degree[at] < limit else 'above'} its bound of {limit}"
+        )
+    if isinstance(problem.size, int) and (chosen := sum(counts.tolist())) != problem.size:
+        raise CertificateError(f"{chosen} edges are chosen instead of {problem.size}")
+    if solution._graph is not graph and not _same_pairs(solution, graph, edge_ids):
+        raise CertificateError("the solution's pairs are not those of this graph")
+    return edge_ids, counts, degree
+
+
+def verify_witness(reduction: Reduction, witness: Any) -> None:
+    """Raises CertificateError unless the witness proves the problem infeasible."""
+    if not isinstance(witness, Witness):
+        raise CertificateError("the error carries no witness of a degree-constrained solver")
+    size = reduction.problem.size
+    if witness.sized:
+        if not isinstance(size, int):
+            raise CertificateError("the witness is against a size, but none is required")
+        form = reduction.counting_form(0, size)
+    else:
+        if isinstance(size, int):
+            reduction = reduction_of(unsized(reduction.problem))
+        form = reduction.witness_form()
+    checked(form, Obstruction(witness.saturated, witness.starved))
+
+
+def unsized(problem: FactorProblem) -> FactorProblem:
+    """The bare question whether the degrees can be met."""
+    return replace(problem, objective=None, size=None)
+
+
+def _same_pairs(solution: Solution, graph: Graph, edge_ids: Int64s) -> bool:
+    try:
+        return solution._graph._pairs(edge_ids) == graph._pairs(edge_ids)
+    except (AttributeError, IndexError):
+        return False

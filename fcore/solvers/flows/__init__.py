@@ -1,0 +1,1 @@
+"""Maximum flows, cheapest flows and circulations."""

@@ -1,0 +1,1 @@
+"""Many problems of any kind at once."""

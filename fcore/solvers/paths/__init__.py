@@ -1,0 +1,1 @@
+"""Shortest simple paths, by either engine."""

@@ -1,0 +1,1 @@
+"""T-joins and postman tours."""
