@@ -1,4 +1,10 @@
-"""The JSON result, format 1. docs/command-line.md describes it, and files of it must stay valid."""
+"""The JSON result. docs/command-line.md describes it, and files of every format must stay valid.
+
+Format 2 is format 1 with more entries, options and kinds of value. A result is written in the
+lowest format that holds it. To add an entry to a problem, put it in `Task.later_entries`; new
+options for reading and new entries of an answer are noticed here; for anything else, such as a
+new kind of value or certificate, override `Task.needs_format_2`.
+"""
 
 from __future__ import annotations
 
@@ -11,17 +17,40 @@ from fcore.io.settings import Settings
 from fcore.io.source import load, within_memory
 from fcore.model.errors import LimitError
 
-FORMAT = 1
+FORMATS = (1, 2)
+# What format 1 knows. These never grow.
+FIRST_OPTIONS = {
+    *("format", "ends", "weight", "capacity", "lower", "bipartite", "loops", "directions"),
+    *("header", "delimiter", "decimal", "encoding"),
+}
+FIRST_FILE_FORMATS = (None, "csv", "tsv", "edges", "matrix", "dimacs", "mtx", "tsplib", "npy")
+FIRST_ANSWER_ENTRIES = {
+    *("weight", "value", "cost", "pairs", "edge_ids", "counts", "flows", "vertices"),
+    *("distances", "path", "method", "error_bound", "certificate"),
+}
 
 
 def document(command: str, settings: Settings, task: Task, result: Any) -> Record:
+    options, answer = changed(settings), task.record(result)
     return {
-        "format": FORMAT,
+        "format": lowest_format(options, task, result, answer),
         "command": command,
-        "input": {**task.counts, "options": changed(settings)},
-        "problem": task.problem,
-        **task.record(result),
+        "input": {**task.counts, "options": options},
+        "problem": task.stated_problem(),
+        **answer,
     }
+
+
+def lowest_format(options: Record, task: Task, result: Any, answer: Record) -> int:
+    """The format of a result that was read with these options, and has this record."""
+    later = (
+        options.keys() - FIRST_OPTIONS
+        or options.get("format") not in FIRST_FILE_FORMATS
+        or task.stated_problem().keys() & task.later_entries.keys()
+        or answer.keys() - FIRST_ANSWER_ENTRIES
+        or task.needs_format_2(result)
+    )
+    return 2 if later else 1
 
 
 def json_text(record: Record) -> str:
@@ -44,11 +73,11 @@ def read_document(path: str) -> Record:
             raise source.error(f"not JSON ({error.msg}); {advice}", error.lineno) from None
         except (ValueError, RecursionError) as error:
             raise source.error(f"not a result: {error}") from None
-    if not isinstance(record, dict) or "format" not in record:
+    if not isinstance(record, dict) or "format" not in record or len(record) == 1:
         raise source.error(f"not a result of fcore; {advice}")
-    if type(record["format"]) is not int or record["format"] != FORMAT:
+    if type(record["format"]) is not int or record["format"] not in FORMATS:
         raise source.error(
-            f"this version reads results of format {FORMAT}, not {record['format']!r}"
+            f"this version reads results of formats 1 and 2, not {record['format']!r}"
         )
     return record
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import Any, TypeAlias
+from typing import Any, ClassVar, TypeAlias
 
 from fcore.model.errors import CertificateError, InfeasibleError
 from fcore.model.labels import Labels
@@ -18,6 +18,21 @@ class Task(ABC):
 
     problem: Record
     counts: Record  # of the input's vertices and edges
+    # The entries of ``problem`` that format 1 lacks, each with the value that it takes for granted.
+    later_entries: ClassVar[Record] = {}
+
+    def stated_problem(self) -> Record:
+        """The problem as a result holds it: without the later entries that change nothing."""
+        implied = {(name, repr(value)) for name, value in self.later_entries.items()}
+        return {
+            name: value
+            for name, value in self.problem.items()
+            if name not in self.later_entries or (name, repr(value)) not in implied
+        }
+
+    def needs_format_2(self, result: Any) -> bool:
+        """Whether an entry that format 1 has holds something that format 1 does not allow."""
+        return False
 
     @abstractmethod
     def question(self) -> str:

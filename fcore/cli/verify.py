@@ -13,7 +13,7 @@ from fcore.cli.factor_task import FactorTask
 from fcore.cli.flow_task import FlowTask
 from fcore.cli.output import write_text
 from fcore.cli.path_task import PathTask
-from fcore.cli.result_file import FORMAT, json_text, read_document
+from fcore.cli.result_file import json_text, lowest_format, read_document
 from fcore.cli.run import Run, summary
 from fcore.cli.task import Record, Task
 from fcore.cli.tour_task import TourTask
@@ -22,7 +22,7 @@ from fcore.model.errors import CertificateError, InputError, LimitError
 from fcore.records.entries import entry
 
 FACTOR_ENTRIES = {"objective", "size", "degree", "repeat"}
-# For each command, its task and the entries of its problem.
+# For each command, its task and the entries that its problem always has.
 TASKS: dict[str, tuple[Any, set[str]]] = {
     "match": (FactorTask, FACTOR_ENTRIES),
     "factor": (FactorTask, FACTOR_ENTRIES),
@@ -61,14 +61,14 @@ def verify(result: str, **given: Any) -> None:
             raise CertificateError("the input of an assignment must be read as bipartite")
     subject = run.network() if kind is FlowTask else run.graph()
     with _untrusted():
-        task = kind(subject, problem)
+        task = kind(subject, {**kind.later_entries, **problem})
         answer = _restored(task, record)
 
     verdict, chosen = summary(task, answer), options.changed(run.settings)
     if shown := [f"{name}={value!r}" for name, value in chosen.items() if name != "bipartite"]:
         verdict += f" (read with {', '.join(shown)})"
     figures: Record = {name: record[name] for name in ("weight", "value", "cost") if name in record}
-    report: Record = {"format": FORMAT, "verified": True, "problem": task.problem, **figures}
+    report: Record = {"format": record["format"], "verified": True, "problem": problem, **figures}
     write_text(json_text(report) if run.as_json else f"verified: {verdict}\n", run.output)
     run.draw(task.plot, answer)
 
@@ -86,7 +86,7 @@ def _task_kind(command: str, problem: Record) -> Any:
     if command not in TASKS:
         raise CertificateError(f"there is no command {command!r}")
     kind, entries = TASKS[command]
-    if set(problem) != entries:
+    if problem.keys() - kind.later_entries.keys() != entries:
         raise CertificateError(f"a problem of {command} has the entries {sorted(entries)}")
     matchings = [{"low": low, "high": 1} for low in (0, 1)]
     if command == "match" and (problem["degree"] not in matchings or problem["repeat"]):
@@ -106,7 +106,7 @@ def _restored(task: Task, record: Record) -> Any:
     for name, count in task.counts.items():
         if (claimed := entry(record["input"], name, int)) != count:
             raise CertificateError(f"the result is for {claimed} {name}, but the input has {count}")
-    if not _same(record["problem"], task.problem):
+    if not _same(record["problem"], task.stated_problem()):
         raise CertificateError("the input poses another problem than the one in the result")
     if entry(record, "method", str) not in ("combinatorial", "algebraic"):
         raise CertificateError(f"there is no method {record['method']!r}")
@@ -117,6 +117,10 @@ def _restored(task: Task, record: Record) -> Any:
             raise CertificateError(f"the entry {name!r} is not what the certificate proves")
     if unproved := set(record) - set(expected) - {"format", "command", "input", "problem"}:
         raise CertificateError(f"the entry {min(unproved)!r} is no part of a result")
+    if record["format"] != (
+        lowest := lowest_format(record["input"]["options"], task, answer, expected)
+    ):
+        raise CertificateError(f"this is a result of format {lowest}, not {record['format']}")
     return answer
 
 

@@ -52,6 +52,18 @@ def test_new_results_verify_and_have_the_stored_entries(name, method):
     assert (set(new), new["problem"], figures(new)) == (set(old), old["problem"], figures(old))
 
 
+def test_a_result_has_the_lowest_format_that_holds_it(monkeypatch):
+    path, record = stored("match")
+    assert solved(COMMANDS["match"][0], path)["format"] == 1
+    assert "of format 1, not 2" in verify(path, {**record, "format": 2}).stderr
+    assert verify(path, {**record, "format": 3}).exit_code == 2
+
+    monkeypatch.setattr("fcore.cli.task.Task.needs_format_2", lambda task, result: True)
+    later = solved(COMMANDS["match"][0], path)
+    assert (later["format"], verify(path, later).exit_code) == (2, 0)
+    assert "of format 2, not 1" in verify(path, record).stderr
+
+
 def places(value, place=()):
     """The path to every value inside a record; of a list, only to its first and last items."""
     if isinstance(value, dict | list):
