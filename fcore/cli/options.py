@@ -64,6 +64,11 @@ solving = _together(
         help="The engine.",
     ),
     click.option(
+        "--presolve/--no-presolve",
+        default=None,
+        help="Whether the flow core first shrinks the algebraic engine's weights.",
+    ),
+    click.option(
         "--time-limit", type=float, callback=_seconds, metavar="SECONDS", help="Give up after this."
     ),
 )

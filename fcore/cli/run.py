@@ -60,10 +60,10 @@ class Run:
             return parse_network(load(self.given["file"], self.settings.encoding), self.settings)
 
     def solve(self, task: Task) -> None:
-        method, time_limit = self.given["method"], self.given["time_limit"]
+        options = {name: self.given[name] for name in ("method", "presolve", "time_limit")}
         try:
             with _progress_bar() as progress:
-                result = task.solve(method=method, time_limit=time_limit, progress=progress)
+                result = task.solve(**options, progress=progress)
         except InfeasibleError as error:
             try:
                 self.draw(task.plot_refusal, error)

@@ -14,25 +14,30 @@ from fcore.structures.monitor import Monitor
 
 
 def solve_standard(
-    form: Form, *, method: str, rng: Seed, monitor: Monitor
+    form: Form, *, method: str, presolve: bool | None = None, rng: Seed, monitor: Monitor
 ) -> Optimum | Obstruction:
     """A checked optimum, or a checked proof that there is none. Bad luck costs only time."""
     if engine_for(method) == "algebraic":
         if isinstance(form, ImplicitForm):
             form = form.listed(monitor)
-        return _draw_until_proved(form, generator(rng), monitor)
+        return _draw_until_proved(form, presolve, generator(rng), monitor)
     return checked(form, combinatorial.solve(form, monitor), monitor)
 
 
 def _draw_until_proved(
-    form: StandardForm, rng: np.random.Generator, monitor: Monitor
+    form: StandardForm, presolve: bool | None, rng: np.random.Generator, monitor: Monitor
 ) -> Optimum | Obstruction:
     # Imported here because the engine loads SciPy's BLAS, which most programs never need.
+    from fcore.algebraic import engine
     from fcore.algebraic.draws import until_lucky
-    from fcore.dispatch.presolve import solve_clamped
+    from fcore.dispatch.presolve import needs_presolve, solve_presolved
+
+    if presolve is None:
+        presolve = needs_presolve(form)
+    solve = solve_presolved if presolve else engine.solve
 
     def attempt(_: object) -> Optimum | Obstruction:
-        return checked(form, solve_clamped(form, rng=rng, monitor=monitor), monitor)
+        return checked(form, solve(form, rng=rng, monitor=monitor), monitor)
 
     return until_lucky(attempt, rng, monitor)
 

@@ -19,8 +19,10 @@ Seed: TypeAlias = "int | np.random.Generator | np.random.SeedSequence | None"
 Reporter: TypeAlias = Callable[[Progress], object] | bool | None
 
 
-def engine_for(method: str) -> Literal["algebraic", "combinatorial"]:
+def engine_for(method: str, presolve: bool | None = None) -> Literal["algebraic", "combinatorial"]:
     """The engine that ``method`` names. "auto" is the faster one: see docs/choosing.md."""
+    if presolve is not None and not isinstance(presolve, bool | np.bool_):
+        raise InputError(f"presolve must be True, False or None, not {presolve!r}")
     if method == "algebraic":
         return "algebraic"
     if method in ("auto", "combinatorial"):

@@ -34,18 +34,20 @@ SURE_ORDER = 1000
 TRIAL_BITS = 5
 
 
-def solve_clamped(
+def needs_presolve(form: StandardForm) -> bool:
+    """Whether the engine would be slow alone."""
+    span = int(form.weights.max()) - int(form.weights.min()) if form.edge_count else 0
+    return span > 0 and weighted_cost(form, span, by_side=form.side is not None).work > DIRECT_WORK
+
+
+def solve_presolved(
     form: StandardForm, *, rng: np.random.Generator, monitor: Monitor
 ) -> Optimum | Obstruction:
     """One attempt of the algebraic engine, with the same answers and errors as its `solve`."""
     _refuse_if_hopeless(form)
-    span = int(form.weights.max()) - int(form.weights.min()) if form.edge_count else 0
-    if span == 0 or weighted_cost(form, span, by_side=form.side is not None).work <= DIRECT_WORK:
+    if not form.edge_count or form.weights.min() == form.weights.max():
         return engine.solve(form, rng=rng, monitor=monitor)
-    return solve_reduced(form, new_draw(rng, monitor))
-
-
-def solve_reduced(form: StandardForm, draw: Draw) -> Optimum | Obstruction:
+    draw = new_draw(rng, monitor)
     relaxation = relax(form, draw.monitor)
     if isinstance(relaxation, Obstruction):
         return _witness(form, draw)

@@ -181,13 +181,11 @@ def test_time_limit_progress_and_interrupts(method):
 
 
 def test_a_tiny_prime_costs_retries_and_no_answers(monkeypatch):
-    from fcore.dispatch import presolve as clamping
+    from fcore.algebraic import engine
 
-    draws, solve = [], clamping.solve_clamped
+    draws, solve = [], engine.solve
     monkeypatch.setattr("fcore.algebraic.draws.PRIME", 31)
-    monkeypatch.setattr(
-        clamping, "solve_clamped", lambda *a, **k: draws.append(1) or solve(*a, **k)
-    )
+    monkeypatch.setattr(engine, "solve", lambda *a, **k: draws.append(1) or solve(*a, **k))
     for seed in range(12):
         solver = FFactorSolver(random_graph(8, 16, seed), at_most(2))
         assert solver.solve(method="algebraic").weight == solver.solve().weight

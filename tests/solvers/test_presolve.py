@@ -6,19 +6,14 @@ from support.oracles import brute_force, milp_optimum
 from support.soak import cases
 
 from fcore import FFactorSolver, Graph, min_weight_perfect_matching, read_graph
-from fcore.algebraic.draws import new_draw
-from fcore.dispatch.presolve import solve_reduced
-
-
-def reduced(form, *, rng, monitor):
-    return solve_reduced(form, new_draw(rng, monitor))
+from fcore.dispatch.presolve import solve_presolved
 
 
 @pytest.mark.parametrize("bipartite", [False, True])
 def test_large_weights_agree_with_brute_force(bipartite):
     for seed in cases(80):
         form = with_large_weights(random_form(seed, 6, bipartite=bipartite), seed)
-        assert proved_weight(reduced, form, seed)[0] == brute_force(form), seed
+        assert proved_weight(solve_presolved, form, seed)[0] == brute_force(form), seed
 
 
 @pytest.mark.parametrize("prime", [None, 101])
@@ -27,7 +22,7 @@ def test_large_gaps_agree_with_an_integer_program(monkeypatch, prime):
         monkeypatch.setattr("fcore.algebraic.draws.PRIME", prime)
     for seed in cases(15):
         form = clustered_form(seed, 4 if prime else 8)
-        weight = proved_weight(reduced, form, seed, attempts=1000 if prime else 2)[0]
+        weight = proved_weight(solve_presolved, form, seed, attempts=1000 if prime else 2)[0]
         assert weight == milp_optimum(form), seed
 
 

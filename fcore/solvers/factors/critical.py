@@ -80,7 +80,9 @@ def _infeasible_change(form: StandardForm, draw: Draw) -> tuple[int, int] | None
     vertex, raised = doubted[0].tolist()
     perturbed = critical.perturbed_form(form, vertex, 2 * raised - 1)
     unweighted = replace(perturbed, weights=np.zeros(form.edge_count, np.int64))
-    answer = solve_standard(unweighted, method="algebraic", rng=draw.rng, monitor=draw.monitor)
+    answer = solve_standard(
+        unweighted, method="algebraic", presolve=False, rng=draw.rng, monitor=draw.monitor
+    )
     if isinstance(answer, Optimum):
         raise UnluckyDraw("a feasible perturbation seemed not to be")
     return vertex, int(perturbed.degree[vertex])

@@ -74,7 +74,7 @@ class Perturbations:
             # The blossoms say nothing of floats that the other problem scales differently.
             same = np.array_equal(scaled.integers, reduction.scaled.integers)
             if self.method != "algebraic" or not same:
-                return Pipeline(reduction, self.method, rng, monitor).solution()
+                return Pipeline(reduction, self.method, rng, monitor, presolve=False).solution()
             best = extract_perturbation(form, degree, self._totals, generator(rng), monitor)
         return reduction.solution(best.edge_ids, best.counts, Certificate(best.duals), self.method)
 

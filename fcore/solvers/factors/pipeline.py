@@ -22,8 +22,16 @@ from fcore.structures.monitor import Monitor
 class Pipeline:
     """One solve: a reduction, an engine, a source of randomness and a monitor."""
 
-    def __init__(self, reduction: Reduction, method: str, rng: Seed, monitor: Monitor) -> None:
-        self.reduction, self.engine, self.monitor = reduction, engine_for(method), monitor
+    def __init__(
+        self,
+        reduction: Reduction,
+        method: str,
+        rng: Seed,
+        monitor: Monitor,
+        presolve: bool | None = None,
+    ) -> None:
+        self.reduction, self.monitor = reduction, monitor
+        self.engine, self.presolve = engine_for(method, presolve), presolve
         # Making a generator takes longer than solving a tiny problem without one.
         unused = self.engine == "combinatorial" and type(rng) is int and rng >= 0
         self.rng = rng if unused else generator(rng)
@@ -32,7 +40,7 @@ class Pipeline:
         reduction = self.reduction
         self.monitor.check()
         if quicker := reduction.without_fillers():
-            found = Pipeline(quicker, self.engine, self.rng, self.monitor).solution()
+            found = Pipeline(quicker, self.engine, self.rng, self.monitor, self.presolve).solution()
             if quicker.weighs_truly(found.edge_ids):
                 return found
         size, largest = self.settle_size()
@@ -63,7 +71,9 @@ class Pipeline:
 
     def optimum(self, form: Form) -> Optimum:
         """A checked optimum of one of the reduction's forms; else raises InfeasibleError."""
-        answer = solve_standard(form, method=self.engine, rng=self.rng, monitor=self.monitor)
+        answer = solve_standard(
+            form, method=self.engine, presolve=self.presolve, rng=self.rng, monitor=self.monitor
+        )
         if isinstance(answer, Obstruction):
             raise self.refusal(form, answer)
         return answer
@@ -85,7 +95,7 @@ class Pipeline:
         problem = self.reduction.problem
 
         def extreme_size(reduction: Reduction, weight: int) -> int:
-            pipeline = Pipeline(reduction, self.engine, self.rng, self.monitor)
+            pipeline = Pipeline(reduction, self.engine, self.rng, self.monitor, self.presolve)
             return pipeline._size_of(pipeline.optimum(reduction.counting_form(weight)))
 
         nearest = extreme_size(reduction_of(unsized(problem)), -1) if problem.low.any() else 0

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fcore.dispatch.options import Method, Reporter, Seed, monitored, thread_count
+from fcore.dispatch.options import Method, Reporter, Seed, engine_for, monitored, thread_count
 from fcore.dispatch.routes import reduction_of
 from fcore.model.degrees import Requirement, at_most, degree_bounds
 from fcore.model.errors import CertificateError, InfeasibleError
@@ -44,6 +44,7 @@ class DegreeSolver:
         self,
         *,
         method: Method = "auto",
+        presolve: bool | None = None,
         rng: Seed = 0,
         time_limit: float | None = None,
         progress: Reporter = None,
@@ -54,7 +55,10 @@ class DegreeSolver:
         Parameters
         ----------
         method
-            "algebraic" or "combinatorial" runs that engine and no other.
+            "algebraic" or "combinatorial" names the engine that chooses the edges.
+        presolve
+            Whether fractional duals from the flow core shrink the weights before the algebraic
+            engine starts. With False it runs alone. None runs it alone while that is quick.
         rng
             Seeds the algebraic engine. An unlucky draw costs a retry, never the answer. Among
             equally good choices, the same input and seed always give the same one.
@@ -75,7 +79,7 @@ class DegreeSolver:
         """
         with monitored(time_limit, progress) as monitor:
             monitor.threads = thread_count(threads)
-            return Pipeline(reduction_of(self._problem), method, rng, monitor).solution()
+            return Pipeline(reduction_of(self._problem), method, rng, monitor, presolve).solution()
 
     def solve_batch(
         self,
@@ -143,6 +147,7 @@ class DegreeSolver:
         self,
         *,
         method: Method = "auto",
+        presolve: bool | None = None,
         rng: Seed = 0,
         time_limit: float | None = None,
         progress: Reporter = None,
@@ -153,7 +158,7 @@ class DegreeSolver:
         problem. Otherwise InputError says why not. The options are those of `solve`.
         """
         with monitored(time_limit, progress) as monitor:
-            return find_perturbations(self._problem, method, rng, monitor)
+            return find_perturbations(self._problem, engine_for(method, presolve), rng, monitor)
 
     def edge_roles(
         self, *, rng: Seed = 0, time_limit: float | None = None, progress: Reporter = None

@@ -75,6 +75,7 @@ class FlowSolver:
         self,
         *,
         method: Method = "auto",
+        presolve: bool | None = None,
         rng: Seed = 0,
         time_limit: float | None = None,
         progress: Reporter = None,
@@ -85,11 +86,13 @@ class FlowSolver:
         the flow that the vertices can pass. Raises InfeasibleError with a violated cut, or
         UnboundedError with the arcs of a path or cycle that nothing limits.
         """
-        name, random = engine_for(method), generator(rng)
+        name, random = engine_for(method, presolve), generator(rng)
         with monitored(time_limit, progress) as monitor:
 
             def solve_factor(form: StandardForm) -> Optimum | Obstruction:
-                return solve_standard(form, method=name, rng=random, monitor=monitor)
+                return solve_standard(
+                    form, method=name, presolve=presolve, rng=random, monitor=monitor
+                )
 
             monitor.begin("reducing the network")
             engine: FlowEngine = (

@@ -32,6 +32,7 @@ def solve_many(
     threads: int | None = None,
     progress: Reporter = None,
     method: Method = "auto",
+    presolve: bool | None = None,
     time_limit: float | None = None,
 ) -> list[Any]:
     """The result of each solver, in order. A problem that fails has its exception in its place.
@@ -47,7 +48,7 @@ def solve_many(
         How many threads to use if there is no executor; by default one for each CPU.
     progress
         True for a bar, or a function that receives a `Progress` with the number of problems done.
-    method, time_limit
+    method, presolve, time_limit
         Passed to the ``solve`` of each problem.
     """
     if not isinstance(solvers, Iterable):
@@ -60,9 +61,12 @@ def solve_many(
     if executor is not None and threads is not None:
         raise InputError("give either executor or threads, but not both")
     workers, problems = thread_count(threads), list(solvers)
-    engine_for(method)
+    engine_for(method, presolve)
+    options: dict[str, Any] = {"method": method, "time_limit": time_limit}
+    if presolve is not None:  # a caller's own solver object need not know this option
+        options["presolve"] = presolve
     with monitored(time_limit):
-        work = Chunk(problems, {"method": method, "time_limit": time_limit}, Monitor())
+        work = Chunk(problems, options, Monitor())
 
     with _reporting(progress, len(problems)) as report:
         alone = min(workers, len(problems)) <= 1 or all(map(work.holds_the_gil, problems))

@@ -119,7 +119,9 @@ class _Rounds:
             np.ones(len(edge_ids) + len(vertices), np.int64),
             2 * self.reachable.astype(np.int64),
         )
-        best = solve_standard(form, method="algebraic", rng=self.rng, monitor=self.monitor)
+        best = solve_standard(
+            form, method="algebraic", presolve=False, rng=self.rng, monitor=self.monitor
+        )
         assert isinstance(best, Optimum)  # the loops alone are a 2-factor
         chosen = edge_ids[best.edge_ids[best.edge_ids < len(edge_ids)]]
         cycle = negative_cycle(graph, chosen, None, self.monitor)

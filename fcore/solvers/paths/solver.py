@@ -60,6 +60,7 @@ class GspTreeSolver:
         source: Hashable,
         *,
         method: Method = "auto",
+        presolve: bool | None = None,
         rng: Seed = 0,
         time_limit: float | None = None,
         progress: Reporter = None,
@@ -69,7 +70,7 @@ class GspTreeSolver:
         Raises NegativeCycleError if the source can reach a negative cycle; one in another
         component is ignored. Bad luck in the algebraic engine costs time, never correctness.
         """
-        engine, random = engine_for(method), generator(rng)
+        engine, random = engine_for(method, presolve), generator(rng)
         number = vertex_number(self.graph, source, "the source")
         with monitored(time_limit, progress) as monitor:
             try:
@@ -113,6 +114,7 @@ class GspTreeSolver:
         self,
         *,
         method: Method = "auto",
+        presolve: bool | None = None,
         threads: int | None = None,
         rng: Seed = 0,
         time_limit: float | None = None,
@@ -123,7 +125,7 @@ class GspTreeSolver:
         Raises NegativeCycleError for a negative cycle anywhere. ``threads`` defaults to the
         number of CPUs; the algebraic engine takes one source at a time.
         """
-        engine, random = engine_for(method), generator(rng)
+        engine, random = engine_for(method, presolve), generator(rng)
         n = self.graph.vertex_count
         if n > MAX_TABLE_VERTICES:
             raise LimitError(

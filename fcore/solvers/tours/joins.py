@@ -33,6 +33,7 @@ def min_t_join(
     terminals: Iterable[Hashable],
     *,
     method: Method = "auto",
+    presolve: bool | None = None,
     rng: Seed = 0,
     time_limit: float | None = None,
     progress: Reporter = None,
@@ -42,7 +43,7 @@ def min_t_join(
     Weights may have any sign. Raises InfeasibleError if a connected component holds an odd number
     of terminals.
     """
-    graph, engine, random = as_graph(graph), engine_for(method), generator(rng)
+    graph, engine, random = as_graph(graph), engine_for(method, presolve), generator(rng)
     with monitored(time_limit, progress) as monitor:
         reduction = JoinReduction(graph, _terminal_mask(graph, terminals))
         _refuse_odd_component(
@@ -50,7 +51,9 @@ def min_t_join(
             "there is no T-join: a connected component has an odd number of terminals, {}",
             monitor,
         )
-        best = solve_standard(reduction.form, method=engine, rng=random, monitor=monitor)
+        best = solve_standard(
+            reduction.form, method=engine, presolve=presolve, rng=random, monitor=monitor
+        )
     assert isinstance(best, Optimum)
     join = frozen(reduction.join(best))
     counts, certificate = frozen(np.ones(len(join), np.int64)), Certificate(best.duals)
@@ -63,6 +66,7 @@ def postman_tour(
     *,
     start: Hashable = None,
     method: Method = "auto",
+    presolve: bool | None = None,
     rng: Seed = 0,
     time_limit: float | None = None,
     progress: Reporter = None,
@@ -72,7 +76,7 @@ def postman_tour(
     It begins and ends at ``start``, by default the first end of edge 0. Raises InfeasibleError
     if no one walk reaches all the edges, and UnboundedError if an edge is negative.
     """
-    graph, engine, random = as_graph(graph), engine_for(method), generator(rng)
+    graph, engine, random = as_graph(graph), engine_for(method, presolve), generator(rng)
     first = None if start is None else vertex_number(graph, start, "the start")
     with monitored(time_limit, progress) as monitor:
         _refuse_unreached_edges(graph, first, monitor)
@@ -85,7 +89,9 @@ def postman_tour(
                 "degrees are odd",
                 monitor,
             )
-        best = solve_standard(reduction.form, method=engine, rng=random, monitor=monitor)
+        best = solve_standard(
+            reduction.form, method=engine, presolve=presolve, rng=random, monitor=monitor
+        )
         assert isinstance(best, Optimum)
 
         monitor.begin("putting the edges in order")
