@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import click
 
 from fcore.io.settings import DIRECTIONS, FORMATS, Settings
-from fcore.io.vertex_table import parse_range
+from fcore.io.tables.vertex_table import parse_range
 
 Decorator: TypeAlias = Callable[[Callable[..., Any]], Callable[..., Any]]
 

@@ -14,7 +14,7 @@ from typing import Any
 from fcore.cli.options import changed
 from fcore.cli.task import Record, Task
 from fcore.io.settings import Settings
-from fcore.io.source import load, within_memory
+from fcore.io.text.source import load, within_memory
 from fcore.model.errors import LimitError
 
 FORMATS = (1, 2)

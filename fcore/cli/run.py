@@ -17,7 +17,7 @@ from fcore.cli.task import Task
 from fcore.io.graphs import parse_graph
 from fcore.io.networks import parse_network
 from fcore.io.settings import Settings
-from fcore.io.source import load, within_memory
+from fcore.io.text.source import load, within_memory
 from fcore.model.errors import InfeasibleError, LimitError
 from fcore.model.graph import Graph
 from fcore.model.network import Network

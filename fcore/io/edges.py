@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fcore.io.grid import Grid
 from fcore.io.settings import BIPARTITE, Settings, option
-from fcore.io.source import Source
+from fcore.io.text.grid import Grid
+from fcore.io.text.source import Source
 from fcore.model.arrays import Bools, Int32s, Int64s, magnitude, narrowed, with_room
 from fcore.model.graph import Graph
 from fcore.model.labels import Labels

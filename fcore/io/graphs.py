@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from fcore.io.dialect import split_sheet
-from fcore.io.dimacs import Dimacs
-from fcore.io.edge_list import edge_list_graph
-from fcore.io.formats import format_of
+from fcore.io.formats.dimacs import Dimacs
+from fcore.io.formats.matrix_market import matrix_market_graph
+from fcore.io.formats.registry import format_of
+from fcore.io.formats.tsplib import tsplib_graph
 from fcore.io.matrices import npy_graph
-from fcore.io.matrix_market import matrix_market_graph
-from fcore.io.matrix_table import below_title, is_matrix, matrix_table_graph
 from fcore.io.settings import ColumnChoice, Settings
-from fcore.io.source import Readable, Source, load, within_memory
-from fcore.io.table import Table
-from fcore.io.tsplib import tsplib_graph
+from fcore.io.tables.dialect import split_sheet
+from fcore.io.tables.edge_list import edge_list_graph
+from fcore.io.tables.matrix_table import below_title, is_matrix, matrix_table_graph
+from fcore.io.tables.table import Table
+from fcore.io.text.source import Readable, Source, load, within_memory
 from fcore.model.graph import Graph
 
 

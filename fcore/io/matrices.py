@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from fcore.io.edges import Edges, from_arcs
-from fcore.io.limits import check_declared
 from fcore.io.settings import Settings
-from fcore.io.source import NPY_MAGIC, Source
+from fcore.io.text.limits import check_declared
+from fcore.io.text.source import NPY_MAGIC, Source
 from fcore.model.edges.matrix import MatrixEdges
 from fcore.model.errors import InputError
 from fcore.model.graph import Graph

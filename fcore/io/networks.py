@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from fcore.io.dialect import split_sheet
-from fcore.io.dimacs import Dimacs
-from fcore.io.formats import format_of
-from fcore.io.numbers import read_counts, read_finite, refuse
+from fcore.io.formats.dimacs import Dimacs
+from fcore.io.formats.registry import format_of
 from fcore.io.settings import ColumnChoice, Settings, option
-from fcore.io.source import Readable, Source, load, within_memory
-from fcore.io.table import Table, read_labels
-from fcore.io.words import key
+from fcore.io.tables.dialect import split_sheet
+from fcore.io.tables.table import Table, read_labels
+from fcore.io.tables.words import key
+from fcore.io.text.numbers import read_counts, read_finite, refuse
+from fcore.io.text.source import Readable, Source, load, within_memory
 from fcore.model.arrays import Int32s, Int64s
 from fcore.model.errors import InputError
 from fcore.model.labels import Labels

@@ -10,7 +10,7 @@ from support.files import stream
 from support.soak import cases
 
 from fcore import InputError, LimitError, read_graph, read_network
-from fcore.io.vertex_table import read_degrees, read_supplies
+from fcore.io.tables.vertex_table import read_degrees, read_supplies
 from fcore.model.labels import Labels
 
 ARRAY = io.BytesIO()

@@ -7,7 +7,7 @@ import pytest
 from support.files import read
 
 from fcore import LimitError
-from fcore.io import limits
+from fcore.io.text import limits
 
 # Reads each file under a cap of 2 GB, and prints why it was refused.
 CAPPED = """

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fcore.io.cells import Cells, Kind
-from fcore.io.grid import BLANKS, Grid, shown
 from fcore.io.settings import option
+from fcore.io.text.cells import Cells, Kind
+from fcore.io.text.grid import BLANKS, Grid, shown
 from fcore.model.arrays import Bools, Floats, Int32s, Int64s
 from fcore.model.errors import LimitError
 from fcore.model.standard import MAX_TOTAL_DEGREE

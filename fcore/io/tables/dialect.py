@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fcore.io import words
-from fcore.io.grid import BLANKS, Grid, shown
 from fcore.io.settings import Settings
-from fcore.io.source import Source
+from fcore.io.tables import words
+from fcore.io.text.grid import BLANKS, Grid, shown
+from fcore.io.text.source import Source
 
 DELIMITERS = "\t;|,"  # one that comes earlier is less likely to be part of a label or number
 MARKS = "#%"

@@ -7,12 +7,12 @@ import unicodedata
 
 import numpy as np
 
-from fcore.io import words
-from fcore.io.dialect import sample, split_sheet, usual_width
-from fcore.io.grid import Grid, shown
-from fcore.io.numbers import read_counts, read_whole, refuse
 from fcore.io.settings import Settings
-from fcore.io.source import Readable, load, within_memory
+from fcore.io.tables import words
+from fcore.io.tables.dialect import sample, split_sheet, usual_width
+from fcore.io.text.grid import Grid, shown
+from fcore.io.text.numbers import read_counts, read_whole, refuse
+from fcore.io.text.source import Readable, load, within_memory
 from fcore.model.arrays import Int64s
 from fcore.model.errors import InputError
 from fcore.model.labels import Labels

@@ -13,9 +13,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import IO, Any, TypeAlias
 
-from fcore.io import limits
-from fcore.io.encoding import to_utf8
 from fcore.io.settings import option
+from fcore.io.text import limits
+from fcore.io.text.encoding import to_utf8
 from fcore.model.errors import InputError, LimitError
 
 Readable: TypeAlias = "str | os.PathLike[str] | IO[bytes] | IO[str]"

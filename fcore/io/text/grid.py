@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from fcore.io.cells import Cells, Kind
-from fcore.io.source import Source
+from fcore.io.text.cells import Cells, Kind
+from fcore.io.text.source import Source
 from fcore.model.arrays import Bools, Int32s
 from fcore.model.errors import InputError
 

@@ -6,9 +6,16 @@ import re
 from dataclasses import replace
 from itertools import takewhile
 
-from fcore.io import words
-from fcore.io.dialect import MARKS, MOST_TITLE_ROWS, Sheet, numeric_columns, sample, usual_width
-from fcore.io.grid import BLANKS, Grid
+from fcore.io.tables import words
+from fcore.io.tables.dialect import (
+    MARKS,
+    MOST_TITLE_ROWS,
+    Sheet,
+    numeric_columns,
+    sample,
+    usual_width,
+)
+from fcore.io.text.grid import BLANKS, Grid
 
 LOOK_AHEAD = 3
 

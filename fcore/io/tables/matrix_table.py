@@ -7,13 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from fcore.io import words
-from fcore.io.cells import Kind
-from fcore.io.dialect import sample, usual_width
-from fcore.io.grid import BLANKS, Grid
 from fcore.io.matrices import matrix_graph
-from fcore.io.numbers import read_numbers, refuse
 from fcore.io.settings import Settings, option
+from fcore.io.tables import words
+from fcore.io.tables.dialect import sample, usual_width
+from fcore.io.text.cells import Kind
+from fcore.io.text.grid import BLANKS, Grid
+from fcore.io.text.numbers import read_numbers, refuse
 from fcore.model.arrays import Int32s
 from fcore.model.graph import Graph
 from fcore.model.labels import Labels

@@ -6,13 +6,13 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from fcore.io import words
-from fcore.io.cells import Kind
-from fcore.io.dialect import SAMPLE_COLUMNS, Sheet, numeric_columns, sample, usual_width
-from fcore.io.grid import Grid, shown
-from fcore.io.header import split_header
-from fcore.io.numbers import refuse
 from fcore.io.settings import ColumnChoice, Settings
+from fcore.io.tables import words
+from fcore.io.tables.dialect import SAMPLE_COLUMNS, Sheet, numeric_columns, sample, usual_width
+from fcore.io.tables.header import split_header
+from fcore.io.text.cells import Kind
+from fcore.io.text.grid import Grid, shown
+from fcore.io.text.numbers import refuse
 from fcore.model.arrays import Int32s
 from fcore.model.errors import InputError
 from fcore.model.labels import Labels, number_ends

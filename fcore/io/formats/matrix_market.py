@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fcore.io.grid import BLANKS, Grid
-from fcore.io.limits import check_declared
 from fcore.io.matrices import matrix_graph
-from fcore.io.numbers import declared_count, read_numbers, read_vertices, refuse
 from fcore.io.settings import Settings
-from fcore.io.source import Source
+from fcore.io.text.grid import BLANKS, Grid
+from fcore.io.text.limits import check_declared
+from fcore.io.text.numbers import declared_count, read_numbers, read_vertices, refuse
+from fcore.io.text.source import Source
 from fcore.model.arrays import Int32s
 from fcore.model.graph import Graph
 from fcore.model.labels import Labels

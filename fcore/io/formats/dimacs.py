@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fcore.io.edges import Edges, combined, from_arcs, from_listed
-from fcore.io.grid import BLANKS, Grid, shown
-from fcore.io.limits import check_declared
-from fcore.io.numbers import (
+from fcore.io.settings import Settings
+from fcore.io.text.grid import BLANKS, Grid, shown
+from fcore.io.text.limits import check_declared
+from fcore.io.text.numbers import (
     declared_count,
     read_counts,
     read_finite,
@@ -18,8 +19,7 @@ from fcore.io.numbers import (
     read_whole,
     refuse,
 )
-from fcore.io.settings import Settings
-from fcore.io.source import Source
+from fcore.io.text.source import Source
 from fcore.model.arrays import Int32s
 from fcore.model.graph import Graph
 from fcore.model.labels import Labels

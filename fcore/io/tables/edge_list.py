@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from fcore.io.edges import MIRRORED_SHARE, Edges, from_listed
-from fcore.io.numbers import read_counts, read_finite
 from fcore.io.settings import UNWEIGHTED, Settings, option
-from fcore.io.table import Table, read_labels
+from fcore.io.tables.table import Table, read_labels
+from fcore.io.text.numbers import read_counts, read_finite
 from fcore.model.graph import Graph
 from fcore.model.labels import Labels
 

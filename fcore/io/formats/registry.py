@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from fcore.io.settings import Settings
-from fcore.io.source import NPY_MAGIC, Source
+from fcore.io.text.source import NPY_MAGIC, Source
 
 HEAD_BYTES = 2**20
 SIGNATURES = {

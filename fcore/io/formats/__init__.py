@@ -1,0 +1,1 @@
+"""Formats that declare their own layout, and the registry that recognises them."""
