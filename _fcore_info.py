@@ -5,9 +5,22 @@ package and imports nothing.
 """
 
 _WHOLE = "Capacities and demands must be whole numbers."
+_TIES = "Among equally good answers, the choice may differ from networkx's."
+_OWN_ALGORITHM = (
+    "Runs fcore's algorithm whichever of networkx's `flow_func` names. Other functions, and "
+    "arguments for them, are left to networkx."
+)
 _NOTES = {
-    "max_weight_matching": "Among equally good matchings, the choice may differ from networkx's.",
-    "min_weight_matching": "Among equally good matchings, the choice may differ from networkx's.",
+    "max_weight_matching": _TIES,
+    "min_weight_matching": _TIES,
+    "hopcroft_karp_matching": _TIES,
+    "eppstein_matching": _TIES,
+    "minimum_weight_full_matching": f"Builds no dense matrix. {_TIES}",
+    "eulerize": f"Needs no shortest paths between pairs. {_TIES}",
+    "maximum_flow": f"{_OWN_ALGORITHM} {_TIES}",
+    "maximum_flow_value": _OWN_ALGORITHM,
+    "minimum_cut": _OWN_ALGORITHM,
+    "minimum_cut_value": _OWN_ALGORITHM,
     "k_factor": "Returns a k-factor of greatest weight.",
     "network_simplex": f"Uses cost scaling instead of the simplex method. {_WHOLE}",
     "min_cost_flow": _WHOLE,

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from itertools import chain
+from itertools import chain, repeat
 from typing import Any
 
 import numpy as np
@@ -14,26 +14,23 @@ from fcore.model.errors import InputError, LimitError
 
 
 class BackendGraph:
-    """A networkx graph that is read afresh by each call.
+    """What fcore 0.1 left in networkx's cache, and so in pickles of the graph. None is made now."""
 
-    networkx caches converted graphs, and does not notice ``G[u][v]["weight"] = w``. A copy could
-    therefore give a stale answer.
+    graph: Any
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(None), ()  # which networkx takes for an empty place in its cache
+
+
+def convert_from_nx(G: Any, **_: Any) -> Any:
+    """The graph itself, which each call reads afresh.
+
+    A cached copy would go stale after ``G[u][v]["weight"] = w``, and would be pickled with the
+    graph. Taking our shelf out of the cache also spares the user networkx's warning about that.
     """
-
-    __networkx_backend__ = "fcore"
-
-    def __init__(self, graph: Any) -> None:
-        self.graph = graph
-
-    def is_directed(self) -> bool:
-        return bool(self.graph.is_directed())
-
-    def is_multigraph(self) -> bool:
-        return bool(self.graph.is_multigraph())
-
-
-def convert_from_nx(G: Any, **_: Any) -> BackendGraph:
-    return BackendGraph(G)
+    cache = getattr(G, "__networkx_cache__", None) or {}
+    cache.get("backends", {}).pop("fcore", None)
+    return G
 
 
 def convert_to_nx(obj: Any, *, name: str | None = None) -> Any:
@@ -45,6 +42,22 @@ def numbered_ends(graph: Any, edges: Iterable[tuple[Any, ...]]) -> Int32s:
     position = {node: index for index, node in enumerate(graph)}
     ends = chain.from_iterable(edge[:2] for edge in edges)
     return np.fromiter(map(position.__getitem__, ends), np.int32).reshape(-1, 2)
+
+
+def adjacent_pairs(rows: Sequence[Mapping[Any, Any]], nodes: Iterable[Any]) -> Int32s:
+    """For each entry of these rows of an adjacency, its row and its position among ``nodes``.
+
+    The position is -1 for a neighbour that is not among them.
+    """
+    position = {node: index for index, node in enumerate(nodes)}
+    first = np.repeat(np.arange(len(rows), dtype=np.int32), list(map(len, rows)))
+    second = map(position.get, chain.from_iterable(rows), repeat(-1))
+    return np.column_stack([first, np.fromiter(second, np.int32, len(first))])
+
+
+def adjacent_values(rows: Sequence[Mapping[Any, Any]], name: Hashable, default: Any) -> list[Any]:
+    """An edge attribute, in the order of `adjacent_pairs`."""
+    return [data.get(name, default) for row in rows for data in row.values()]
 
 
 @contextmanager

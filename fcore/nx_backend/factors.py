@@ -1,4 +1,4 @@
-"""networkx's matchings and k-factors."""
+"""networkx's matchings in general graphs, k-factors and eulerize."""
 
 from __future__ import annotations
 
@@ -6,8 +6,9 @@ from collections.abc import Hashable
 from typing import Any
 
 import networkx as nx
+import numpy as np
 
-from fcore import FFactorSolver, Graph, InfeasibleError, at_most
+from fcore import FFactorSolver, Graph, InfeasibleError, at_most, min_t_join
 from fcore.nx_backend.conversion import convert_to_nx, declining, numbered_ends
 
 
@@ -38,6 +39,23 @@ def k_factor(G: Any, k: int, matching_weight: Hashable = "weight") -> Any:
     factor.add_nodes_from(graph.nodes(data=True))
     factor.add_edges_from(edges)
     return factor
+
+
+def eulerize(G: Any) -> Any:
+    graph = convert_to_nx(G)
+    if not len(graph):
+        raise nx.NetworkXPointlessConcept("Cannot Eulerize null graph")
+    if not nx.is_connected(graph):
+        raise nx.NetworkXError("G is not connected")
+    edges = list(graph.edges())
+    ends = numbered_ends(graph, edges)
+    odd = np.flatnonzero(np.bincount(ends.ravel()) % 2)
+    eulerian = nx.MultiGraph(graph)
+    if len(odd):
+        with declining():
+            join = min_t_join(Graph(ends, vertices=len(graph)), odd)
+        eulerian.add_edges_from(edges[edge] for edge in join.edge_ids.tolist())
+    return eulerian
 
 
 def _best_edges(G: Any, weight: Hashable, degree: Any, **goal: Any) -> list[tuple[Any, Any, Any]]:

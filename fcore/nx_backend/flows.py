@@ -10,6 +10,7 @@ import networkx as nx
 
 from fcore import Flow, FlowSolver, InfeasibleError, Network, UnboundedError
 from fcore.nx_backend.conversion import convert_to_nx, declining, numbered_ends
+from fcore.nx_backend.maximum_flows import check_terminals
 
 FlowDict = dict[Any, dict[Any, Any]]
 
@@ -48,13 +49,7 @@ def max_flow_min_cost(
     G: Any, s: Any, t: Any, capacity: Hashable = "capacity", weight: Hashable = "weight"
 ) -> FlowDict:
     graph = convert_to_nx(G)
-    if graph.is_multigraph():
-        raise nx.NetworkXError("MultiGraph and MultiDiGraph not supported (yet).")
-    for node in (s, t):
-        if node not in graph:
-            raise nx.NetworkXError(f"node {node} not in graph")
-    if s == t:
-        raise nx.NetworkXError("source and sink are the same node")
+    check_terminals(graph, s, t)
     if any(amount and node not in (s, t) for node, amount in graph.nodes(data="demand")):
         raise NotImplementedError("fcore takes either a source and a sink, or demands")
     arcs = _Arcs(

@@ -19,6 +19,9 @@ NETWORKX_TESTS = [
     "networkx.algorithms.tests.test_regular",
     "networkx.algorithms.flow.tests.test_mincost",
     "networkx.algorithms.flow.tests.test_networksimplex",
+    "networkx.algorithms.flow.tests.test_maxflow",
+    "networkx.algorithms.bipartite.tests.test_matching",
+    "networkx.algorithms.tests.test_euler",
 ]
 
 
@@ -63,21 +66,22 @@ def test_networkx_own_tests_pass_with_fcore_answering(run, tmp_path):
     )
     calls = json.loads(counts.read_text())
     print(calls)
-    assert calls.keys() == get_info()["functions"].keys()
-    assert sum(calls.values()) >= 100
+    assert calls.keys() - {"declined"} == get_info()["functions"].keys()
+    assert sum(calls.values()) - calls["declined"] >= 300  # declined: with a cutoff, or the like
 
 
 DISPATCH = """
-import sys
+import pickle, sys, warnings
 import networkx as nx
 assert "fcore" in nx.max_weight_matching.backends
 assert not {"fcore", "numpy"} & sys.modules.keys(), "importing networkx must not load fcore"
 
-nx.config.warnings_to_ignore.add("cache")
+warnings.simplefilter("error")
 path = nx.path_graph(3)
 for heavy in [(0, 1), (1, 2)]:
     path.edges[heavy]["weight"] = 2 + heavy[0]  # an edit that networkx's cache does not see
     assert nx.max_weight_matching(path, backend="fcore") == {heavy}
+assert b"fcore" not in pickle.dumps(path)
 assert type(nx.k_factor(nx.complete_graph(5), 2, backend="fcore")) is nx.Graph
 
 half = nx.DiGraph([(0, 1, {"capacity": 0.5, "weight": -2}), (1, 0, {})])
@@ -91,3 +95,24 @@ except NotImplementedError:
 
 def test_dispatch_is_lazy_never_stale_and_falls_back(run):
     assert float(run("-c", DISPATCH)) == -1
+
+
+AUTOMATIC = """
+import networkx as nx
+from fcore import nx_backend
+
+answered = []
+ours = nx_backend.maximum_flow_value
+def counted(flowG, *more, **rest):
+    answered.append(len(flowG))
+    return ours(flowG, *more, **rest)
+nx_backend.maximum_flow_value = counted
+for count in (3, 300):
+    path = nx.DiGraph((node, node + 1, {"capacity": 2}) for node in range(count - 1))
+    assert nx.maximum_flow_value(path, 0, count - 1) == 2
+print(answered)
+"""
+
+
+def test_automatic_dispatch_takes_only_what_it_does_faster(run):
+    assert run("-c", AUTOMATIC, NETWORKX_BACKEND_PRIORITY="fcore").strip() == "[300]"

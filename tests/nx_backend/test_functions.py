@@ -1,35 +1,11 @@
 """Each function of the backend against networkx's own, on graphs that its tests do not have."""
 
 import networkx as nx
-import numpy as np
 import pytest
+from support.nx_graphs import outcome, random_graph, weight_of
 from support.soak import cases
 
 from fcore import nx_backend
-
-NODES = ["a", (1, 2), 7, frozenset([3]), 2.5, -1, "z", 0]
-
-
-def random_graph(seed, kind):
-    rng = np.random.default_rng(seed)
-    graph = kind()
-    graph.add_nodes_from(NODES, colour="red")
-    for first, second in rng.integers(0, len(NODES), (rng.integers(0, 30), 2)):
-        data = {"w": int(rng.integers(-2, 9)), "room": int(rng.integers(0, 5))}
-        kept = {name: value for name, value in data.items() if rng.random() < 0.85}
-        graph.add_edge(NODES[first], NODES[second], **kept)
-    return graph
-
-
-def outcome(function, *arguments, **options):
-    try:
-        return function(*arguments, **options)
-    except nx.NetworkXException as error:
-        return type(error)
-
-
-def weight_of(graph, edges):
-    return sum(graph.edges[edge].get("w", 1) for edge in edges)
 
 
 @pytest.mark.parametrize(
