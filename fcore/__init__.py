@@ -49,7 +49,8 @@ from fcore.solvers.factors.solver import (
 from fcore.solvers.flows.solver import FlowSolver
 from fcore.solvers.many.distribution import solve_many
 from fcore.solvers.paths.solver import GspTreeSolver
-from fcore.solvers.tours.joins import min_t_join, postman_tour
+from fcore.solvers.tours.joins import min_t_join, verify_t_join
+from fcore.solvers.tours.postman import postman_tour, verify_tour
 
 _keep_old_paths(globals())
 
@@ -93,4 +94,6 @@ __all__ = [
     "read_graph",
     "read_network",
     "solve_many",
+    "verify_t_join",
+    "verify_tour",
 ]

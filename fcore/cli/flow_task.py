@@ -11,7 +11,7 @@ from fcore.model.errors import InfeasibleError, InputError
 from fcore.model.flow import Flow
 from fcore.model.network import Network
 from fcore.model.wording import counted
-from fcore.plots.routes import plot_flow, plot_network_refusal
+from fcore.plots.flows import plot_network_refusal
 from fcore.records.entries import entry, integers_in
 from fcore.records.flows import flow_certificate_from_record, flow_certificate_record
 from fcore.solvers.flows.solver import FlowSolver
@@ -79,7 +79,7 @@ class FlowTask(Task):
         return f"value {result.value}, cost {result.cost}, {used} used"
 
     def plot(self, result: Flow, path: str) -> None:
-        plot_flow(self.solver._problem, result, path)
+        result.plot(path)
 
     def plot_refusal(self, error: InfeasibleError, path: str) -> None:
         plot_network_refusal(self.network, error, path)

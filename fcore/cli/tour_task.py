@@ -9,10 +9,9 @@ from fcore.model.errors import CertificateError
 from fcore.model.graph import Graph
 from fcore.model.tour import Tour
 from fcore.model.wording import counted
-from fcore.plots.routes import plot_tour
 from fcore.records.entries import entry
 from fcore.records.tours import tour_from_record, tour_record
-from fcore.solvers.tours.joins import postman_tour
+from fcore.solvers.tours.postman import postman_tour
 
 
 class TourTask(Task):
@@ -47,4 +46,4 @@ class TourTask(Task):
         return f"weight {result.weight}, {counted(len(result.edge_ids), 'step')}"
 
     def plot(self, result: Tour, path: str) -> None:
-        plot_tour(result, path)
+        result.plot(path)

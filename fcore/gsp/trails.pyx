@@ -13,7 +13,7 @@ import numpy as np
 @cython.final
 @cython.internal
 cdef class UnusedEdges:
-    """Hands out each edge once, from whichever end asks first."""
+    """Hands out each edge once, from whichever end asks first, or its first if directed."""
 
     cdef Arena arena
     cdef const int32_t[::1] ends
@@ -21,7 +21,7 @@ cdef class UnusedEdges:
     cdef int32_t* following  # per edge end
     cdef uint8_t* used  # per edge
 
-    def __init__(self, Py_ssize_t vertex_count, ends, Monitor monitor):
+    def __init__(self, Py_ssize_t vertex_count, ends, Monitor monitor, bint directed=False):
         cdef int32_t end
         self.arena, self.ends = Arena(), ends.ravel()
         self.first = <int32_t*>self.arena.take(vertex_count, sizeof(int32_t))
@@ -31,6 +31,8 @@ cdef class UnusedEdges:
             memset(self.first, -1, vertex_count * sizeof(int32_t))
             for end in range(self.ends.shape[0] - 1, -1, -1):
                 poll(monitor, 1)
+                if directed and end & 1:
+                    continue
                 self.following[end], self.first[self.ends[end]] = self.first[self.ends[end]], end
 
     cdef int32_t take(self, int32_t vertex) noexcept nogil:
@@ -44,12 +46,12 @@ cdef class UnusedEdges:
         return end
 
 
-def euler_tour(Py_ssize_t vertex_count, ends, int32_t start, Monitor monitor):
-    """The edge ends by which a closed walk over all edges leaves each stop (Hierholzer).
+def euler_tour(Py_ssize_t vertex_count, ends, int32_t start, Monitor monitor, bint directed):
+    """The edge ends by which a walk from `start` leaves each stop (Hierholzer), in linear time.
 
-    All degrees must be even, and all edges must lie in the component of `start`.
+    It takes each edge of that component once. The degrees must allow for such a walk.
     """
-    cdef UnusedEdges edges = UnusedEdges(vertex_count, ends, monitor)
+    cdef UnusedEdges edges = UnusedEdges(vertex_count, ends, monitor, directed)
     tour = np.empty(len(ends), np.int32)
     # The open trail grows from the front of the array, and the finished tour from its back.
     cdef int32_t[::1] steps = tour

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from fcore.model.arrays import Bools, Int64s, Integers
+from fcore.model.drawable import Drawable
+from fcore.model.network import FlowProblem
 from fcore.model.standard import Optimum
 
 # The columns of per-vertex arrays that tell where flow enters a vertex from where it leaves.
@@ -60,7 +62,7 @@ class FlowCertificate:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Flow:
+class Flow(Drawable):
     """An optimal flow.
 
     ``value`` is the net flow out of the source, or else the sum of the positive supplies.
@@ -75,6 +77,7 @@ class Flow:
     cut: Cut | None = None
     method: str = ""
     error_bound: float = 0
+    _problem: FlowProblem | None = field(default=None, kw_only=True)  # not in pickles of 0.1.0
 
     def __repr__(self) -> str:
         used = f"{np.count_nonzero(self.flows)} of {len(self.flows)} arcs"

@@ -5,12 +5,15 @@ from __future__ import annotations
 import math
 import sys
 from collections.abc import Hashable, Iterable
+from contextlib import suppress
 from functools import cached_property
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from fcore.model.arrays import Floats
 from fcore.model.edges.listed import ChosenEdges, ListedEdges
 from fcore.model.edges.matrix import MatrixEdges
 from fcore.model.edges.points import PointEdges
@@ -73,23 +76,13 @@ class Graph(GraphInternals):
         """The graph of a networkx Graph or MultiGraph, with edges in the order of ``G.edges``.
 
         ``weight`` and ``capacity`` name edge attributes. An edge without the attribute weighs 1
-        and has no limit, as in networkx.
+        and has no limit, as in networkx. Pictures use the nodes' ``x`` and ``y``, or ``pos``.
         """
         if not is_networkx(G):
             raise InputError(f"expected a networkx graph, not {type(G).__name__}")
         if G.is_directed():
             raise InputError("the networkx graph is directed; convert it with to_undirected()")
-        edges = list(G.edges(data=True))
-
-        def column(name: Hashable, default: float) -> list[Any] | None:
-            if name is None:
-                return None
-            if edges and name != "weight" and not any(name in data for _, _, data in edges):
-                raise InputError(f"no edge of the networkx graph has the attribute {name!r}")
-            return [data.get(name, default) for _, _, data in edges]
-
-        pairs = [edge[:2] for edge in edges]
-        return Graph(pairs, column(weight, 1), capacity=column(capacity, math.inf), vertices=G)
+        return networkx_edges(G, weight, capacity)
 
     @staticmethod
     def from_matrix(A: Any, *, loops: bool = False) -> Graph:
@@ -211,6 +204,33 @@ def _on_points(store: PointEdges, drawn: NDArray[Any], vertices: Any = None) -> 
 def is_networkx(graph: Any) -> bool:
     networkx = sys.modules.get("networkx")
     return networkx is not None and isinstance(graph, networkx.Graph)
+
+
+def networkx_edges(G: Any, weight: Hashable = "weight", capacity: Hashable = None) -> Graph:
+    """`Graph.from_networkx`, for a directed graph too: its arcs become edges from tail to head."""
+    edges = list(G.edges(data=True))
+
+    def column(name: Hashable, default: float) -> list[Any] | None:
+        if name is None:
+            return None
+        if edges and name != "weight" and not any(name in data for _, _, data in edges):
+            raise InputError(f"no edge of the networkx graph has the attribute {name!r}")
+        return [data.get(name, default) for _, _, data in edges]
+
+    pairs = [edge[:2] for edge in edges]
+    graph = Graph(pairs, column(weight, 1), capacity=column(capacity, math.inf), vertices=G)
+    graph._coordinates = node_coordinates(G)
+    return graph
+
+
+def node_coordinates(G: Any) -> Floats | None:
+    """Where to draw the nodes, if all have finite ``x`` and ``y``, as osmnx's do, or a ``pos``."""
+    for place in (itemgetter("x", "y"), itemgetter("pos")):
+        with suppress(KeyError, TypeError, ValueError, OverflowError):
+            points = np.array([place(data) for _, data in G.nodes(data=True)], np.float64)
+            if points.shape == (len(G), 2) and np.isfinite(points).all():
+                return frozen(points)
+    return None
 
 
 def as_graph(graph: Any) -> Graph:

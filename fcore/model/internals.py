@@ -108,6 +108,7 @@ class NetworkInternals:
     _source: int | None
     _sink: int | None
     _supply: Int64s | None
+    _coordinates: Floats | None = None  # (n, 2), where to draw the vertices
 
     def _pieces(self) -> Pieces:
         arcs, stops = self._piece_arcs, self._piece_stops

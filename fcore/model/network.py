@@ -16,7 +16,7 @@ from fcore.model.arrays import Int64s
 from fcore.model.costs import ConvexCost, read_costs
 from fcore.model.degrees import _is_labelled_series
 from fcore.model.errors import InputError, LimitError
-from fcore.model.graph import is_networkx
+from fcore.model.graph import is_networkx, node_coordinates
 from fcore.model.internals import NetworkInternals
 from fcore.model.labels import Labels, check_counts, number_ends
 from fcore.model.values import (
@@ -201,13 +201,15 @@ def as_network(network: Any) -> Network:
     arcs, nodes = list(network.edges(data=True)), list(network)
     demands = [demand for _, demand in network.nodes(data="demand", default=0)]
     demand = _units(demands, len(nodes), "demand", lambda v: f"vertex {nodes[v]!r}", signed=True)
-    return Network(
+    converted = Network(
         [arc[:2] for arc in arcs],
         capacity=[data.get("capacity", math.inf) for _, _, data in arcs],
         cost=[data.get("weight", 0) for _, _, data in arcs],
         vertices=nodes,
         supply=-demand if demand.any() else None,
     )
+    converted._coordinates = node_coordinates(network)
+    return converted
 
 
 @dataclass(frozen=True, eq=False)

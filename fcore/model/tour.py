@@ -1,28 +1,60 @@
-"""A closed walk over every edge of a graph."""
+"""A walk over the edges of a graph, and what was asked of it."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field
 from typing import Any
 
-from fcore.model.arrays import Int64s
+import numpy as np
+
+from fcore.model.arrays import Bools, Int64s
+from fcore.model.drawable import Drawable
+from fcore.model.errors import CertificateError
 from fcore.model.graph import Graph
 
 
+@dataclass(frozen=True, eq=False)
+class Streets:
+    """What a tour walks on. If ``directed``, edges lead from their first end to their second."""
+
+    graph: Graph
+    directed: bool = False
+    lower: Int64s | int = 0  # how often each edge must be walked, whether required or not
+
+    def name(self, edge: int) -> str:
+        pair = self.graph._pairs(np.array([edge]))[0]
+        return f"{'arc' if self.directed else 'edge'} {edge} {pair!r}"
+
+
+@dataclass(frozen=True, eq=False)
+class Itinerary:
+    """What a tour must do. An end is a vertex number, or None if it is free."""
+
+    start: int | None = None
+    end: int | None = None  # the same as the start if closed
+    closed: bool = True
+    required: Bools | None = None  # None for all edges
+
+    @property
+    def free_ends(self) -> int:
+        """How many ends may lie anywhere. A closed walk has none."""
+        return 0 if self.closed else (self.start is None) + (self.end is None)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
-class Tour:
-    """A checked shortest closed walk over every edge.
+class Tour(Drawable):
+    """A checked shortest walk over every required edge.
 
     Attributes
     ----------
     weight
         The total weight, an exact ``int`` for integer weights and otherwise a ``float``.
     vertices
-        The labels in walking order. The last is the first again.
+        The labels in walking order. In a closed walk, the last is the first again.
     edge_ids
         The edges in walking order: ``edge_ids[i]`` leads from ``vertices[i]`` to the next.
     certificate
-        The proof that the edges walked twice weigh as little as they can.
+        The proof that the steps beyond the required ones weigh as little as they can.
     method
         The engine that found them.
     error_bound
@@ -35,7 +67,23 @@ class Tour:
     certificate: Any
     method: str
     error_bound: float
-    _graph: Graph = field(kw_only=True)
+    _graph: Graph = field(kw_only=True)  # that of its `Streets`
+    _itinerary: Itinerary = field(default=Itinerary(), kw_only=True)
+
+    def _stops(self, graph: Graph) -> Int64s:
+        """The numbers of the vertices. A label on both sides is settled by the walk."""
+        if graph._sides is not None and len(self.edge_ids):
+            ends = graph._ends[np.append(self.edge_ids, self.edge_ids[-1])].astype(np.int64)
+            steps = np.arange(len(ends))
+            for side in (0, 1):
+                stops = ends[steps, (steps + side) % 2]
+                joined = (stops[:-1] + stops[1:] == ends[:-1].sum(axis=1)).all()
+                if joined and graph._labels._take(stops) == list(self.vertices):
+                    return stops
+        numbers = [graph._labels._find(label) for label in self.vertices]
+        if None in numbers:
+            raise CertificateError(f"{self.vertices[numbers.index(None)]!r} is not a vertex")
+        return np.array(numbers, np.int64)
 
     def __repr__(self) -> str:
         error = f", error_bound={self.error_bound:.2g}" if self.error_bound else ""

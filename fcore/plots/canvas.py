@@ -19,6 +19,7 @@ from fcore.model.errors import InputError
 # A palette that stays distinct under the common kinds of colour blindness.
 INK, FAINT, BLUE, RED, ORANGE = "#24292f", "#cfd4da", "#0b6fb8", "#d1401f", "#eda013"
 MOST_LABELS = 60
+MOST_IN_COLUMNS = 90  # labels, if the vertices stand in two columns
 LONGEST_LABEL = 22
 CROWDED = 0.035  # of the picture; a vertex this close to two others gets no label
 CURVE_POINTS = 17
@@ -58,37 +59,72 @@ def number(value: int | float) -> str:
     return f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
-class Canvas:
+def shortened(label: Any) -> str:
+    text = "".join(c if c.isprintable() else " " for c in str(label))
+    return text if len(text) <= LONGEST_LABEL else text[: LONGEST_LABEL - 1] + "…"
+
+
+class Page:
+    """The given Axes or new ones, ``height`` inches high, with a title, a legend and a file."""
+
+    def __init__(self, path: Any, ax: Any, height: float) -> None:
+        _require_matplotlib()
+        self.path, self.format = path, None if path is None else image_format(path)
+        if ax is None:
+            if path is None:
+                from matplotlib.pyplot import figure
+            else:
+                from matplotlib.figure import Figure as figure  # type: ignore[no-redef]
+            ax = figure(figsize=(8, height), layout="constrained").add_subplot()
+        self.ax = ax
+        self.keys: list[Any] = []
+
+    def key(self, name: str, **style: Any) -> None:
+        from matplotlib.lines import Line2D
+
+        if name:
+            self.keys.append(Line2D([], [], label=name, **style))
+
+    def colour_bar(self, drawn: Any, name: str, **style: Any) -> None:
+        bar = self.ax.figure.colorbar(drawn, ax=self.ax, shrink=0.6, aspect=30, pad=0.02, **style)
+        bar.set_label(name, size=9)
+        bar.ax.tick_params(labelsize=8)
+        bar.outline.set_visible(False)
+
+    def finish(self, title: str) -> Any:
+        ax = self.ax
+        lines = textwrap.wrap(title, 88, max_lines=4, placeholder=" …")
+        ax.set_title("\n".join(lines), size=11, color=INK, parse_math=False)
+        if self.keys:
+            brief = sum(len(key.get_label()) for key in self.keys) < 60
+            place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "frameon": False}
+            ax.legend(handles=self.keys, ncols=5 if brief else 3, fontsize=9, **place)
+        if self.path is not None:
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Glyph .* missing")
+                ax.figure.savefig(self.path, format=self.format, dpi=DOTS_PER_INCH)
+        return ax
+
+
+class Canvas(Page):
     """A picture of a graph whose edges are ``ends``; methods name edges by their position there.
 
     With ``columns``, the vertices stand in two columns and their labels go to the sides.
     """
 
     def __init__(self, positions: Floats, ends: Int32s, path: Any, ax: Any, columns: bool) -> None:
-        _require_matplotlib()
-        self.format = None if path is None else image_format(path)
-        self.positions, self.ends, self.path, self.columns = positions, ends, path, columns
+        self.positions, self.ends, self.columns = positions, ends, columns
         count = len(positions)
-        self.labelled = count <= MOST_LABELS * (1.5 if columns else 1)
+        self.labelled = count <= (MOST_IN_COLUMNS if columns else MOST_LABELS)
         self.scale = float(np.clip(math.sqrt(40 / max(count, 1)), 0.08, 1))
         extent = np.ptp(positions, axis=0) if count else np.ones(2)
         self.span = float(extent.max()) or 1.0
-        self.ax = ax if ax is not None else self._new_axes(extent)
+        height = np.clip(8 * extent[1] / (extent[0] or self.span), 3, 8)
+        super().__init__(path, ax, (np.clip(count * 0.12, 3.5, 10) if columns else height) + 1)
         self.ax.set_axis_off()
         self.ax.set_aspect("auto" if columns else "equal", adjustable="datalim")
         self.curves = self._curves()
-        self.keys: list[Any] = []
         self.layer = 0
-
-    def _new_axes(self, extent: Floats) -> Any:
-        height = np.clip(8 * extent[1] / (extent[0] or self.span), 3, 8) + 1
-        if self.columns:
-            height = np.clip(len(self.positions) * 0.12, 3.5, 10) + 1
-        if self.path is None:
-            from matplotlib.pyplot import figure
-        else:
-            from matplotlib.figure import Figure as figure  # type: ignore[no-redef]
-        return figure(figsize=(8, height), layout="constrained").add_subplot()
 
     def _curves(self) -> list[Floats]:
         """A line for each edge. Parallel edges bow apart, and loops are rings."""
@@ -112,15 +148,9 @@ class Canvas:
             curves[edge] = np.column_stack([line.real, line.imag])
         return curves
 
-    def _above(self) -> int:
+    def above(self) -> int:
         self.layer += 1
         return self.layer
-
-    def _key(self, name: str, **style: Any) -> None:
-        from matplotlib.lines import Line2D
-
-        if name:
-            self.keys.append(Line2D([], [], label=name, **style))
 
     def edges(self, which: Any, colour: str, width: Any, name: str = "") -> None:
         from matplotlib.collections import LineCollection
@@ -128,9 +158,9 @@ class Canvas:
         lines = [self.curves[edge] for edge in which]
         if lines:
             widths = np.multiply(width, max(self.scale, 0.35))
-            style = {"capstyle": "round", "joinstyle": "round", "zorder": self._above()}
+            style = {"capstyle": "round", "joinstyle": "round", "zorder": self.above()}
             self.ax.add_collection(LineCollection(lines, colors=colour, linewidths=widths, **style))
-            self._key(name, color=colour, linewidth=min(float(np.median(width)), 8))
+            self.key(name, color=colour, linewidth=min(float(np.median(width)), 8))
 
     def _along(self, edge: int, share: float) -> Floats:
         curve = self.curves[edge]
@@ -148,13 +178,15 @@ class Canvas:
 
     def edge_texts(self, which: Any, texts: Iterable[str], colour: str = INK) -> None:
         if self.labelled and len(which) <= MOST_LABELS:
-            box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "none"}
-            layer = self._above()
-            for edge, text in zip(which, texts, strict=True):
-                # Straight edges between two columns tend to cross in the middle.
-                x, y = self._along(edge, (0.15, 0.27, 0.39)[edge % 3] if self.columns else 0.45)
-                style = {"ha": "center", "va": "center", "size": 8, "zorder": layer}
-                self.ax.text(x, y, text, color=colour, bbox=box, **style)
+            # Straight edges between two columns tend to cross in the middle.
+            shares = (0.15, 0.27, 0.39) if self.columns else (0.45,) * 3
+            self.texts([self._along(edge, shares[edge % 3]) for edge in which], texts, colour)
+
+    def texts(self, places: Any, texts: Iterable[str], colour: str = INK) -> None:
+        box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "none"}
+        style = {"ha": "center", "va": "center", "size": 8, "zorder": self.above()}
+        for (x, y), text in zip(places, texts, strict=True):
+            self.ax.text(x, y, text, color=colour, bbox=box, **style)
 
     def vertices(
         self, which: Any, colour: str, name: str = "", *, size: float = 8, marker: str = "o"
@@ -166,9 +198,9 @@ class Canvas:
             scale = self.scale if size <= 8 else max(self.scale, 0.45)
             self.ax.plot(
                 *points.T, markersize=size * scale, markeredgewidth=self.scale**2, **style,
-                zorder=self._above(),
+                zorder=self.above(),
             )  # fmt: skip
-            self._key(name, markersize=min(size, 9), **style)
+            self.key(name, markersize=min(size, 9), **style)
 
     def vertex_texts(self, labels: Sequence[Any], remarks: Sequence[str] | None = None) -> None:
         """Writes each label on the side of its vertex that is farthest from its edges."""
@@ -176,18 +208,16 @@ class Canvas:
 
         if not self.labelled:
             return
-        halo, layer = [withStroke(linewidth=2.5, foreground="white")], self._above()
+        halo, layer = [withStroke(linewidth=2.5, foreground="white")], self.above()
         points = self.positions @ [1, 1j]
         crowded = (np.abs(points[:, None] - points) < CROWDED * self.span).sum(axis=1) > 2
         for vertex, label in enumerate(labels):
             if crowded[vertex] and not self.columns:
                 continue
-            text = "".join(c if c.isprintable() else " " for c in str(label))
-            text = text if len(text) <= LONGEST_LABEL else text[: LONGEST_LABEL - 1] + "…"
             angle = self._free_angle(vertex)
             x, y = math.cos(angle), math.sin(angle)
             self.ax.annotate(
-                text + (remarks[vertex] if remarks else ""),
+                shortened(label) + (remarks[vertex] if remarks else ""),
                 self.positions[vertex],
                 (9 * x, 9 * y),
                 textcoords="offset points",
@@ -211,17 +241,6 @@ class Canvas:
         return float(angles[gaps.argmax()] + gaps.max() / 2)
 
     def finish(self, title: str) -> Any:
-        ax = self.ax
-        lines = textwrap.wrap(title, 88, max_lines=4, placeholder=" …")
-        ax.set_title("\n".join(lines), size=11, color=INK, parse_math=False)
-        ax.margins(0.25 if self.columns else 0.08, 0.03 if self.columns else 0.08)
-        ax.autoscale_view()
-        if self.keys:
-            brief = sum(len(key.get_label()) for key in self.keys) < 60
-            place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "frameon": False}
-            ax.legend(handles=self.keys, ncols=5 if brief else 3, fontsize=9, **place)
-        if self.path is not None:
-            with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", "Glyph .* missing")
-                ax.figure.savefig(self.path, format=self.format, dpi=DOTS_PER_INCH)
-        return ax
+        self.ax.margins(0.25 if self.columns else 0.08, 0.03 if self.columns else 0.08)
+        self.ax.autoscale_view()
+        return super().finish(title)

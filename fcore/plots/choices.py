@@ -8,7 +8,9 @@ import numpy as np
 
 from fcore.model.errors import InfeasibleError, InputError
 from fcore.model.solution import Solution, Witness
-from fcore.plots.canvas import BLUE, INK, MOST_LABELS, ORANGE, RED, number
+from fcore.model.wording import counted
+from fcore.plots.canvas import BLUE, INK, MOST_IN_COLUMNS, MOST_LABELS, ORANGE, RED, number
+from fcore.plots.matrix import plot_matrix
 from fcore.plots.scene import Scene
 
 
@@ -16,6 +18,11 @@ def plot_solution(
     solution: Solution, path: Any = None, *, ax: Any = None, positions: Any = None
 ) -> Any:
     graph, chosen, counts = solution._graph, solution.edge_ids, solution.counts
+    title = f"{counted(sum(counts.tolist()), 'edge')} of total weight {number(solution.weight)}"
+    placed = positions is not None or graph._coordinates is not None
+    crowded = graph.vertex_count > MOST_IN_COLUMNS or len(chosen) > MOST_LABELS
+    if crowded and not placed and graph._sides is not None and all(map(len, graph._sides)):
+        return plot_matrix(solution, title, path, ax)
     scene = Scene(graph, chosen, path, ax, positions)
     canvas = scene.canvas
     scene.background(chosen, "not chosen")
@@ -32,10 +39,7 @@ def plot_solution(
     canvas.vertices(used, INK)
     canvas.vertices(~used, "white", "left out")
     canvas.vertex_texts(graph.vertices)
-    size = sum(counts.tolist())
-    return canvas.finish(
-        f"{size} edge{'s' * (size != 1)} of total weight {number(solution.weight)}"
-    )
+    return canvas.finish(title)
 
 
 def plot_refusal(

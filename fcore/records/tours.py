@@ -14,13 +14,13 @@ from fcore.model.graph import Graph
 from fcore.model.tour import Tour
 from fcore.records.entries import entry, integers_in
 from fcore.records.factors import certificate_from_record, certificate_record
-from fcore.solvers.tours.joins import tour_stops, verify_tour
+from fcore.solvers.tours.postman import verify_tour
 
 
 def tour_record(tour: Tour) -> dict[str, Any]:
     return {
         "weight": tour.weight,
-        "vertices": tour_stops(tour._graph, tour).tolist(),
+        "vertices": tour._stops(tour._graph).tolist(),
         "edge_ids": tour.edge_ids.tolist(),
         "method": tour.method,
         "error_bound": tour.error_bound,

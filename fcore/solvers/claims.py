@@ -12,16 +12,15 @@ from fcore.model.errors import CertificateError
 from fcore.model.solution import Solution
 from fcore.model.tour import Tour
 
+ENGINES = ("algebraic", "combinatorial")
+
 
 def verify_figures(solution: Solution | Tour, weight: int | float, error_bound: float) -> None:
     """The fields that describe a choice agree with what was recomputed."""
     for name, expected in (("weight", weight), ("error_bound", error_bound)):
         if (claimed := claimed_number(solution, name)) != expected:
             raise CertificateError(f"{name} is {claimed!r}, but the chosen edges give {expected!r}")
-    if not isinstance(solution.method, str) or solution.method not in (
-        "algebraic",
-        "combinatorial",
-    ):
+    if not isinstance(solution.method, str) or solution.method not in ENGINES:
         raise CertificateError(f"method is {solution.method!r}, which is not an engine")
 
 

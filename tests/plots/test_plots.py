@@ -1,5 +1,7 @@
+import dataclasses
 import pickle
 
+import networkx as nx
 import numpy as np
 import pytest
 from support.files import EXAMPLES, fcore
@@ -8,11 +10,15 @@ from fcore import (
     BipartiteSolver,
     BMatchingSolver,
     FFactorSolver,
+    FlowSolver,
     Graph,
     GspTreeSolver,
     InfeasibleError,
     InputError,
+    Network,
+    at_most,
     max_weight_matching,
+    postman_tour,
     read_graph,
 )
 from fcore.plots import layout
@@ -83,8 +89,51 @@ def test_an_outer_band_covers_the_cycle_inside_it(ax):
     assert "quay (11)" in [text.get_text() for text in ax.texts]
 
 
+def streets(side):
+    graph = nx.MultiDiGraph(nx.grid_2d_graph(side, side))
+    graph.add_edges_from([((0, 0), (0, 0)), ((0, 0), (0, 1))])
+    for (x, y), data in graph.nodes(data=True):
+        data.update(x=100.0 + x, y=50.0 + y)
+    return graph
+
+
+@pytest.mark.parametrize("side", [2, 15])
+def test_a_tour_is_drawn_step_by_step_on_its_own_coordinates(ax, side):
+    tour = postman_tour(streets(side), closed=False)
+    assert pickle.loads(pickle.dumps(tour)).plot(ax=ax) is ax
+    walk, arrows = ax.collections
+    stops = np.add(tour.vertices, (100, 50))
+    lines = np.array(walk.get_segments())
+    assert np.allclose(lines[:, 0], stops[:-1]) and np.allclose(lines[:, -1], stops[1:])
+    assert len(np.unique(lines[:, 8].round(6), axis=0)) == len(lines)  # no step hides another
+    assert walk.get_array().tolist() == list(range(1, len(lines) + 1))
+    moves = np.diff(stops, axis=0)[arrows.get_array() - 1]
+    assert (np.column_stack([arrows.U, arrows.V]) * moves).sum(axis=1).min() >= 0
+    assert (marked(ax, "start"), marked(ax, "end")) == (stops[:1].tolist(), stops[-1:].tolist())
+
+
+def test_a_flow_is_drawn_where_it_is_asked_to_be(ax):
+    network = Network([("s", "a"), ("a", "t"), ("t", "s")], capacity=[2, 5, 1])
+    flow = FlowSolver(network, source="s", sink="t").solve()
+    pickle.loads(pickle.dumps(flow)).plot(ax=ax, positions={"s": (0, 0), "a": (1, 1), "t": (2, 0)})
+    assert segments(ax, keyed(ax, "full")) == [[[0, 0], [1, 1]]]
+    with pytest.raises(InputError, match="solve it again"):
+        dataclasses.replace(flow, _problem=None).plot(ax=ax)
+
+
+@pytest.mark.parametrize("pickled", [False, True])
+def test_a_large_assignment_is_a_matrix(ax, pickled):
+    scores = np.random.default_rng(0).random((118, 58))
+    solution = BipartiteSolver(scores, 3, at_most(8)).solve()
+    (pickle.loads(pickle.dumps(solution)) if pickled else solution).plot(ax=ax)
+    centres = [cell.vertices[:4].mean(axis=0) for cell in ax.collections[0].get_paths()]
+    assert [(row, column) for column, row in centres] == solution.pairs
+    assert not ax.images if pickled else np.array_equal(ax.images[0].get_array(), scores)
+
+
 def test_a_graph_with_nothing_in_it(ax):
     assert max_weight_matching(Graph([])).plot(ax=ax).get_title().startswith("0 edges")
+    assert "0 steps" in postman_tour(Network([])).plot(ax=ax).get_title()
 
 
 @pytest.mark.parametrize("count", [30, layout.MOST_REFINED + 1])

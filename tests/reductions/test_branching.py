@@ -13,10 +13,11 @@ from fcore import (
     NegativeCycleError,
     min_t_join,
     postman_tour,
+    verify_t_join,
+    verify_tour,
 )
 from fcore.model.gsp import SignedGraph
 from fcore.reductions.paths import branching
-from fcore.solvers.tours.joins import verify_t_join, verify_tour
 
 
 @pytest.fixture

@@ -19,9 +19,10 @@ from fcore import (
     UnboundedError,
     min_t_join,
     postman_tour,
+    verify_t_join,
+    verify_tour,
 )
 from fcore.records.tours import tour_from_record, tour_record
-from fcore.solvers.tours.joins import verify_t_join, verify_tour
 
 RUNS = [("combinatorial", 300), ("algebraic", 30)]
 

@@ -8,8 +8,7 @@ import pytest
 from support.stored import samples
 
 import fcore
-from fcore import Flow, GspTree, InfeasibleError, Solution
-from fcore.solvers.tours.joins import verify_t_join, verify_tour
+from fcore import Flow, GspTree, InfeasibleError, Solution, verify_t_join, verify_tour
 
 RELEASES = sorted(Path(__file__).with_name("pickles").glob("*.pickle"))
 

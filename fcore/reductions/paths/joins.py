@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -13,8 +14,10 @@ from fcore.model.standard import Duals, Optimum, StandardForm
 from fcore.reductions.paths.branching import branched, used_branches
 from fcore.reductions.weights.scaling import float_total, integer_total, scale_weights
 
+NO_VERTICES = np.zeros(0, np.int64)
 
-def count_ends(vertex_count: int, ends: Int32s) -> Int64s:
+
+def count_ends(vertex_count: int, ends: Int32s | Int64s) -> Int64s:
     """The degrees that these edges give."""
     return np.bincount(ends.reshape(-1), minlength=vertex_count)
 
@@ -22,40 +25,68 @@ def count_ends(vertex_count: int, ends: Int32s) -> Int64s:
 class JoinReduction:
     """The lightest edge set whose degree is odd exactly at the ``odd`` vertices.
 
-    Each edge is already used ``used`` times, which counts against its capacity.
+    For a tour, each edge is already ``used`` so often, which counts against its capacity. Its
+    ``free_ends`` each flip the parity of any one of the ``endings``, by weightless edges from a hub
+    that has no loop. The form lists the edges, then branches, loops, and the hub's edges.
     """
 
-    def __init__(self, graph: Graph, odd: Bools, used: int = 0) -> None:
+    def __init__(
+        self,
+        graph: Graph,
+        odd: Bools,
+        used: Int64s | None = None,
+        free_ends: int = 0,
+        endings: Int64s = NO_VERTICES,
+    ) -> None:
         n, m = graph.vertex_count, graph.edge_count
-        self.graph, self.odd = graph, odd
-        self.scaled = scale_weights(graph._weights, n, (used + 1) * m)
-        capacity = np.ones(m, np.int64) if graph._capacity is None else graph._capacity > used
+        self.graph, self.odd, self.free_ends = graph, odd, free_ends
+        self.endings = endings = endings if free_ends else NO_VERTICES
+        self.scaled = scale_weights(graph._weights, n, m if used is None else 2 * m)
+        capacity: Any = np.ones(m, np.int64)
+        if graph._capacity is not None:
+            capacity = graph._capacity > (0 if used is None else used)
         spread = branched(SignedGraph(n, graph._ends, self.scaled.integers))
         branch_count, n = spread.vertex_count - n, spread.vertex_count
         degree = count_ends(n, spread.ends)
+        degree[endings] += free_ends
         degree += (degree + np.pad(odd, (0, branch_count))) & 1
         loops = np.arange(n, dtype=np.int32).repeat(2).reshape(n, 2)
+        self.hubs = np.full(min(free_ends, 1), n, np.int32)
+        spokes = np.column_stack([endings, np.full_like(endings, n)]).astype(np.int32)
+        self.first_loop, self.first_spoke = len(spread.ends), len(spread.ends) + n
+        capacities = (
+            np.ones(branch_count, np.int64),
+            degree // 2 + 1,
+            np.full_like(endings, free_ends),
+        )
         self.form = StandardForm(
-            np.concatenate([spread.ends, loops]),
-            np.concatenate([-spread.weights, np.zeros(n, np.int64)]),
-            np.concatenate([capacity, np.ones(branch_count, np.int64), degree // 2 + 1]),
-            degree,
+            np.concatenate([spread.ends, loops, spokes]),
+            np.concatenate([-spread.weights, np.zeros(n + len(spokes), np.int64)]),
+            np.concatenate([capacity, *capacities]),
+            np.append(degree, np.full(len(self.hubs), free_ends)),
         )
 
     def join(self, optimum: Optimum) -> Int64s:
         return optimum.edge_ids[optimum.edge_ids < self.graph.edge_count]
 
-    def optimum(self, join: Int64s, duals: Duals) -> Optimum:
-        """The inverse of `join`."""
+    def ends_taken(self, optimum: Optimum) -> Int64s:
+        """The vertices at which the free ends lie."""
+        return self.endings[
+            optimum.edge_ids[optimum.edge_ids >= self.first_spoke] - self.first_spoke
+        ]
+
+    def optimum(self, join: Int64s, duals: Duals, taken: Int64s) -> Optimum:
+        """The inverse of `join` and `ends_taken`."""
         n, ends, m = self.form.vertex_count, self.form.ends, self.graph.edge_count
-        first_loop = len(ends) - n
-        if first_loop > m:
-            used = used_branches(ends[m:first_loop], count_ends(n, ends[join]))
+        if self.first_loop > m:
+            used = used_branches(ends[m : self.first_loop], count_ends(n, ends[join]))
             join = np.append(join, m + np.flatnonzero(used))
-        spare = (self.form.degree - count_ends(n, ends[join])) // 2
+        spokes = self.first_spoke + np.searchsorted(self.endings, taken)
+        spare = (self.form.degree - count_ends(n, ends[np.append(join, spokes)])) // 2
         looped = np.flatnonzero(spare)
-        counts = np.concatenate([np.ones(len(join), np.int64), spare[looped]])
-        return Optimum(np.concatenate([join, first_loop + looped]), counts, duals)
+        spokes, times = np.unique(spokes, return_counts=True)
+        counts = np.concatenate([np.ones(len(join), np.int64), spare[looped], times])
+        return Optimum(np.concatenate([join, self.first_loop + looped, spokes]), counts, duals)
 
     def weigh(self, edge_ids: Int64s) -> tuple[int | float, float]:
         """The weight of these edges, and its error bound if they hold a lightest join."""

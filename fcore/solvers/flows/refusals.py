@@ -114,6 +114,8 @@ def check_witness(problem: FlowProblem, witness: Any) -> None:
 
 
 def _marked(network: Network, labels: list[Any]) -> Bools:
+    if not isinstance(labels, list | tuple):
+        raise CertificateError(f"the witness has {labels!r} in the place of a list of vertices")
     marks = np.zeros(network.vertex_count, bool)
     for label in labels:
         if label not in network.vertices:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable
 from dataclasses import fields
+from numbers import Rational
 from typing import Any
 
 import numpy as np
@@ -28,7 +29,7 @@ from fcore.reductions.flows.factor_form import SolveFactor, overloaded_vertices
 from fcore.reductions.flows.rounding import error_bound, scale_costs, stated_cost
 from fcore.reductions.flows.transshipment import Transshipment, arc_flows, arc_ids, transshipment
 from fcore.reductions.weights.scaling import ScaledWeights
-from fcore.solvers.claims import claimed_array, claimed_number
+from fcore.solvers.claims import ENGINES, claimed_array, claimed_number
 from fcore.solvers.flows.refusals import (
     check_witness,
     cut_error,
@@ -88,26 +89,28 @@ class FlowSolver:
         """
         name, random = engine_for(method, presolve), generator(rng)
         with monitored(time_limit, progress) as monitor:
+            return self._solved(monitor, method=name, presolve=presolve, rng=random)
 
-            def solve_factor(form: StandardForm) -> Optimum | Obstruction:
-                return solve_standard(
-                    form, method=name, presolve=presolve, rng=random, monitor=monitor
-                )
+    def _solved(self, monitor: Monitor, *, method: str, **options: Any) -> Flow:
+        """`solve`, as a part of other work. The options are those of `solve_standard`."""
 
-            monitor.begin("reducing the network")
-            engine: FlowEngine = (
-                FactorEngine(solve_factor, monitor) if name == "algebraic" else CoreEngine(monitor)
+        def solve_factor(form: StandardForm) -> Optimum | Obstruction:
+            return solve_standard(form, method=method, monitor=monitor, **options)
+
+        monitor.begin("reducing the network")
+        engine: FlowEngine = (
+            FactorEngine(solve_factor, monitor) if method == "algebraic" else CoreEngine(monitor)
+        )
+        costs = scale_costs(self._problem)
+        shipment = transshipment(self._problem, costs.integers)
+        if shipment.signs is None:
+            flows, certificate = self._solve_directed(shipment, costs, engine, monitor)
+        else:
+            flows, certificate = self._solve_bidirected(
+                shipment, costs, engine, solve_factor, monitor
             )
-            costs = scale_costs(self._problem)
-            shipment = transshipment(self._problem, costs.integers)
-            if shipment.signs is None:
-                flows, certificate = self._solve_directed(shipment, costs, engine, monitor)
-            else:
-                flows, certificate = self._solve_bidirected(
-                    shipment, costs, engine, solve_factor, monitor
-                )
-            monitor.begin("checking the flow")
-            return self._proved(frozen(flows), certificate, costs, name, monitor)
+        monitor.begin("checking the flow")
+        return self._proved(frozen(flows), certificate, costs, method, monitor)
 
     def verify(self, flow: Flow | InfeasibleError) -> None:
         """Raises CertificateError unless the flow is optimal and its figures are true.
@@ -123,6 +126,9 @@ class FlowSolver:
         """The same flow with the figures that the checker finds, which must bear its own out."""
         if not (isinstance(flow, Flow) and isinstance(flow.certificate, FlowCertificate)):
             raise CertificateError("expected a Flow that has a certificate")
+        if not isinstance(flow.method, str) or flow.method not in ("", *ENGINES):
+            raise CertificateError(f"method is {flow.method!r}, which is not an engine")
+        self._check_parts(flow.certificate)
         costs = scale_costs(self._problem)
         flows = claimed_array(flow.flows)
         proved = self._proved(flows, flow.certificate, costs, flow.method, Monitor())
@@ -138,6 +144,25 @@ class FlowSolver:
         if flow.cut is not None and not _same_cut(flow.cut, proved.cut):
             raise CertificateError("the cut is not the one that the certificate proves")
         return proved
+
+    def _check_parts(self, certificate: FlowCertificate) -> None:
+        """Refuses parts that the checkers would not read, or could not."""
+        directed = self.network._signs is None
+        if not isinstance(certificate.unit, Rational):
+            raise CertificateError(f"the unit of cost is {certificate.unit!r}, not a fraction")
+        if not isinstance(certificate.optima, tuple | list):
+            raise CertificateError("the optima of the certificate must be a tuple")
+        for name, present, needed in (
+            ("potentials", certificate.potentials is not None, directed),
+            (
+                "source_side",
+                certificate.source_side is not None,
+                directed and self._problem.terminals,
+            ),
+            ("optima", len(certificate.optima), not directed),
+        ):
+            if present and not needed:
+                raise CertificateError(f"{name} is no part of a certificate for this problem")
 
     def _solve_directed(
         self, shipment: Transshipment, costs: ScaledWeights, engine: FlowEngine, monitor: Monitor
@@ -214,7 +239,7 @@ class FlowSolver:
         if not costs.exact:
             doubtful = self._doubtful(certificate, costs)
             error = error_bound(problem, costs, value, doubtful, monitor) + math.ulp(stated)
-        return Flow(value, stated, flows, certificate, cut, method, error)
+        return Flow(value, stated, flows, certificate, cut, method, error, _problem=problem)
 
     def _doubtful(self, certificate: FlowCertificate, costs: ScaledWeights) -> Bools:
         """The pieces on which the rounding of costs might have hidden a gain."""
@@ -242,6 +267,8 @@ class FlowSolver:
         answer = solve_bidirected(shipment, replaying, monitor)
         if not isinstance(answer, np.ndarray):
             raise CertificateError("the certificate shows that the problem is unbounded")
+        if list(optima):
+            raise CertificateError("the certificate has more optima than the problem has stages")
         flows = arc_flows(self.network, answer)
         value, _ = certify.check_feasible(self._problem, flows)
         return value, dot(costs.integers, certify.piece_flows(self.network, flows))
@@ -258,4 +285,7 @@ def _same_cut(given: Any, proved: Cut | None) -> bool:
     if not isinstance(given, Cut) or proved is None:
         return False
     pairs = ((getattr(given, field.name), getattr(proved, field.name)) for field in fields(Cut))
-    return all(np.array_equal(a, b) if isinstance(b, np.ndarray) else a == b for a, b in pairs)
+    try:
+        return all(np.array_equal(a, b) if isinstance(b, np.ndarray) else a == b for a, b in pairs)
+    except (TypeError, ValueError):  # such as an array in the place of a label
+        return False
