@@ -151,22 +151,37 @@ def paths(source: str, to: str | None, **given: Any) -> None:
 
 @click.command()
 @click.argument("file")
-@click.option("--start", metavar="V", help="Where the tour starts and ends.")
+@click.option("--start", metavar="V", help="Where the tour starts, and by default ends.")
+@click.option("--end", metavar="V", help="Where it ends.")
+@click.option("--open", "is_open", is_flag=True, help="Let an end that is not given lie anywhere.")
+@click.option("--required", metavar="COLUMN", help="Only rows with 1, true or yes must be walked.")
+@click.option("--directed", is_flag=True, help="Walk each edge only from its first end.")
 @options.solving
 @options.writing
 @options.reading
 @options.undirected
-def postman(start: str | None, **given: Any) -> None:
-    """Find the shortest round trip along every edge.
+def postman(
+    start: str | None, end: str | None, is_open: bool, directed: bool, **given: Any
+) -> None:
+    """Find the shortest walk along every edge, or every required one.
 
     \b
     Examples:
       fcore postman trails.csv --weight distance
       fcore postman trails.csv --start gate --plot route.png
+      fcore postman streets.csv --directed --start depot --open --required plough
     """
+    if directed:
+        only_one(directed=directed, bipartite=given["bipartite"])
+        if given["directions"] not in (None, "keep"):
+            raise click.UsageError("--directed keeps both directions, so leave out --directions")
+        given["directions"] = "keep"
     run = Run("postman", given)
     graph = run.graph()
-    run.solve(TourTask(graph, _labels(graph.vertices, {"start": start})))
+    if given["required"] is not None and graph._required is None:
+        raise InputError("--required needs a table with one edge a row")
+    ends = _labels(graph.vertices, {"start": start, "end": end})
+    run.solve(TourTask(graph, {**ends, "closed": not is_open, "directed": directed}))
 
 
 @click.command()

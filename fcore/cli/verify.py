@@ -59,6 +59,8 @@ def verify(result: str, **given: Any) -> None:
         run.settings = _settings(entry(record, "input", dict), options.changed(run.settings))
         if command == "assign" and run.settings.bipartite is not True:
             raise CertificateError("the input of an assignment must be read as bipartite")
+        if problem.get("directed") and run.settings.directions != "keep":
+            raise CertificateError("the input of a directed tour must be read with every arc kept")
     subject = run.network() if kind is FlowTask else run.graph()
     with _untrusted():
         task = kind(subject, {**kind.later_entries, **problem})

@@ -31,10 +31,13 @@ class Edges:
     weights: NDArray[Any] | None
     labels: Labels | tuple[Labels, Labels]  # two for a bipartite graph
     capacity: Int64s | None = None
+    required: Bools | None = None
 
     def graph(self) -> Graph:
         capacity = None if self.capacity is None else frozen(self.capacity)
-        return Graph._of(np.ascontiguousarray(self.ends), self._weights(), self.labels, capacity)
+        graph = Graph._of(np.ascontiguousarray(self.ends), self._weights(), self.labels, capacity)
+        graph._required = self.required
+        return graph
 
     def _weights(self) -> NDArray[Any]:
         if self.weights is None:
@@ -122,6 +125,9 @@ def combined(edges: Edges, source: Source, rule: str) -> Edges:
     appearance = np.argsort(order[starts])
     unweighted = edges.weights is None and rule != "sum"
     firsts = edges.only(order[starts][appearance])
+    if edges.required is not None:
+        required = np.logical_or.reduceat(edges.required[order], starts)
+        firsts = replace(firsts, required=required[appearance])
     return replace(firsts, weights=None if unweighted else weights[appearance])
 
 

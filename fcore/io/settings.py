@@ -25,6 +25,7 @@ class Settings:
     weight: ColumnChoice = None
     capacity: ColumnChoice = None
     lower: ColumnChoice = None
+    required: ColumnChoice = None  # the column of flags for `fcore postman`
     bipartite: bool = False
     loops: bool = False
     directions: str | None = None
@@ -44,7 +45,7 @@ class Settings:
             if value is not None and value not in allowed:
                 choices = ", ".join(map(repr, allowed))
                 raise InputError(f"{name} must be one of {choices}, not {value!r}")
-        for name in ("weight", "capacity", "lower"):
+        for name in ("weight", "capacity", "lower", "required"):
             value = getattr(self, name)
             if value is True or not isinstance(value, str | int | None):
                 raise InputError(f"{name} must be a column's name or position, not {value!r}")

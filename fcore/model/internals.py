@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from fcore.model.arrays import Floats, Int32s, Int64s
+from fcore.model.arrays import Bools, Floats, Int32s, Int64s
 from fcore.model.edges.listed import ListedEdges
 from fcore.model.edges.store import EdgeStore
 from fcore.model.labels import Labels, joined
@@ -28,6 +28,7 @@ class GraphInternals:
     _sides: tuple[Labels, Labels] | None = None  # left vertices are numbered first
     _capacity: Int64s | None = None  # values.UNLIMITED for no limit; may be one repeated number
     _coordinates: Floats | None = None  # (n, 2), where to draw the vertices
+    _required: Bools | None = None  # the edges that a file marks for a tour
 
     @classmethod
     def _on(

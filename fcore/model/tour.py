@@ -41,6 +41,9 @@ class Itinerary:
         return 0 if self.closed else (self.start is None) + (self.end is None)
 
 
+ROUND_TRIP = Itinerary()  # along every edge; a tour that 0.1.0 pickled stands for this
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Tour(Drawable):
     """A checked shortest walk over every required edge.
@@ -68,7 +71,7 @@ class Tour(Drawable):
     method: str
     error_bound: float
     _graph: Graph = field(kw_only=True)  # that of its `Streets`
-    _itinerary: Itinerary = field(default=Itinerary(), kw_only=True)
+    _itinerary: Itinerary = field(default=ROUND_TRIP, kw_only=True)
 
     def _stops(self, graph: Graph) -> Int64s:
         """The numbers of the vertices. A label on both sides is settled by the walk."""

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from support.files import EXAMPLES, fcore, solved
 
-# Results of format 1 with their inputs. They are never made again: each must stay valid.
+# Results of formats 1 and 2 with their inputs. They are never made again: each must stay valid.
 RESULTS = Path(__file__).with_name("results")
 COMMANDS = {
     "match": ("match {} --max --largest", "triangles.csv"),
@@ -15,6 +15,10 @@ COMMANDS = {
     "assign": ("assign {} --max --left 1:2", "scores.csv"),
     "paths": ("paths {} --source a --to f --weight toll", "triangles.csv"),
     "postman": ("postman {} --start b", "triangles.csv"),
+    "postman_open": ("postman {} --start depot --open --required plough", "streets.csv"),
+    "postman_depot": ("postman {} --start depot --end gate --required plough", "streets.csv"),
+    "postman_directed": ("postman {} --directed --open", "streets.csv"),
+    "postman_one_way": ("postman {} --directed --end depot --required plough", "streets.csv"),
     "flow": ("flow {}", "network.min"),
     "flow_maximum": ("flow {} --source 1 --sink 4", "network.min"),
 }
@@ -49,6 +53,7 @@ def test_new_results_verify_and_have_the_stored_entries(name, method):
     path, old = stored(name)
     new = solved(f"{COMMANDS[name][0]} --method {method}", path)
     assert verify(path, new).exit_code == 0
+    assert new["format"] == old["format"]
     assert (set(new), new["problem"], figures(new)) == (set(old), old["problem"], figures(old))
 
 
@@ -127,6 +132,12 @@ def test_nonsense_in_a_problem_or_proof_is_rejected(name):
         ("paths", ("problem", "source"), "b"),
         ("paths", ("problem", "to"), "e"),
         ("postman", ("problem", "start"), "a"),
+        ("postman", ("problem", "closed"), False),
+        ("postman_open", ("problem", "start"), None),
+        ("postman_depot", ("problem", "end"), "depot"),
+        ("postman_depot", ("input", "options"), {"weight": "length"}),
+        ("postman_directed", ("problem", "directed"), False),
+        ("postman_one_way", ("problem", "closed"), False),
         ("flow", ("problem", "supply", 0), 1),
         ("flow_maximum", ("problem", "sink"), 3),
     ],

@@ -7,19 +7,22 @@ import numpy as np
 from fcore.io.edges import MIRRORED_SHARE, Edges, from_listed
 from fcore.io.settings import UNWEIGHTED, Settings, option
 from fcore.io.tables.table import Table, read_labels
+from fcore.io.text.flags import read_flags
 from fcore.io.text.numbers import read_counts, read_finite
 from fcore.model.graph import Graph
 from fcore.model.labels import Labels
 
 
 def edge_list_graph(table: Table, settings: Settings) -> Graph:
-    weight, capacity = table.chosen_apart(
-        (settings.weight, ["weight", "weights"]), (settings.capacity, ["capacity"])
+    weight, capacity, required = table.chosen_apart(
+        (settings.weight, ["weight", "weights"]),
+        (settings.capacity, ["capacity"]),
+        (settings.required, []),
     )
-    first, second = table.end_columns([weight, capacity])
+    first, second = table.end_columns([weight, capacity, required])
     if weight is None and settings.weight is None:
-        weight = _only_numbers(table, [first, second, capacity])
-    table.check_widths([first, second, weight, capacity])
+        weight = _only_numbers(table, [first, second, capacity, required])
+    table.check_widths([first, second, weight, capacity, required])
 
     rows = table.rows
     labels: Labels | tuple[Labels, Labels]
@@ -35,7 +38,8 @@ def edge_list_graph(table: Table, settings: Settings) -> Graph:
     if capacity is not None:
         cells = rows.column(capacity)
         limits = read_counts(rows, cells, "capacity", settings.decimal, unlimited=True)
-    return from_listed(Edges(ends, weights, labels, limits), rows, settings, MIRRORED_SHARE)
+    flags = None if required is None else read_flags(rows, rows.column(required), "required flag")
+    return from_listed(Edges(ends, weights, labels, limits, flags), rows, settings, MIRRORED_SHARE)
 
 
 def _only_numbers(table: Table, taken: list[int | None]) -> int | None:

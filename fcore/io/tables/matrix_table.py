@@ -32,7 +32,7 @@ def is_matrix(grid: Grid, settings: Settings) -> bool:
     entries = [text for cells in body for text in cells[1:] if not _means_no_edge(text)]
     # An empty corner says much, so the matrix may then have more entries that are damaged.
     share = 0.8 if top[0] else 0.7
-    chosen = settings.weight or settings.ends
+    chosen = settings.weight or settings.ends or settings.required
     if chosen or not entries or sum(map(words.is_number, entries)) < share * len(entries):
         return False
     amounts = [name for name in top[1:] if words.is_amount(name)]

@@ -142,4 +142,6 @@ class FlowPlanner:
             [times, *(self.anchors == (first, last)[s] for s in self.free_sides)]
         )
         figures: Any = {"method": claim.method, "error_bound": claim.error_bound}
-        self.solver.verify(Flow(self.value, claim.weight, flows, claim.certificate, **figures))
+        flow = Flow(self.value, claim.weight, flows, claim.certificate, **figures)
+        proved = self.solver._verified(flow)
+        verify_figures(claim, proved.cost, proved.error_bound)
