@@ -19,17 +19,25 @@ def grid_arcs(rows, columns):
     return np.vstack([arcs, arcs[:, ::-1]])
 
 
-def flow_race(arcs, cost, capacity, supply, goal=1):
+def flow_rivals(arcs, cost, capacity, supply, ortools=False):
     n, capacity = len(supply), np.broadcast_to(capacity, len(arcs))
-
-    def ours():
-        network = fcore.Network(arcs, capacity=capacity, cost=cost, vertices=n)
-        return fcore.FlowSolver(network, supply=supply).solve().cost
 
     def lemon(scaling):
         return lambda: peers.lemon_flow(n, arcs, cost, 0 * cost, capacity, supply, -1, scaling)
 
-    return Race(ours, {"LEMON simplex": lemon(False), "LEMON scaling": lemon(True)}, goal)
+    rivals = {"LEMON simplex": lemon(False), "LEMON scaling": lemon(True)}
+    if ortools:
+        rivals["OR-Tools"] = lambda: peers.ortools_flow(arcs, cost, capacity, supply)
+    return rivals
+
+
+def flow_race(arcs, cost, capacity, supply, goal=1, ortools=False):
+    def ours():
+        limits = np.broadcast_to(capacity, len(arcs))
+        network = fcore.Network(arcs, capacity=limits, cost=cost, vertices=len(supply))
+        return fcore.FlowSolver(network, supply=supply).solve().cost
+
+    return Race(ours, flow_rivals(arcs, cost, capacity, supply, ortools), goal)
 
 
 def _busy_grid(rng, side, goal):
