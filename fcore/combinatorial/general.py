@@ -13,7 +13,7 @@ import numpy as np
 from fcore.combinatorial import thresholds
 from fcore.combinatorial.blossom.narrow import Search
 from fcore.combinatorial.blossom.widths import in_fitting_width
-from fcore.combinatorial.relaxation import relax
+from fcore.combinatorial.flow.relaxation import relax
 from fcore.model.arrays import magnitude
 from fcore.model.standard import Obstruction, StandardForm
 from fcore.structures.monitor import Monitor

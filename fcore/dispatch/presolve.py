@@ -20,7 +20,7 @@ from fcore.algebraic.limits import elimination_cost, require, weighted_cost
 from fcore.algebraic.pieces import live_part, settled, split, tightened
 from fcore.algebraic.scaling import LEAST_SPAN
 from fcore.algebraic.unweighted import find_factor, find_obstruction
-from fcore.combinatorial.relaxation import relax
+from fcore.combinatorial.flow.relaxation import relax
 from fcore.model.arrays import Bools, Int64s, Integers, magnitude, with_room
 from fcore.model.standard import Duals, Obstruction, Optimum, StandardForm, vertex_duals
 from fcore.structures.components import component_roots

@@ -11,8 +11,8 @@ from typing import Literal, TypeVar
 
 from fcore.combinatorial import thresholds
 from fcore.combinatorial.assignment.forms import solve_assignment
-from fcore.combinatorial.bipartite import search_bipartite, solve_bipartite, solve_cardinality
 from fcore.combinatorial.blossom.narrow import Search
+from fcore.combinatorial.flow.bipartite import search_bipartite, solve_bipartite, solve_cardinality
 from fcore.combinatorial.general import odd_total, search_cold, search_relaxed
 from fcore.combinatorial.pricing.candidates import edges_needed, first_quota
 from fcore.combinatorial.pricing.loop import price

@@ -8,9 +8,9 @@ from support.soak import cases
 
 from fcore.certify.factor import check_obstruction, check_optimum
 from fcore.combinatorial import general, thresholds
-from fcore.combinatorial.bipartite import solve_bipartite, solve_cardinality
 from fcore.combinatorial.blossom.narrow import Search
 from fcore.combinatorial.distances import SignedDistances
+from fcore.combinatorial.flow.bipartite import solve_bipartite, solve_cardinality
 from fcore.dispatch import routes as engine
 from fcore.model.standard import Obstruction, StandardForm
 from fcore.reductions.factors.intervals import Bounds, with_hubs

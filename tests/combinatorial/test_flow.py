@@ -5,7 +5,7 @@ from scipy.optimize import linear_sum_assignment
 from support.flow_core import assert_cheapest, balances, cut_capacity
 from support.soak import cases
 
-from fcore.combinatorial.flow import (
+from fcore.combinatorial.flow.core import (
     CheapestFlow,
     ViolatedCut,
     cheapest_max_flow,

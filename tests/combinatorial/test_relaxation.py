@@ -5,8 +5,8 @@ import pytest
 from scipy import optimize
 from support.soak import cases
 
-from fcore.combinatorial.bipartite import solve_bipartite
-from fcore.combinatorial.relaxation import relax
+from fcore.combinatorial.flow.bipartite import solve_bipartite
+from fcore.combinatorial.flow.relaxation import relax
 from fcore.model.standard import Obstruction, StandardForm
 from fcore.structures.monitor import Monitor
 

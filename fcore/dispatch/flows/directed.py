@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fcore.combinatorial.flow import CheapestFlow, ViolatedCut
+from fcore.combinatorial.flow.core import CheapestFlow, ViolatedCut
 from fcore.dispatch.flows.engines import BestFlow, FlowEngine
 from fcore.model.arrays import Bools, Int64s, magnitude, with_room
 from fcore.model.values import UNLIMITED

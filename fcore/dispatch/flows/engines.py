@@ -7,8 +7,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from fcore.combinatorial import flow as core
-from fcore.combinatorial.flow import CheapestFlow, ViolatedCut
+from fcore.combinatorial.flow import core
+from fcore.combinatorial.flow.core import CheapestFlow, ViolatedCut
 from fcore.model.arrays import Bools, Int32s, Int64s, Integers, magnitude, narrowed, with_room
 from fcore.model.errors import CertificateError
 from fcore.model.standard import Obstruction

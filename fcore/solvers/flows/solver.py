@@ -12,7 +12,7 @@ import numpy as np
 
 from fcore.certify import flow as certify
 from fcore.certify.factor import check_optimum
-from fcore.combinatorial.flow import ViolatedCut
+from fcore.combinatorial.flow.core import ViolatedCut
 from fcore.dispatch.engines import solve_standard
 from fcore.dispatch.flows.bidirected import Blocked, Endless, negative_walk, solve_bidirected
 from fcore.dispatch.flows.directed import Ray, solve_directed

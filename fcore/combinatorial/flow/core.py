@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fcore.combinatorial import thresholds
-from fcore.combinatorial.arcs import sample_arcs
-from fcore.combinatorial.preflow import Preflow
-from fcore.combinatorial.scaling import narrow, wide
+from fcore.combinatorial.flow.arcs import sample_arcs
+from fcore.combinatorial.flow.preflow import Preflow
+from fcore.combinatorial.flow.scaling import narrow, wide
 from fcore.model.arrays import Bools, Int32s, Int64s, Integers, magnitude, narrowed
 from fcore.model.errors import LimitError
 from fcore.structures.monitor import Monitor

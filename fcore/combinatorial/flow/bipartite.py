@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from fcore.combinatorial import thresholds
-from fcore.combinatorial.arcs import directed_edges
 from fcore.combinatorial.blossom.narrow import Search
 from fcore.combinatorial.blossom.widths import in_fitting_width
-from fcore.combinatorial.flow import ViolatedCut, max_flow, min_cost_flow
+from fcore.combinatorial.flow.arcs import directed_edges
+from fcore.combinatorial.flow.core import ViolatedCut, max_flow, min_cost_flow
 from fcore.model.arrays import Bools, Int32s, Int64s, magnitude
 from fcore.model.standard import Obstruction, Optimum, StandardForm, vertex_duals
 from fcore.structures.incidence import cut_capacities

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fcore.combinatorial.flow import ViolatedCut, min_cost_flow
+from fcore.combinatorial.flow.core import ViolatedCut, min_cost_flow
 from fcore.model.arrays import Int64s, Integers, narrowed
 from fcore.model.standard import Obstruction, StandardForm
 from fcore.structures.incidence import cut_capacities

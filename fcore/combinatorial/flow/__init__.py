@@ -1,0 +1,1 @@
+"""The flow core, and the matchings that are flows underneath."""
