@@ -11,9 +11,9 @@ from typing import Any
 
 # On fewer edges, networkx has finished before fcore has set up and checked its answer.
 FEWEST_EDGES = {
-    "max_weight_matching": 12,
-    "min_weight_matching": 12,
-    "eulerize": 25,
+    "max_weight_matching": 15,
+    "min_weight_matching": 15,
+    "eulerize": 40,
     "max_flow_min_cost": 25,
     "maximum_flow": 40,
     "maximum_flow_value": 50,

@@ -108,6 +108,14 @@ def test_a_depot_away_from_the_required_edges_is_joined_to_them():
     assert postman_tour(one_way, start="d", required=[1, 2, 3]).weight == 4 + 3 + 1 + 7
 
 
+def test_free_ends_beside_a_vertex_that_is_spread_over_branches():
+    weights = np.random.default_rng(0).permutation(400) + 1
+    star = Graph([(0, leaf) for leaf in range(1, 401)], weights)
+    for options, spared in (({}, 400 + 399), ({"start": 0}, 400), ({"end": 0}, 400)):
+        verify_tour(star, tour := postman_tour(star, closed=False, **options))
+        assert tour.weight == 2 * weights.sum() - spared
+
+
 def test_the_required_trails_of_sleeping_giant(data):
     with open(data / "csv" / "edgelist_sleeping_giant.csv") as file:
         rows = list(csv.DictReader(file))

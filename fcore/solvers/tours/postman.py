@@ -29,7 +29,7 @@ from fcore.solvers.tours.problem import as_streets, itinerary_on
 from fcore.solvers.tours.refusals import refuse_shared_capacity, refuse_unfit_streets
 from fcore.structures.monitor import Monitor
 
-# A step takes about 50 bytes while the walk is put in order and checked.
+# Lower bounds can ask for any number of steps, and this many already fill over 10 GB.
 MAX_STEPS = 2**28
 
 
