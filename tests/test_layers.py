@@ -57,7 +57,7 @@ def test_no_modules_import_each_other_in_a_circle():
     needs = {
         module: {
             f"{source}.{name}" if f"{source}.{name}" in texts else source
-            for source, names in re.findall(r"from (fcore\S*) c?import (\([^)]*|.*)", text)
+            for source, names in re.findall(r"(?m)^ *from (fcore\S*) c?import (\([^)]*|.*)", text)
             for name in re.findall(r"\w+", names)
         }
         for module, text in texts.items()

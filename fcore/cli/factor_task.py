@@ -74,14 +74,7 @@ class FactorTask(Task):
         return solution
 
     def table(self, result: Solution) -> dict[str, list[Any]]:
-        graph = self.solver.graph
-        names = self.sides if len(self.sides) == 2 else ("source", "target")
-        ends = graph._ends_of(result.edge_ids).T
-        columns = {name: graph.vertices._take(side) for name, side in zip(names, ends, strict=True)}
-        columns["weight"] = graph._weights_of(result.edge_ids).tolist()
-        if self.repeats:
-            columns["count"] = result.counts.tolist()
-        return columns
+        return result._table(len(self.sides) == 2, self.repeats)
 
     def figures(self, result: Solution) -> str:
         return f"weight {result.weight}, {counted(sum(result.counts.tolist()), 'edge')}"

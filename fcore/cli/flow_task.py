@@ -71,8 +71,7 @@ class FlowTask(Task):
         return self.solver._verified(flow)
 
     def table(self, result: Flow) -> dict[str, list[Any]]:
-        tails, heads = map(self.network.vertices._take, self.network._ends.T)
-        return {"from": tails, "to": heads, "flow": result.flows.tolist()}
+        return result._table()
 
     def figures(self, result: Flow) -> str:
         used = counted(int(np.count_nonzero(result.flows)), "arc")

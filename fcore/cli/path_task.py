@@ -59,8 +59,7 @@ class PathTask(Task):
 
     def table(self, result: GspTree) -> dict[str, list[Any]]:
         if self.to is None:
-            distances = np.where(result.reachable, result.distances.astype(object), math.inf)
-            return {"vertex": list(self.graph.vertices), "distance": distances.tolist()}
+            return result._table()
         path, edges = result.path(self.to), np.array(result.path_edges(self.to), np.int64)
         weights = self.graph._weights_of(edges).tolist()
         return {"from": path[:-1], "to": path[1:], "weight": weights}

@@ -56,8 +56,7 @@ class TourTask(Task):
         return tour_from_record(self.streets, {**record, "vertices": numbers}, self.itinerary)
 
     def table(self, result: Tour) -> dict[str, list[Any]]:
-        weights = self.graph._weights_of(result.edge_ids).tolist()
-        return {"from": result.vertices[:-1], "to": result.vertices[1:], "weight": weights}
+        return result._table()
 
     def figures(self, result: Tour) -> str:
         return f"weight {result.weight}, {counted(len(result.edge_ids), 'step')}"

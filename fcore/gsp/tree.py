@@ -15,6 +15,7 @@ from fcore.gsp.walk import Walker
 from fcore.model.arrays import Bools, Int32s
 from fcore.model.drawable import Drawable
 from fcore.model.errors import InputError
+from fcore.model.frames import to_frame
 from fcore.model.graph import Graph
 from fcore.model.gsp import GspStructure
 from fcore.model.values import unpacked
@@ -66,6 +67,34 @@ class GspTree(Drawable):
     def path_edges(self, vertex: Hashable) -> list[int]:
         """The edge ids along that path, from the source on. InputError if there is none."""
         return (self._walk_to(vertex)[1] >> 1).tolist()
+
+    def to_pandas(self) -> Any:
+        """The distances as the command line writes them, in time linear in the vertices.
+
+        Returns
+        -------
+        pandas.DataFrame
+            ``vertex`` and ``distance``, which is ``inf`` where there is no path.
+
+        Examples
+        --------
+        >>> from fcore import GspTreeSolver
+        >>> GspTreeSolver(Graph([("a", "b")], [-3])).solve("a").to_pandas()
+          vertex  distance
+        0      a         0
+        1      b        -3
+        """
+        table = self._table()
+        if not self.reachable.all() and self.distances.dtype.kind != "f":
+            exact = np.array(table["distance"], object)
+            if np.abs(exact[self.reachable]).max() > 2**53:  # floats would round them
+                return to_frame({**table, "distance": exact})
+        return to_frame(table)
+
+    def _table(self) -> dict[str, list[Any]]:
+        distances = np.where(self.reachable, self.distances.astype(object), math.inf)
+        vertices = self.graph.vertices._displayed(np.arange(len(distances)))
+        return {"vertex": vertices, "distance": distances.tolist()}
 
     @property
     def root(self) -> GspNode:

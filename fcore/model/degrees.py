@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from fcore.model.arrays import Int64s
 from fcore.model.errors import InputError
+from fcore.model.frames import by_vertex
 from fcore.model.labels import Labels
 from fcore.model.values import whole_numbers
 from fcore.model.wording import listed
@@ -68,7 +69,8 @@ def _per_vertex(values: Any, labels: Labels, name: str, unlimited: bool) -> Int6
     if type(values) is not int:
         if isinstance(values, Interval):
             raise InputError(f"{name} has an interval inside an interval")
-        if isinstance(values, Mapping) or _is_labelled_series(values, labels, name):
+        values = by_vertex(values, labels, name)
+        if isinstance(values, Mapping):
             values = _in_order(values, labels, name)
         elif isinstance(values, np.ndarray) and values.ndim == 1 and len(values) > len(labels):
             raise InputError(
@@ -78,25 +80,6 @@ def _per_vertex(values: Any, labels: Labels, name: str, unlimited: bool) -> Int6
     return whole_numbers(
         values, len(labels), name, lambda at: f"vertex {labels[at]!r}", unlimited=unlimited
     )
-
-
-def _is_labelled_series(values: Any, labels: Labels, name: str) -> bool:
-    """Whether this is a pandas Series whose index holds labels rather than mere row numbers."""
-    if not (hasattr(values, "to_dict") and getattr(values, "ndim", 0) == 1):
-        return False
-    index = values.index.tolist()
-    if index and values.index.dtype.kind not in "iu":
-        return True
-    if labels == index or not all(label in labels for label in index):
-        return False
-    if values.index.name is None and index == list(range(len(labels))):
-        entries = values.tolist()
-        if entries != [entries[int(label)] for label in labels]:
-            raise InputError(
-                f"the index of {name} may hold labels or row numbers, and the vertices are in "
-                "another order; give .to_dict() for labels, or .to_numpy() for that order"
-            )
-    return True
 
 
 def _in_order(mapping: Any, labels: Labels, name: str) -> list[Any]:

@@ -6,11 +6,21 @@ what lets it survive pickling.
 
 from __future__ import annotations
 
+import sys
+import warnings
 from collections.abc import Hashable, Iterable
 from typing import Any
 
 from fcore.model.drawable import Drawable
 from fcore.model.progress import Progress
+
+
+def warn(message: str) -> None:
+    """A UserWarning that points at the caller's own line."""
+    level, frame = 1, sys._getframe()
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("fcore."):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, UserWarning, level)
 
 
 class FcoreError(Exception):

@@ -10,6 +10,8 @@ import numpy as np
 
 from fcore.model.arrays import Bools, Int64s, Integers
 from fcore.model.drawable import Drawable
+from fcore.model.errors import InputError
+from fcore.model.frames import to_frame
 from fcore.model.network import FlowProblem
 from fcore.model.standard import Optimum
 
@@ -78,6 +80,30 @@ class Flow(Drawable):
     method: str = ""
     error_bound: float = 0
     _problem: FlowProblem | None = field(default=None, kw_only=True)  # not in pickles of 0.1.0
+
+    def to_pandas(self) -> Any:
+        """The flow on each arc as the command line writes it, in time linear in the arcs.
+
+        Returns
+        -------
+        pandas.DataFrame
+            ``from``, ``to`` and ``flow``, with one row for each arc, in their order.
+
+        Examples
+        --------
+        >>> from fcore import FlowSolver, Network
+        >>> FlowSolver(Network([("s", "t")], capacity=3), source="s", sink="t").solve().to_pandas()
+          from to  flow
+        0    s  t     3
+        """
+        return to_frame(self._table())
+
+    def _table(self) -> dict[str, list[Any]]:
+        if self._problem is None:
+            raise InputError("this flow does not know its network; solve it again")
+        network = self._problem.network
+        tails, heads = map(network.vertices._displayed, network._ends.T)
+        return {"from": tails, "to": heads, "flow": self.flows.tolist()}
 
     def __repr__(self) -> str:
         used = f"{np.count_nonzero(self.flows)} of {len(self.flows)} arcs"

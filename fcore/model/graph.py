@@ -14,14 +14,23 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fcore.model.arrays import Floats
+from fcore.model.attributes import edge_values, warn_of_unused_numbers
 from fcore.model.edges.listed import ChosenEdges, ListedEdges
 from fcore.model.edges.matrix import MatrixEdges
 from fcore.model.edges.points import PointEdges
 from fcore.model.edges.store import EdgeStore
 from fcore.model.errors import InputError
+from fcore.model.frames import (
+    axis_labels,
+    by_edge,
+    edge_columns,
+    lined_up,
+    side_labels,
+    square_labels,
+)
 from fcore.model.internals import GraphInternals
 from fcore.model.labels import Labels, given_labels, joined, number_ends, number_sides
-from fcore.model.matrices import is_sparse, matrix_entries, symmetric_entries
+from fcore.model.matrices import is_sparse, matrix_entries, symmetric_entries, without_missing
 from fcore.model.points import checked_coordinates, measured, measured_by_tsplib
 from fcore.model.values import constant, frozen, packed, real_numbers, unpacked, whole_numbers
 
@@ -65,8 +74,10 @@ class Graph(GraphInternals):
         # The ends come first, so that an error in the weights can name its edge.
         self._store = listed = ListedEdges(ends, constant(1, len(ends)))
         if weights is not None:
+            weights = by_edge(weights, edges, ends, self._labels, "weights", not bipartite)
             listed.weights = real_numbers(weights, len(ends), "weights", self._edge_name)
         if capacity is not None:
+            capacity = by_edge(capacity, edges, ends, self._labels, "capacity", not bipartite)
             self._capacity = whole_numbers(
                 capacity, len(ends), "capacity", self._edge_name, unlimited=True
             )
@@ -85,38 +96,97 @@ class Graph(GraphInternals):
         return networkx_edges(G, weight, capacity)
 
     @staticmethod
-    def from_matrix(A: Any, *, loops: bool = False) -> Graph:
+    def from_frame(
+        frame: Any,
+        ends: tuple[Hashable, Hashable],
+        weight: Hashable = None,
+        *,
+        capacity: Hashable = None,
+        bipartite: bool = False,
+    ) -> Graph:
+        """The graph of a table with one edge a row. Nothing is guessed. It takes linear time.
+
+        Parameters
+        ----------
+        frame
+            A pandas or polars frame, or a dict of columns.
+        ends
+            The names of the two columns of labels.
+        weight, capacity
+            The names of those columns, if there are any.
+        bipartite
+            Makes the two columns separate sets of labels.
+
+        Returns
+        -------
+        Graph
+            Edge ``i`` is the ``i``-th row, so ``frame.iloc[solution.edge_ids]`` is the chosen rows.
+
+        Examples
+        --------
+        >>> table = {"mentor": ["ann", "bo"], "mentee": ["cy", "cy"], "affinity": [3, 5]}
+        >>> Graph.from_frame(table, ("mentor", "mentee"), "affinity").edges
+        (('ann', 'cy'), ('bo', 'cy'))
+        """
+        pairs, columns = edge_columns(frame, ends, weight=weight, capacity=capacity)
+        weights, limits = columns.get("weight"), columns.get("capacity")
+        return Graph(pairs, weights, capacity=limits, bipartite=bipartite)
+
+    @staticmethod
+    def from_matrix(
+        A: Any, *, loops: bool = False, labels: Any = None, missing: float | None = None
+    ) -> Graph:
         """The graph of a symmetric matrix, with edges in row-major order of its upper triangle.
 
         In a dense matrix each finite entry is an edge, zero included; an infinite or masked one
         is none. In a sparse matrix each stored entry is an edge, and one triangle is enough.
-        The diagonal is read only with ``loops=True``.
+
+        Parameters
+        ----------
+        A
+            An array, a SciPy sparse matrix or a frame.
+        loops
+            Reads the diagonal too.
+        labels
+            True for a frame's own, or the labels in order. Left out, vertices are positions.
+        missing
+            The entry that means "no edge", such as 0, False, NaN or 9999.
+
+        Examples
+        --------
+        >>> Graph.from_matrix([[0, 4, 0], [4, 0, 2], [0, 2, 0]], labels=[*"abc"], missing=0).edges
+        (('a', 'b'), ('b', 'c'))
         """
-        shape, ends, weights = symmetric_entries(A, loops)
-        return Graph._of(ends, weights, Labels(range(shape[0])))
+        A = lined_up(A)
+        shape, ends, weights = symmetric_entries(without_missing(A, missing), loops)
+        return Graph._of(ends, weights, square_labels(A, shape[0], labels))
 
     @staticmethod
-    def from_biadjacency(A: Any) -> Graph:
-        """The bipartite graph of rows against columns, with the conventions of `from_matrix`."""
-        if not is_sparse(A):
-            store = MatrixEdges.read(A)
-            rows, columns = store.values.shape
-            return Graph._on(store, (Labels(range(rows)), Labels(range(columns))))
-        (rows, columns), ends, weights = matrix_entries(A)
-        ends[:, 1] += rows
-        return Graph._of(ends, weights, (Labels(range(rows)), Labels(range(columns))))
+    def from_biadjacency(A: Any, *, labels: Any = None, missing: float | None = None) -> Graph:
+        """The bipartite graph of rows against columns, with the conventions of `from_matrix`.
+
+        ``labels`` is True for a frame's index and columns, or a pair of sequences.
+        """
+        matrix = without_missing(A, missing)
+        if not is_sparse(matrix):
+            store = MatrixEdges.read(matrix)
+            return Graph._on(store, side_labels(A, store.values.shape, labels))
+        shape, ends, weights = matrix_entries(matrix)
+        ends[:, 1] += shape[0]
+        return Graph._of(ends, weights, side_labels(A, shape, labels))
 
     @staticmethod
-    def from_points(X: ArrayLike, metric: str = "euclidean") -> Graph:
+    def from_points(X: ArrayLike, metric: str = "euclidean", *, labels: Any = None) -> Graph:
         """The complete graph on the rows of ``X``, whose edges are never all stored.
 
         Edge ids and weights follow ``scipy.spatial.distance.pdist``. ``metric`` is "euclidean",
         "sqeuclidean", "cityblock", "chebyshev", "hamming", "cosine", "correlation", "seuclidean"
-        or "mahalanobis".
+        or "mahalanobis". ``labels`` is True for a frame's index, or the labels in order.
         """
         given = checked_coordinates(X)
         points = measured(given, metric)
-        return _on_points(PointEdges(points, points.whole and given.dtype.kind == "i"), given)
+        store = PointEdges(points, points.whole and given.dtype.kind == "i")
+        return _on_points(store, given, axis_labels(X, 0, len(given), labels))
 
     @property
     def vertices(self) -> Labels:
@@ -209,16 +279,10 @@ def is_networkx(graph: Any) -> bool:
 def networkx_edges(G: Any, weight: Hashable = "weight", capacity: Hashable = None) -> Graph:
     """`Graph.from_networkx`, for a directed graph too: its arcs become edges from tail to head."""
     edges = list(G.edges(data=True))
-
-    def column(name: Hashable, default: float) -> list[Any] | None:
-        if name is None:
-            return None
-        if edges and name != "weight" and not any(name in data for _, _, data in edges):
-            raise InputError(f"no edge of the networkx graph has the attribute {name!r}")
-        return [data.get(name, default) for _, _, data in edges]
-
-    pairs = [edge[:2] for edge in edges]
-    graph = Graph(pairs, column(weight, 1), capacity=column(capacity, math.inf), vertices=G)
+    warn_of_unused_numbers(edges, weight, capacity, "Network" if G.is_directed() else "Graph")
+    weights = None if weight is None else edge_values(edges, weight, 1, "weight")
+    limits = None if capacity is None else edge_values(edges, capacity, math.inf, "weight")
+    graph = Graph([edge[:2] for edge in edges], weights, capacity=limits, vertices=G)
     graph._coordinates = node_coordinates(G)
     return graph
 
@@ -241,5 +305,5 @@ def as_graph(graph: Any) -> Graph:
         return Graph.from_networkx(graph)
     raise InputError(
         f"graph must be a Graph or a networkx graph, not {type(graph).__name__}; "
-        "use Graph(edges, weights) or Graph.from_matrix(A)"
+        "use Graph(edges, weights), Graph.from_frame or Graph.from_matrix"
     )

@@ -22,8 +22,9 @@ _COMPILED_DTYPES = (np.dtype(np.int64), np.dtype(np.int32))
 class Labels(Sequence[Any]):
     """The labels of vertices 0..n-1. Integers stay a range or an array until they are read."""
 
-    def __init__(self, values: range | Int64s | list[Any]) -> None:
+    def __init__(self, values: range | Int64s | list[Any], shown: list[Any] | None = None) -> None:
         self._values = values
+        self._shown = shown  # the labels of a frame whose vertices are its positions
 
     def __len__(self) -> int:
         return len(self._values)
@@ -49,7 +50,7 @@ class Labels(Sequence[Any]):
         return f"[{shown}, ... {len(self)} in all]" if len(self) > 8 else f"[{shown}]"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Labels, (self._values,)
+        return Labels, (self._values, self._shown)
 
     def index(self, label: Any, start: int = 0, stop: int | None = None) -> int:
         """The number of the vertex with this label."""
@@ -66,6 +67,10 @@ class Labels(Sequence[Any]):
         if isinstance(values, np.ndarray):
             return values[positions].tolist()
         return [values[position] for position in positions.tolist()]
+
+    def _displayed(self, positions: NDArray[Any]) -> list[Any]:
+        """`_take` for a table, which shows a frame's own labels."""
+        return (self if self._shown is None else Labels(self._shown))._take(positions)
 
     def _find(self, label: Any) -> int | None:
         if isinstance(self._values, range) and isinstance(label, int | np.integer):
@@ -90,9 +95,25 @@ class Labels(Sequence[Any]):
 def joined(first: Labels, second: Labels) -> Labels:
     """The labels of both sides of a bipartite graph, which may share some."""
     head, tail = first._integers(), second._integers()
+    shown = None
+    if first._shown is not None or second._shown is not None:
+        shown = [*(first._shown or first), *(second._shown or second)]
     if head is None or tail is None:
-        return Labels([*first, *second])
-    return Labels(np.concatenate([head, tail]))
+        return Labels([*first, *second], shown)
+    return Labels(np.concatenate([head, tail]), shown)
+
+
+def paired(first: Any, second: Any) -> NDArray[Any] | list[tuple[Any, Any]]:
+    """Two columns of labels as pairs. NumPy would round ids to give both one dtype."""
+    columns = first, second
+    if all(hasattr(column, "__array__") for column in columns):
+        arrays = [np.asarray(column) for column in columns]
+        if all(array.ndim == 1 and len(array) and array.dtype.kind in "iuf" for array in arrays):
+            whole = [_integer_pairs(array) for array in arrays]
+            if all(isinstance(array, np.ndarray) for array in whole):
+                return np.column_stack(whole)
+    lists = (column.tolist() if hasattr(column, "tolist") else column for column in columns)
+    return list(zip(*lists, strict=True))
 
 
 def number_ends(edges: Any, vertices: Any = None, noun: str = "edge") -> tuple[Int32s, Labels]:
@@ -182,6 +203,12 @@ def _pairs(edges: Any, noun: str) -> NDArray[Any] | list[Any]:
     """An (m, 2) array of int32 or int64 labels, or else all the labels in one flat list."""
     if type(edges) is np.ndarray and edges.shape[1:] == (2,) and 0 < len(edges) <= MAX_EDGES:
         return _integer_pairs(edges)
+    advice = f"for a matrix, use {'Network' if noun == 'arc' else 'Graph'}.from_matrix"
+    if hasattr(edges, "tocoo"):
+        raise InputError(f"{noun}s must be pairs of labels; {advice}")
+    if hasattr(edges, "columns") and hasattr(edges, "dtypes") and len(edges.columns) == 2:
+        columns = [edges.iloc[:, c] if hasattr(edges, "iloc") else edges[:, c] for c in (0, 1)]
+        edges = paired(*columns)
     if hasattr(edges, "__array__"):
         if isinstance(edges, np.ma.MaskedArray) and np.ma.is_masked(edges):
             raise InputError(f"{noun} {np.argwhere(edges.mask)[0, 0]} has a masked end")
@@ -190,7 +217,10 @@ def _pairs(edges: Any, noun: str) -> NDArray[Any] | list[Any]:
             return np.empty((0, 2), np.int32)
         if array.dtype != object or array.ndim != 1:
             if array.ndim != 2 or array.shape[1] != 2:
-                raise InputError(f"{noun}s must have shape (m, 2), not {array.shape}")
+                raise InputError(
+                    f"{noun}s must have shape (m, 2), not {array.shape}; {advice}, and for a "
+                    "table, from_frame"
+                )
             check_counts(0, len(array))
             return _integer_pairs(array)
     if isinstance(edges, str | bytes) or not isinstance(edges, Iterable):
@@ -301,8 +331,8 @@ def _distinct(flat: list[Any], noun: str, per_edge: int) -> list[Any]:
     kinds = set(map(type, distinct))
     if all(issubclass(kind, np.integer) or kind is int for kind in kinds):
         return sorted(map(int, distinct))
-    if kinds != {str} and not all(map(_is_label, distinct)):
-        position = next(i for i, label in enumerate(flat) if not _is_label(label))
+    if kinds != {str} and not all(map(is_label, distinct)):
+        position = next(i for i, label in enumerate(flat) if not is_label(label))
         raise InputError(
             f"{noun} {position // per_edge} has the end {flat[position]!r}, which is missing or "
             "not hashable"
@@ -310,7 +340,7 @@ def _distinct(flat: list[Any], noun: str, per_edge: int) -> list[Any]:
     return distinct
 
 
-def _is_label(label: Any) -> bool:
+def is_label(label: Any) -> bool:
     try:
         hash(label)
         return bool(label == label)  # NaN is not equal to itself, and pandas.NA raises

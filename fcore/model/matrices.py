@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 
 from fcore.model.arrays import Bools, Int32s
 from fcore.model.errors import InputError
-from fcore.model.labels import check_counts
+from fcore.model.labels import check_counts, is_label
 from fcore.model.values import as_int64_or_float64, numeric_array
 
 # Mirrored float entries may differ by this many roundings, as those of numpy.corrcoef do.
@@ -26,6 +27,72 @@ class Entries(NamedTuple):
 
 def is_sparse(matrix: Any) -> bool:
     return hasattr(matrix, "tocoo")
+
+
+def without_missing(matrix: Any, missing: Any) -> Any:
+    """The matrix with the entries that equal ``missing`` masked, or no longer stored."""
+    if missing is None:
+        return matrix
+    if not isinstance(missing, Real | np.bool_):
+        raise InputError(f"missing must be a number, not {missing!r}")
+    if is_sparse(matrix):
+        stored = _stored(matrix).tocsr().tocoo()
+        keep = ~_equal(stored.data, missing)
+        return type(stored)((stored.data[keep], (stored.row[keep], stored.col[keep])), stored.shape)
+    masked = isinstance(matrix, np.ma.MaskedArray)
+    array = numeric_array(matrix.data if masked else matrix, "the matrix")
+    return np.ma.array(array, mask=_equal(array, missing) | (masked and matrix.mask))
+
+
+def _equal(array: NDArray[Any], missing: Any) -> Bools:
+    """NaN equals NaN here, and also the None and NA that frames have in its place."""
+    if array.dtype != object:
+        return array == missing if missing == missing else array != array
+    absent = [value is None or not is_label(value) for value in array.flat]
+    if missing == missing:
+        absent = [
+            not gap and value == missing for gap, value in zip(absent, array.flat, strict=True)
+        ]
+    return np.array(absent, bool).reshape(array.shape)
+
+
+def _stored(matrix: Any) -> Any:
+    """The entries of a sparse matrix, without the zeros that fill up its blocks."""
+    stored = matrix.tocoo()
+    if getattr(matrix, "blocksize", (1, 1)) != (1, 1):
+        stored = stored.copy()
+        stored.eliminate_zeros()
+    return stored
+
+
+def arc_entries(capacity: Any, cost: Any) -> tuple[int, Int32s, NDArray[Any], Any]:
+    """The size of a square matrix, its entries that are not 0, and the costs at those places."""
+    if is_sparse(capacity):
+        _require_two_axes(capacity.shape)
+        stored = without_missing(capacity, 0)
+        shape, rows, columns, values = stored.shape, stored.row, stored.col, stored.data
+    else:
+        array = numeric_array(
+            np.ma.filled(capacity, 0) if np.ma.isMA(capacity) else capacity, "capacity"
+        )
+        _require_two_axes(array.shape)
+        shape, (rows, columns) = array.shape, np.nonzero(~_equal(array, 0))
+        values = array[rows, columns]
+    if shape[0] != shape[1]:
+        raise InputError(f"capacity must be a square matrix, but has shape {shape}")
+    costs = (
+        cost.tocsr()
+        if is_sparse(cost)
+        else cost
+        if np.ma.isMA(cost)
+        else numeric_array(cost, "cost")
+    )
+    if costs.ndim:
+        if costs.shape != shape:
+            raise InputError(f"cost must have the shape {shape} of capacity, not {costs.shape}")
+        costs = costs[rows, columns] if len(rows) else np.zeros(0, np.int64)
+        costs = np.asarray(costs).ravel() if is_sparse(cost) else costs
+    return shape[0], np.column_stack([rows, columns]).astype(np.int32), values, costs
 
 
 def matrix_entries(matrix: Any) -> Entries:
@@ -88,7 +155,7 @@ def _sparse_entries(matrix: Any, diagonal: bool = True) -> Entries:
 
     _require_two_axes(matrix.shape)
     check_counts(sum(matrix.shape), matrix.nnz)
-    stored = matrix.tocoo()
+    stored = _stored(matrix)
     values = as_int64_or_float64(
         numeric_array(stored.data, "the matrix"),
         lambda at: f"matrix entry ({stored.row[at]}, {stored.col[at]})",
@@ -158,7 +225,9 @@ def _require_square(shape: tuple[int, ...]) -> None:
 
 
 def _undefined(row: int, column: int) -> InputError:
-    return InputError(f"matrix entry ({row}, {column}) is NaN; an infinite entry means no edge")
+    return InputError(
+        f"matrix entry ({row}, {column}) is NaN; if that means no edge, give missing=nan"
+    )
 
 
 def _asymmetric(row: int, column: int, upper: Any, lower: Any) -> InputError:

@@ -13,12 +13,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fcore.model.arrays import Int64s
+from fcore.model.attributes import edge_values, warn_of_unused_numbers
 from fcore.model.costs import ConvexCost, read_costs
-from fcore.model.degrees import _is_labelled_series
 from fcore.model.errors import InputError, LimitError
+from fcore.model.frames import by_edge, by_vertex, edge_columns, lined_up, square_labels
 from fcore.model.graph import is_networkx, node_coordinates
 from fcore.model.internals import NetworkInternals
 from fcore.model.labels import Labels, check_counts, number_ends
+from fcore.model.matrices import arc_entries
 from fcore.model.values import (
     UNLIMITED,
     Place,
@@ -76,9 +78,13 @@ class Network(NetworkInternals):
         supply: PerVertex | None = None,
     ) -> None:
         if is_networkx(arcs):
-            raise InputError("arcs is a networkx graph; give it to FlowSolver as it is")
+            raise InputError("arcs is a networkx graph; use Network.from_networkx")
         ends, self._labels = number_ends(arcs, vertices, noun="arc")
         self._ends, count = frozen(ends), len(ends)
+        capacity, cost, lower = (
+            by_edge(values, arcs, ends, self._labels, name, False)
+            for name, values in (("capacity", capacity), ("cost", cost), ("lower", lower))
+        )
         self._signs = None if signs is None else self._read_signs(signs)
         self._capacity = _units(capacity, count, "capacity", self._arc_name, unlimited=True)
         self._lower = _units(lower, count, "lower", self._arc_name)
@@ -94,6 +100,118 @@ class Network(NetworkInternals):
         _check_order(self._vertex_lower, self._vertex_capacity, self._vertex_name)
         check_counts(2 * self.vertex_count, len(self._cost) + self.vertex_count)
         self._source, self._sink, self._supply = self._read_question(source, sink, supply)
+
+    @staticmethod
+    def from_frame(
+        frame: Any,
+        ends: tuple[Hashable, Hashable],
+        *,
+        cost: Hashable = None,
+        capacity: Hashable = None,
+        lower: Hashable = None,
+        **options: Any,
+    ) -> Network:
+        """The network of a table with one arc a row. Nothing is guessed. It takes linear time.
+
+        Parameters
+        ----------
+        frame
+            A pandas or polars frame, or a dict of columns.
+        ends
+            The names of the columns of tails and of heads.
+        cost, capacity, lower
+            The names of those columns, if there are any.
+        options
+            The other keywords of `Network`, such as ``supply``.
+
+        Returns
+        -------
+        Network
+            Arc ``i`` is the ``i``-th row.
+
+        Examples
+        --------
+        >>> pipes = {"from": ["well", "pump"], "to": ["pump", "town"], "litres": [9, 4]}
+        >>> Network.from_frame(pipes, ("from", "to"), capacity="litres")
+        <Network of 3 vertices and 2 arcs>
+        """
+        pairs, columns = edge_columns(frame, ends, cost=cost, capacity=capacity, lower=lower)
+        return Network(pairs, **columns, **options)
+
+    @staticmethod
+    def from_matrix(capacity: Any, cost: Any = None) -> Network:
+        """The network of a square matrix of capacities, in time linear in its entries.
+
+        Parameters
+        ----------
+        capacity
+            Dense or sparse, as SciPy's ``maximum_flow`` takes: 0 is no arc. Infinity is no limit.
+        cost
+            A matrix of the same shape, which is read only where there is an arc.
+
+        Returns
+        -------
+        Network
+            Vertices are positions, and arcs come in row-major order.
+
+        Examples
+        --------
+        >>> Network.from_matrix([[0, 5, 0], [0, 0, 4], [0, 0, 0]]).arcs
+        ((0, 1), (1, 2))
+        """
+        capacity = lined_up(capacity)
+        count, ends, limits, costs = arc_entries(
+            capacity, 0 if cost is None else lined_up(cost, capacity)
+        )
+        labels = square_labels(capacity, count, None)
+        return Network(ends, capacity=limits, cost=costs, vertices=labels)
+
+    @staticmethod
+    def from_networkx(
+        G: Any, weight: Hashable = "weight", capacity: Hashable = "capacity"
+    ) -> Network:
+        """The network of a networkx DiGraph or MultiDiGraph. It takes linear time.
+
+        Parameters
+        ----------
+        G
+            Its nodes' ``demand``, if any, becomes the network's own supply, with the other sign.
+        weight, capacity
+            The edge attributes for the cost and the capacity, or None. As in networkx, an edge
+            without them costs 0 and has no limit.
+
+        Returns
+        -------
+        Network
+            Arcs come in the order of ``G.edges``.
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> Network.from_networkx(nx.DiGraph([("a", "b", {"length": 7})]), weight="length").arcs
+        (('a', 'b'),)
+        """
+        if not is_networkx(G):
+            raise InputError(f"expected a networkx graph, not {type(G).__name__}")
+        if not G.is_directed():
+            raise InputError("the networkx graph is undirected; convert it with to_directed()")
+        arcs, nodes = list(G.edges(data=True)), list(G)
+        warn_of_unused_numbers(arcs, weight, capacity, "Network")
+        demands = [demand for _, demand in G.nodes(data="demand", default=0)]
+        demand = _units(
+            demands, len(nodes), "demand", lambda v: f"vertex {nodes[v]!r}", signed=True
+        )
+        network = Network(
+            [arc[:2] for arc in arcs],
+            capacity=math.inf
+            if capacity is None
+            else edge_values(arcs, capacity, math.inf, "capacity"),
+            cost=0 if weight is None else edge_values(arcs, weight, 0, "weight"),
+            vertices=nodes,
+            supply=-demand if demand.any() else None,
+        )
+        network._coordinates = node_coordinates(G)
+        return network
 
     @property
     def vertices(self) -> Labels:
@@ -148,7 +266,8 @@ class Network(NetworkInternals):
         return frozen(np.array(array, np.int8, order="C"))
 
     def _per_vertex(self, values: Any, name: str, default: float, **kinds: bool) -> Int64s:
-        if isinstance(values, Mapping) or _is_labelled_series(values, self._labels, name):
+        values = by_vertex(values, self._labels, name)
+        if isinstance(values, Mapping):
             entries = [default] * self.vertex_count
             for label, value in values.items():
                 entries[self._vertex(label, name)] = value
@@ -194,22 +313,10 @@ def as_network(network: Any) -> Network:
         return network
     if not is_networkx(network):
         raise InputError(
-            f"network must be a Network or a networkx DiGraph, not {type(network).__name__}"
+            f"network must be a Network or a networkx DiGraph, not {type(network).__name__}; "
+            "use Network(arcs), Network.from_frame or Network.from_matrix"
         )
-    if not network.is_directed():
-        raise InputError("the networkx graph is undirected; convert it with to_directed()")
-    arcs, nodes = list(network.edges(data=True)), list(network)
-    demands = [demand for _, demand in network.nodes(data="demand", default=0)]
-    demand = _units(demands, len(nodes), "demand", lambda v: f"vertex {nodes[v]!r}", signed=True)
-    converted = Network(
-        [arc[:2] for arc in arcs],
-        capacity=[data.get("capacity", math.inf) for _, _, data in arcs],
-        cost=[data.get("weight", 0) for _, _, data in arcs],
-        vertices=nodes,
-        supply=-demand if demand.any() else None,
-    )
-    converted._coordinates = node_coordinates(network)
-    return converted
+    return Network.from_networkx(network)
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,6 +10,7 @@ import numpy as np
 from fcore.model.arrays import Int32s, Int64s
 from fcore.model.drawable import Drawable
 from fcore.model.edges.listed import ChosenEdges
+from fcore.model.frames import to_frame
 from fcore.model.graph import Graph
 from fcore.model.standard import Duals
 
@@ -77,6 +78,35 @@ class Solution(Drawable):
     def pairs(self) -> list[tuple[Any, Any]]:
         """The two labels of each entry of ``edge_ids``."""
         return self._graph._pairs(self.edge_ids)
+
+    def to_pandas(self) -> Any:
+        """The chosen edges as the command line writes them, in time linear in their number.
+
+        Returns
+        -------
+        pandas.DataFrame
+            ``source`` and ``target``, or ``left`` and ``right`` in a bipartite graph; ``weight``;
+            and ``count`` if there are capacities or repeats. A frame's own labels are shown.
+
+        Examples
+        --------
+        >>> from fcore import max_weight_matching
+        >>> max_weight_matching(Graph([("a", "b"), ("b", "c")], [4, 2])).to_pandas()
+          source target  weight
+        0      a      b       4
+        """
+        repeats = self._graph._capacity is not None or bool((self.counts != 1).any())
+        return to_frame(self._table(self._graph.bipartite, repeats))
+
+    def _table(self, sided: bool, repeats: bool) -> dict[str, list[Any]]:
+        graph = self._graph
+        names = ("left", "right") if sided else ("source", "target")
+        ends = map(graph.vertices._displayed, graph._ends_of(self.edge_ids).T)
+        columns = dict(zip(names, ends, strict=True))
+        columns["weight"] = graph._weights_of(self.edge_ids).tolist()
+        if repeats:
+            columns["count"] = self.counts.tolist()
+        return columns
 
     def to_networkx(self) -> Any:
         """All vertices and the chosen edges, with attributes ``weight``, ``count``, ``edge_id``.

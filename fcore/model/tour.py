@@ -10,6 +10,7 @@ import numpy as np
 from fcore.model.arrays import Bools, Int64s
 from fcore.model.drawable import Drawable
 from fcore.model.errors import CertificateError
+from fcore.model.frames import to_frame
 from fcore.model.graph import Graph
 
 
@@ -72,6 +73,31 @@ class Tour(Drawable):
     error_bound: float
     _graph: Graph = field(kw_only=True)  # that of its `Streets`
     _itinerary: Itinerary = field(default=ROUND_TRIP, kw_only=True)
+
+    def to_pandas(self) -> Any:
+        """The steps as the command line writes them, in time linear in their number.
+
+        Returns
+        -------
+        pandas.DataFrame
+            ``from``, ``to`` and ``weight``, in walking order.
+
+        Examples
+        --------
+        >>> from fcore import postman_tour
+        >>> postman_tour(Graph([("a", "b")], [3])).to_pandas()
+          from to  weight
+        0    a  b       3
+        1    b  a       3
+        """
+        return to_frame(self._table())
+
+    def _table(self) -> dict[str, list[Any]]:
+        graph, stops = self._graph, self.vertices
+        if graph.vertices._shown is not None:
+            stops = graph.vertices._displayed(self._stops(graph))
+        weights = graph._weights_of(self.edge_ids).tolist()
+        return {"from": stops[:-1], "to": stops[1:], "weight": weights}
 
     def _stops(self, graph: Graph) -> Int64s:
         """The numbers of the vertices. A label on both sides is settled by the walk."""
