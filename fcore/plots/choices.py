@@ -57,6 +57,8 @@ def plot_refusal(
     scene = Scene(graph, [], path, ax, positions)
     canvas = scene.canvas
     touching = scene.shown[blocking[canvas.ends].any(axis=1)]
+    if isinstance(witness, np.ndarray):  # the edges that a tour cannot take
+        touching = np.intersect1d(touching, witness)
     scene.background(touching)
     canvas.edges(scene.at(touching), RED, 1.6, "their edges")
     canvas.vertices(~blocking & ~saturated, INK, size=6)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fcore.model.arrays import Floats, Int64s
+from fcore.model.arrays import Bools, Floats, Int64s
 from fcore.model.tour import Tour
 from fcore.model.wording import counted
 from fcore.plots.canvas import CURVE_POINTS, INK, MOST_LABELS, ORANGE, RED, Canvas, number
@@ -44,22 +44,25 @@ def _lanes(canvas: Canvas, edges: Int64s, stops: Int64s) -> Floats:
     roads = np.unique(edges if canvas.labelled else pairs, return_inverse=True)[1]
     for step in np.flatnonzero((here == there) | canvas.labelled):
         if len(curve := canvas.curves[edges[step]]) > 2:
-            lines[step] = (curve @ [1, 1j])[
-                :: 1 if canvas.ends[edges[step], 0] == here[step] else -1
-            ]
-    ways = 2 * roads + (here > there)
-    order = np.argsort(ways, kind="stable")
-    earlier = np.empty(len(edges))  # passes along the same road in the same direction
-    earlier[order] = np.arange(len(edges)) - np.searchsorted(ways[order], ways[order])
-    passes, all_passes = np.bincount(ways)[ways], np.bincount(roads)[roads]
-    lane = (earlier + 0.5 - passes / 2 * (passes == all_passes)) * np.minimum(
-        1, MOST_LANES / passes
-    )
+            forward = canvas.ends[edges[step], 0] == here[step]
+            lines[step] = (curve if forward else curve[::-1]) @ [1, 1j]
+    lane = _lane_numbers(roads, here > there)
     width = min(LANE_WIDTH * canvas.span, 0.11 * np.median(np.abs(np.diff(lines)).sum(axis=1)))
     right = -1j * np.exp(1j * np.angle(np.gradient(lines, axis=1)))
     merging = np.minimum(1, 8 * np.minimum(shares, 1 - shares))  # the lanes meet at the vertices
     lines += right * np.outer(lane * width, merging)
     return np.stack([lines.real, lines.imag], axis=-1)
+
+
+def _lane_numbers(roads: Int64s, backward: Bools) -> Floats:
+    """How far right of the middle each step runs. A road walked one way uses both its sides."""
+    ways = 2 * roads + backward
+    order = np.argsort(ways, kind="stable")
+    lane = np.empty(len(ways))
+    lane[order] = 0.5 + np.arange(len(ways)) - np.searchsorted(ways[order], ways[order])
+    passes = np.bincount(ways)[ways]
+    one_way = passes == np.bincount(roads)[roads]
+    return (lane - one_way * passes / 2) * np.minimum(1, MOST_LANES / passes)
 
 
 def _draw_steps(canvas: Canvas, lines: Floats) -> None:
@@ -89,7 +92,8 @@ def _draw_steps(canvas: Canvas, lines: Floats) -> None:
     head = 13 * max(scale, 0.5)
     canvas.ax.quiver(
         tips.real, tips.imag, heading.real, heading.imag, steps[marked],
-        angles="xy", pivot="middle", units="inches", scale_units="inches", scale=72 / head,
+        angles="xy" if canvas.columns else "uv",  # the same where both axes have one scale
+        pivot="middle", units="inches", scale_units="inches", scale=72 / head,
         width=head / 720, headwidth=8, headlength=10, headaxislength=8.5, **style,
     )  # fmt: skip
     if canvas.labelled and count <= MOST_LABELS:
