@@ -195,6 +195,23 @@ def test_an_open_tour_of_two_sides_that_share_labels():
         assert tour.weight == len(edges)
 
 
+def test_streets_as_osmnx_makes_them_lead_back_to_their_keys():
+    rng, streets = random.Random(0), nx.MultiDiGraph(crs="epsg:4326")
+    nodes = rng.sample(range(10**9, 10**10), 40)
+    streets.add_nodes_from((v, {"x": rng.random(), "y": 52 + rng.random()}) for v in nodes)
+    ring = zip(nodes, nodes[1:] + nodes[:1], strict=True)
+    for u, v in [*ring, *(rng.choices(nodes[:12], k=2) for _ in range(60))]:
+        streets.add_edge(u, v, length=rng.uniform(5, 400), oneway=True, osmid=[1, 2], lanes="2")
+    network = Network.from_networkx(streets, weight="length")
+    verify_tour(network, tour := postman_tour(network))
+    keys = list(streets.edges(keys=True))
+    route = [keys[edge] for edge in tour.edge_ids]
+    assert set(route) == set(keys) and [u for u, _, _ in route] == tour.vertices[:-1]
+    assert tour.weight == pytest.approx(sum(streets.edges[key]["length"] for key in route))
+    assert tour.error_bound < 1e-9 * tour.weight
+    assert tour._graph._coordinates[:, 0].tolist() == [x for _, x in streets.nodes(data="x")]
+
+
 def test_a_directed_networkx_graph_without_weights_counts_steps():
     streets = nx.MultiDiGraph(pairs("ab ab ba"))
     verify_tour(streets, tour := postman_tour(streets))
