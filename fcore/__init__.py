@@ -46,6 +46,7 @@ from fcore.solvers.factors.solver import (
     max_weight_matching,
     min_weight_perfect_matching,
 )
+from fcore.solvers.factors.transport import optimal_transport
 from fcore.solvers.flows.solver import FlowSolver
 from fcore.solvers.many.distribution import solve_many
 from fcore.solvers.paths.solver import GspTreeSolver
@@ -90,6 +91,7 @@ __all__ = [
     "max_weight_matching",
     "min_t_join",
     "min_weight_perfect_matching",
+    "optimal_transport",
     "postman_tour",
     "read_graph",
     "read_network",

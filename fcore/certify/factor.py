@@ -8,10 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fcore.certify.slackness import Checker
+from fcore.certify.stages import Stages
 from fcore.certify.tutte import shortfall
-from fcore.model.arrays import Int64s
+from fcore.model.arrays import Int64s, narrowed
 from fcore.model.errors import CertificateError
 from fcore.model.standard import Duals, Obstruction, Optimum, StandardForm
+from fcore.model.wide import is_wide
 from fcore.structures.monitor import Monitor
 
 _INT32, _INT64 = np.dtype(np.int32), np.dtype(np.int64)
@@ -19,7 +21,50 @@ _INT32, _INT64 = np.dtype(np.int32), np.dtype(np.int64)
 
 def check_optimum(form: StandardForm, optimum: Optimum, monitor: Monitor | None = None) -> None:
     """Raises CertificateError unless the choice is feasible and attains the bound of its duals."""
+    if is_wide(form.weights):
+        form, optimum = _after_stages(form, optimum, monitor)
     accepting_checker(form, optimum, monitor)
+
+
+def _after_stages(
+    form: StandardForm, optimum: Optimum, monitor: Monitor | None
+) -> tuple[StandardForm, Optimum]:
+    """Checks each stage that the duals record. Returns what remains of the form and the claim."""
+    if not (isinstance(optimum, Optimum) and isinstance(optimum.duals, Duals)):
+        raise CertificateError("an optimum must be a choice of edges with duals")
+    stages, recorded = Stages(form), optimum.duals.stages
+    if not isinstance(recorded, tuple):
+        raise CertificateError("the stages of the duals must be a tuple")
+    for stage in recorded:
+        if not is_wide(stages.rest.weights):
+            raise CertificateError("the duals have more stages than the weights need")
+        checker = accepting_checker(stages.leading(), stage, monitor)
+        stages.reduce(_with_usual_dtypes(stage), checker)
+    edge_ids = integer_vector(optimum.edge_ids, "edge_ids")
+    if (
+        len(edge_ids)
+        and not (
+            np.diff(edge_ids.clip(-1, form.edge_count), prepend=-1, append=form.edge_count) > 0
+        ).all()
+    ):
+        raise CertificateError("the chosen edges must be edges, in ascending order")
+    counts = np.zeros(form.edge_count, np.int64)
+    counts[edge_ids] = integer_vector(optimum.counts, "counts", len(edge_ids))
+    return stages.rest, stages.lowered(counts, optimum.duals)
+
+
+def _with_usual_dtypes(optimum: Optimum) -> Optimum:
+    """An accepted optimum whose arithmetic cannot wrap around in some narrow type."""
+
+    def exact(values: NDArray[Any]) -> NDArray[Any]:
+        return narrowed(np.array(list(map(int, values.tolist())), object))
+
+    duals = optimum.duals
+    arrays = map(exact, (duals.y, duals.parent, duals.z, duals.flagged_ends))
+    y, parent, z, flagged = arrays
+    return Optimum(
+        exact(optimum.edge_ids), exact(optimum.counts), Duals(y, parent, z, flagged, duals.scale)
+    )
 
 
 def accepting_checker(
@@ -29,6 +74,8 @@ def accepting_checker(
     if not (isinstance(optimum, Optimum) and isinstance(optimum.duals, Duals)):
         raise CertificateError("an optimum must be a choice of edges with duals")
     duals = optimum.duals
+    if not isinstance(duals.stages, tuple) or duals.stages:
+        raise CertificateError("the duals have stages, but the weights need none")
     ends, capacity, degree = _structure(form)
     edge_ids = integer_vector(optimum.edge_ids, "edge_ids")
     z = integer_vector(duals.z, "z", wide=True)

@@ -48,6 +48,12 @@ def check_feasible(problem: FlowProblem, flows: Any) -> tuple[int, Integers]:
     return value, passed
 
 
+def net_outflow(network: Network, flows: Any) -> Integers:
+    """What each vertex sends out more than it receives."""
+    entering, leaving = _traffic(network, _integers(flows, (network.arc_count,), "flows"))
+    return leaving - entering
+
+
 def piece_flows(network: Network, flows: Int64s) -> Int64s:
     """The flow on each linear piece, cheapest pieces first."""
     if network._piece_arcs is None:

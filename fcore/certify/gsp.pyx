@@ -48,7 +48,8 @@ def check_structure(graph, structure, Monitor monitor=None):
             wide_values(levels, shape.arena),
         )
     else:
-        raise CertificateError("a distance or level is larger than any path can make it")
+        weights, distances, levels = [each.astype(object) for each in numbers]
+        check_long_cover(shape, weights, distances, levels)
 
 
 cdef check_arrays(graph, structure):
@@ -298,3 +299,31 @@ cdef int check_cover(
             if (owner != 0) & (slack > 0):
                 fail("edge {} is in the tree but is not tight", edge)
     return 0
+
+
+cdef check_long_cover(Shape shape, weights, distances, levels):
+    """The conditions of `check_cover`, in Python's integers."""
+    cdef int32_t n = shape.vertex_count, node, edge, one, other, owner
+    level_of = np.append(2 * distances, levels).tolist()
+    for node in range(n + shape.interior_count):
+        poll(shape.monitor, 16)
+        if shape.nodes[node].parent >= 0 and level_of[node] > level_of[shape.nodes[node].parent]:
+            fail("node {} has a positive z", node)
+    weights, distances = weights.tolist(), distances.tolist()
+    for edge in range(shape.ends.shape[0] // 2):
+        poll(shape.monitor, 64)
+        one, other, owner = shape.ends[2 * edge], shape.ends[2 * edge + 1], shape.owners[edge]
+        if not (owner or (shape.reachable[one] and shape.reachable[other])):
+            if shape.reachable[one] or shape.reachable[other]:
+                fail("edge {} leads to a vertex that is said to be unreachable", edge)
+            continue
+        node = owner if owner else one if one == other else shape.common_ancestor(one, other)
+        slack = distances[one] + distances[other] + weights[edge] - level_of[node]
+        if shape.exits[one] == 2 * edge:
+            slack -= level_of[one] - level_of[node]
+        if shape.exits[other] == 2 * edge + 1:
+            slack -= level_of[other] - level_of[node]
+        if slack < 0:
+            fail("edge {} is lighter than the distances and z values allow", edge)
+        if owner and slack:
+            fail("edge {} is in the tree but is not tight", edge)

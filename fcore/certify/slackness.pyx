@@ -15,6 +15,8 @@ from fcore.structures.monitor cimport Monitor, poll
 
 from operator import index
 
+import numpy as np
+
 cdef extern from *:
     bint add_overflows "__builtin_add_overflow"(...) noexcept nogil
 
@@ -120,6 +122,19 @@ cdef class Checker:
         if edge_names is not None and fault in (EDGE_END, COUNT, COVER_ABOVE, COVER_BELOW):
             return MESSAGES[fault].format(edge_names[self.where])
         return MESSAGES[fault].format(self.where) if fault else None
+
+    def common_blossoms(self, const int32_t[:, ::1] ends):
+        """The smallest blossom around each of these edges, in the claim that was last accepted."""
+        found = np.empty(ends.shape[0], np.int32)
+        cdef int32_t[::1] view = found
+        cdef Py_ssize_t i
+        with nogil:
+            for i in range(ends.shape[0]):
+                view[i] = common_blossom(
+                    self.blossoms, self.home[ends[i, 0]], self.home[ends[i, 1]]
+                )
+                poll(self.monitor, 4)
+        return found
 
 
 cdef const int128_t* widened(values, Arena arena, Monitor monitor) except NULL:

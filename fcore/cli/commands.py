@@ -20,7 +20,6 @@ from fcore.model.edges.points import PointEdges
 from fcore.model.errors import InputError
 from fcore.model.graph import Graph
 from fcore.model.labels import Labels
-from fcore.model.values import UNLIMITED
 
 Bounds = tuple[Any, Any]
 
@@ -188,14 +187,14 @@ def postman(
 @click.argument("file")
 @click.option("--source", metavar="V", help="Send as much as possible from here...")
 @click.option("--sink", metavar="V", help="...to here, at the least cost.")
-@click.option("--amount", type=click.IntRange(0, UNLIMITED), metavar="N", help="Send exactly N.")
+@click.option("--amount", type=options.Amount(), metavar="N", help="Send exactly N.")
 @click.option("--supplies", metavar="FILE", help="A label and its supply a row; demand is < 0.")
 @options.solving
 @options.writing
 @options.reading
 @click.option("--lower", metavar="COLUMN", help="The lower bounds, by name or position.")
 def flow(
-    source: str | None, sink: str | None, amount: int | None, supplies: str | None, **given: Any
+    source: str | None, sink: str | None, amount: float | None, supplies: str | None, **given: Any
 ) -> None:
     """Find a maximum flow or a cheapest flow.
 

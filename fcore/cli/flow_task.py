@@ -12,7 +12,7 @@ from fcore.model.flow import Flow
 from fcore.model.network import Network
 from fcore.model.wording import counted
 from fcore.plots.flows import plot_network_refusal
-from fcore.records.entries import entry, integers_in
+from fcore.records.entries import amounts_in, entry
 from fcore.records.flows import flow_certificate_from_record, flow_certificate_record
 from fcore.solvers.flows.solver import FlowSolver
 
@@ -26,10 +26,10 @@ class FlowTask(Task):
         self.network, self.problem = network, problem
         self.counts = {"vertices": network.vertex_count, "arcs": network.arc_count}
         source, sink = (label_in(problem, name, network.vertices) for name in ("source", "sink"))
-        amount = entry(problem, "amount", int, type(None))
+        amount = entry(problem, "amount", int, float, type(None))
         supply: Any = None
         if entry(problem, "supply", list, type(None)) is not None:
-            supply = integers_in(problem, "supply")
+            supply = amounts_in(problem, "supply")
         if amount is not None:
             if source == sink or supply is not None:
                 raise InputError("an amount needs a source and a sink that differ, and no supplies")
@@ -61,9 +61,9 @@ class FlowTask(Task):
 
     def restore(self, record: Record) -> Flow:
         flow = Flow(
-            entry(record, "value", int),
+            entry(record, "value", int, float),
             entry(record, "cost", int, float),
-            integers_in(record, "flows"),
+            amounts_in(record, "flows"),
             flow_certificate_from_record(entry(record, "certificate", dict)),
             method=entry(record, "method", str),
             error_bound=entry(record, "error_bound", int, float),

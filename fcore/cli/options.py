@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import fields
 from typing import Any, TypeAlias
 
@@ -13,6 +14,17 @@ from fcore.io.settings import DIRECTIONS, FORMATS, Settings
 from fcore.io.tables.vertex_table import parse_range
 
 Decorator: TypeAlias = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+
+class Amount(click.ParamType):
+    name = "amount"
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> int | float:
+        for kind in (int, float):
+            with suppress(ValueError):
+                if 0 <= (amount := kind(value)) < 2**63:
+                    return amount
+        self.fail(f"{value!r} is not an amount such as 3 or 2.5", param, ctx)
 
 
 class Range(click.ParamType):

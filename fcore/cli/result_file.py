@@ -28,6 +28,7 @@ FIRST_ANSWER_ENTRIES = {
     *("weight", "value", "cost", "pairs", "edge_ids", "counts", "flows", "vertices"),
     *("distances", "path", "method", "error_bound", "certificate"),
 }
+LATER_PROOF_ENTRIES = ("grid", "stages", "step")
 
 
 def document(command: str, settings: Settings, task: Task, result: Any) -> Record:
@@ -48,9 +49,18 @@ def lowest_format(options: Record, task: Task, result: Any, answer: Record) -> i
         or options.get("format") not in FIRST_FILE_FORMATS
         or task.stated_problem().keys() & task.later_entries.keys()
         or answer.keys() - FIRST_ANSWER_ENTRIES
+        or _has_later_proof(answer.get("certificate"))
         or task.needs_format_2(result)
     )
     return 2 if later else 1
+
+
+def _has_later_proof(proof: Any) -> bool:
+    if isinstance(proof, list):
+        return bool(proof) and isinstance(proof[0], dict) and any(map(_has_later_proof, proof))
+    return isinstance(proof, dict) and any(
+        name in LATER_PROOF_ENTRIES or _has_later_proof(part) for name, part in proof.items()
+    )
 
 
 def json_text(record: Record) -> str:

@@ -2,14 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
-from fcore.certify.factor import check_obstruction, check_optimum
+from fcore.certify.factor import accepting_checker, check_obstruction, check_optimum
 from fcore.certify.implicit import check_implicit
+from fcore.certify.stages import Stages
 from fcore.dispatch import routes as combinatorial
 from fcore.dispatch.options import Seed, engine_for, generator
+from fcore.model.errors import CertificateError
 from fcore.model.implicit import Form, ImplicitForm
 from fcore.model.standard import Obstruction, Optimum, StandardForm
+from fcore.model.wide import is_wide
 from fcore.structures.monitor import Monitor
 
 
@@ -17,11 +23,30 @@ def solve_standard(
     form: Form, *, method: str, presolve: bool | None = None, rng: Seed, monitor: Monitor
 ) -> Optimum | Obstruction:
     """A checked optimum, or a checked proof that there is none. Bad luck costs only time."""
+    if isinstance(form, StandardForm) and is_wide(form.weights):
+        solve = partial(solve_standard, method=method, presolve=presolve, rng=rng, monitor=monitor)
+        return _in_stages(form, solve, monitor)
     if engine_for(method) == "algebraic":
         if isinstance(form, ImplicitForm):
             form = form.listed(monitor)
         return _draw_until_proved(form, presolve, generator(rng), monitor)
     return checked(form, combinatorial.solve(form, monitor), monitor)
+
+
+def _in_stages(
+    form: StandardForm, solve: Callable[[StandardForm], Optimum | Obstruction], monitor: Monitor
+) -> Optimum | Obstruction:
+    """One checked solve for every 30 to 40 bits, on ever fewer edges. This is also its check."""
+    stages = Stages(form)
+    while is_wide(stages.rest.weights):
+        answer = solve(leading := stages.leading())
+        if isinstance(answer, Obstruction):  # only in the first stage, which has the whole form
+            return checked(form, answer, monitor)
+        stages.reduce(answer, accepting_checker(leading, answer, monitor))
+    last = solve(stages.rest)
+    if isinstance(last, Obstruction):
+        raise CertificateError("the edges that the leading bits leave free have no factor")
+    return stages.lifted(last)
 
 
 def _draw_until_proved(

@@ -17,6 +17,7 @@ from fcore.model.drawable import Drawable
 from fcore.model.errors import InputError
 from fcore.model.frames import to_frame
 from fcore.model.graph import Graph
+from fcore.model.grid import Grid
 from fcore.model.gsp import GspStructure
 from fcore.model.values import unpacked
 
@@ -53,6 +54,7 @@ class GspTree(Drawable):
     error_bound: float
     _structure: GspStructure
     _units: Units
+    _grid: Grid | None = None
 
     def distance(self, vertex: Hashable) -> int | float:
         """The weight of the shortest simple path to a vertex, or ``math.inf`` if there is none."""

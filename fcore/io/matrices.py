@@ -51,7 +51,7 @@ def matrix_graph(
 def _dense_sides(source: Source, matrix: Any, rows: Labels, columns: Labels) -> Graph:
     """Stays a matrix, which takes less room than its edges and is solved faster."""
     try:
-        return Graph._on(MatrixEdges.read(matrix), (rows, columns))
+        return Graph._on(MatrixEdges.read(matrix).exact(), (rows, columns))
     except InputError as error:
         raise source.error(str(error)) from None
 

@@ -10,12 +10,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from fcore.model.amounts import as_reals, has_fraction, is_whole, read_amounts
 from fcore.model.arrays import Int32s, Int64s
 from fcore.model.errors import InputError, LimitError
 from fcore.model.standard import MAX_EDGES, MAX_TOTAL_DEGREE
 from fcore.model.values import (
     UNLIMITED,
     Place,
+    as_fraction,
     frozen,
     numeric_array,
     real_numbers,
@@ -93,7 +95,8 @@ def read_costs(
             f"the cost of {arc_name(int(arcs[piece]))} is not convex: its marginal cost falls "
             f"from {costs[piece]} to {costs[piece + 1]}"
         )
-    spans = whole_numbers(lengths, len(arcs), "length", place, unlimited=True)
+    read = read_amounts if has_fraction(numeric_array(lengths, "length")) else whole_numbers
+    spans = read(lengths, len(arcs), "length", place, unlimited=True)
     return costs, frozen(arcs), frozen(_stops(spans, arcs, first, place))
 
 
@@ -137,10 +140,14 @@ def _check_piece_count(count: int) -> None:
 
 def _stops(lengths: Int64s, arcs: Int32s, first: Int64s, place: Place) -> Int64s:
     """The running sum of the lengths along each arc."""
-    endless = lengths == UNLIMITED
+    endless = as_reals(lengths) == math.inf
     early = np.flatnonzero(endless[:-1] & (arcs[1:] == arcs[:-1]))
     if len(early):
         raise InputError(f"length at {place(int(early[0]))} is infinite, but is not the last")
+    if not is_whole(lengths):  # summed exactly, so that decimals stay decimals
+        exact = np.array(list(map(as_fraction, np.where(endless, 0, lengths))), object)
+        sums = np.cumsum(exact)
+        return np.where(endless, math.inf, sums - (sums - exact)[first][arcs])
     finite = np.where(endless, 0, lengths).astype(np.uint64)
     too_long = np.bincount(arcs, finite.astype(np.float64)) > MAX_TOTAL_DEGREE
     if too_long.any():

@@ -48,7 +48,7 @@ class InfeasibleError(FcoreError, Drawable):
         *,
         witness: Any = None,
         vertices: Iterable[Hashable] = (),
-        shortfall: int = 0,
+        shortfall: float = 0,
     ) -> None:
         super().__init__(message)
         self.witness = witness

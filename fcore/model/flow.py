@@ -7,11 +7,13 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fcore.model.arrays import Bools, Int64s, Integers
 from fcore.model.drawable import Drawable
 from fcore.model.errors import InputError
 from fcore.model.frames import to_frame
+from fcore.model.grid import Grid
 from fcore.model.network import FlowProblem
 from fcore.model.standard import Optimum
 
@@ -33,7 +35,7 @@ class Cut:
     vertices: list[Any]
     reverse_arc_ids: Int64s  # only those with a positive lower bound
     reverse_vertices: list[Any]
-    capacity: int
+    capacity: int | float
 
     def __repr__(self) -> str:
         return (
@@ -56,6 +58,10 @@ class FlowCertificate:
     source_side: Bools | None = None
     optima: tuple[Optimum, ...] = ()
     unit: Fraction = Fraction(1)
+    grid: Grid | None = None  # of the costs, unless it is the first
+    # For fractional amounts, the proof is about the flow that has so many whole steps on each arc.
+    step: Fraction | None = None
+    steps: Int64s | None = None
 
     def __repr__(self) -> str:
         if self.potentials is None:
@@ -69,12 +75,13 @@ class Flow(Drawable):
 
     ``value`` is the net flow out of the source, or else the sum of the positive supplies.
     ``flows`` has one entry per arc. ``cut`` is a minimum cut, for a maximum flow in a directed
-    network. No flow of the same value costs less than ``cost - error_bound``.
+    network. No flow of the same value costs less than ``cost - error_bound``. If any amount in
+    the network is fractional, the figures are floats.
     """
 
-    value: int
+    value: int | float
     cost: int | float
-    flows: Int64s
+    flows: NDArray[Any]
     certificate: FlowCertificate
     cut: Cut | None = None
     method: str = ""

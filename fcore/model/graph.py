@@ -44,7 +44,8 @@ class Graph(GraphInternals):
         Pairs of hashable labels, or an integer array of shape (m, 2). Loops and parallel edges
         are ordinary edges.
     weights
-        One finite number per edge; 1 if left out.
+        One finite number per edge; 1 if left out. Integers of any size, Fractions and Decimals
+        are solved exactly.
     capacity
         How often an edge may be chosen: a number or one per edge, ``math.inf`` for no limit.
     vertices
@@ -72,10 +73,11 @@ class Graph(GraphInternals):
         else:
             ends, self._labels = number_ends(edges, vertices)
         # The ends come first, so that an error in the weights can name its edge.
-        self._store = listed = ListedEdges(ends, constant(1, len(ends)))
+        self._store = ListedEdges(ends, constant(1, len(ends)))
         if weights is not None:
             weights = by_edge(weights, edges, ends, self._labels, "weights", not bipartite)
-            listed.weights = real_numbers(weights, len(ends), "weights", self._edge_name)
+            weights = real_numbers(weights, len(ends), "weights", self._edge_name)
+            self._store = ListedEdges(ends, weights)
         if capacity is not None:
             capacity = by_edge(capacity, edges, ends, self._labels, "capacity", not bipartite)
             self._capacity = whole_numbers(
@@ -170,7 +172,7 @@ class Graph(GraphInternals):
         matrix = without_missing(A, missing)
         if not is_sparse(matrix):
             store = MatrixEdges.read(matrix)
-            return Graph._on(store, side_labels(A, store.values.shape, labels))
+            return Graph._on(store.exact(), side_labels(A, store.values.shape, labels))
         shape, ends, weights = matrix_entries(matrix)
         ends[:, 1] += shape[0]
         return Graph._of(ends, weights, side_labels(A, shape, labels))
@@ -204,7 +206,7 @@ class Graph(GraphInternals):
 
     @property
     def weights(self) -> NDArray[Any]:
-        """The weight of each edge, as a read-only int64 or float64 array."""
+        """The weight of each edge, as a read-only array of int64, Python ints or float64."""
         return self._weights
 
     @property

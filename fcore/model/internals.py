@@ -71,6 +71,12 @@ class GraphInternals:
         """Likewise their weights, which may be one repeated number."""
         return self._store.weights
 
+    @property
+    def _exact_weights(self) -> NDArray[Any]:
+        """The same, but as Fractions if they were given so."""
+        fractions = self._store.fractions
+        return self._store.weights if fractions is None else fractions
+
     def _ends_of(self, edge_ids: NDArray[Any]) -> Int32s:
         return self._store.ends_of(edge_ids)
 
@@ -94,7 +100,10 @@ class Pieces(NamedTuple):
 
 
 class NetworkInternals:
-    """All arrays are read-only, and any bound may be one repeated number."""
+    """All arrays are read-only, and any bound may be one repeated number.
+
+    Amounts may be fractional, as in amounts.py, until reductions/flows/steps.py has counted them.
+    """
 
     _ends: Int32s  # (m, 2) vertex numbers
     _labels: Labels
@@ -103,7 +112,7 @@ class NetworkInternals:
     _lower: Int64s
     _vertex_capacity: Int64s
     _vertex_lower: Int64s
-    _cost: NDArray[Any]  # int64 or finite float64, one per piece
+    _cost: NDArray[Any]  # values.exact_numbers, one per piece
     _piece_arcs: Int32s | None  # None if each arc is one piece
     _piece_stops: Int64s | None
     _source: int | None

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from fcore.model.arrays import Bools, Int32s
 from fcore.model.errors import InputError
 from fcore.model.labels import check_counts, is_label
-from fcore.model.values import as_int64_or_float64, numeric_array
+from fcore.model.values import as_int64_or_float64, exact_numbers, numeric_array
 
 # Mirrored float entries may differ by this many roundings, as those of numpy.corrcoef do.
 SYMMETRY_ROUNDINGS = 16
@@ -116,7 +116,7 @@ def symmetric_entries(matrix: Any, loops: bool) -> Entries:
 
 
 def dense_values(matrix: Any, diagonal: bool = True) -> tuple[NDArray[Any], Bools]:
-    """A new int64 or float64 array of the entries, and which of them are edges."""
+    """A new array of the entries as `exact_numbers`, and which of them are edges."""
     masked = isinstance(matrix, np.ma.MaskedArray)
     array = numeric_array(matrix.filled(0) if masked else matrix, "the matrix")
     _require_two_axes(array.shape)
@@ -129,7 +129,7 @@ def dense_values(matrix: Any, diagonal: bool = True) -> tuple[NDArray[Any], Bool
         present &= ~np.array(infinite, bool).reshape(array.shape)
         array = np.where(present, array, 0)
     width = array.shape[1]
-    values = as_int64_or_float64(array, lambda at: f"matrix entry {divmod(at, width)}")
+    values = exact_numbers(array, lambda at: f"matrix entry {divmod(at, width)}")
     if values.dtype.kind == "f" and not (finite := np.isfinite(values)).all():
         undefined = np.isnan(values) & present
         if undefined.any():

@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from fcore.model.amounts import Amounts, as_reals, is_whole, read_amounts
 from fcore.model.arrays import Int64s
 from fcore.model.attributes import edge_values, warn_of_unused_numbers
 from fcore.model.costs import ConvexCost, read_costs
-from fcore.model.errors import InputError, LimitError
+from fcore.model.errors import InputError
 from fcore.model.frames import by_edge, by_vertex, edge_columns, lined_up, square_labels
 from fcore.model.graph import is_networkx, node_coordinates
 from fcore.model.internals import NetworkInternals
@@ -24,18 +25,20 @@ from fcore.model.matrices import arc_entries
 from fcore.model.values import (
     UNLIMITED,
     Place,
+    as_floats,
     frozen,
     numeric_array,
     packed,
     repeated,
     unpacked,
-    whole_numbers,
 )
 
 PerArc: TypeAlias = "ArrayLike | Iterable[float]"
 PerVertex: TypeAlias = "ArrayLike | Iterable[float] | Mapping[Any, float]"
 
 OUT, IN = 1, -1
+# The attributes of a Network that hold amounts, beside its supply.
+BOUNDS = ("_piece_stops", "_capacity", "_lower", "_vertex_capacity", "_vertex_lower")
 
 
 class Network(NetworkInternals):
@@ -46,7 +49,8 @@ class Network(NetworkInternals):
     arcs
         (tail, head) pairs of hashable labels, or an integer array of shape (m, 2).
     capacity, lower
-        Bounds on the flow of an arc: one whole number, or one per arc. ``math.inf`` is no limit.
+        Bounds on the flow of an arc: one number, or one per arc. ``math.inf`` is no limit. These
+        and all other amounts may be fractional, unless the network has ``signs``.
     cost
         The cost of a unit of flow: a number or a `convex` cost, or one of those per arc.
     vertex_capacity, vertex_lower
@@ -86,12 +90,15 @@ class Network(NetworkInternals):
             for name, values in (("capacity", capacity), ("cost", cost), ("lower", lower))
         )
         self._signs = None if signs is None else self._read_signs(signs)
-        self._capacity = _units(capacity, count, "capacity", self._arc_name, unlimited=True)
-        self._lower = _units(lower, count, "lower", self._arc_name)
+        self._capacity = read_amounts(capacity, count, "capacity", self._arc_name, unlimited=True)
+        self._lower = read_amounts(lower, count, "lower", self._arc_name)
         self._cost, self._piece_arcs, self._piece_stops = read_costs(cost, count, self._arc_name)
         if self._piece_arcs is not None and self._piece_stops is not None:
             last = np.cumsum(np.bincount(self._piece_arcs, minlength=count)) - 1
-            self._capacity = frozen(np.minimum(self._capacity, self._piece_stops[last]))
+            limits = self._capacity, self._piece_stops[last]
+            self._capacity = frozen(
+                np.minimum(*(limits if all(map(is_whole, limits)) else map(as_reals, limits)))
+            )
         self._vertex_capacity = self._per_vertex(
             vertex_capacity, "vertex_capacity", math.inf, unlimited=True
         )
@@ -100,6 +107,9 @@ class Network(NetworkInternals):
         _check_order(self._vertex_lower, self._vertex_capacity, self._vertex_name)
         check_counts(2 * self.vertex_count, len(self._cost) + self.vertex_count)
         self._source, self._sink, self._supply = self._read_question(source, sink, supply)
+        if signs is not None:
+            for name in BOUNDS:
+                self._require_whole(name[1:], getattr(self, name))
 
     @staticmethod
     def from_frame(
@@ -198,7 +208,7 @@ class Network(NetworkInternals):
         arcs, nodes = list(G.edges(data=True)), list(G)
         warn_of_unused_numbers(arcs, weight, capacity, "Network")
         demands = [demand for _, demand in G.nodes(data="demand", default=0)]
-        demand = _units(
+        demand = read_amounts(
             demands, len(nodes), "demand", lambda v: f"vertex {nodes[v]!r}", signed=True
         )
         network = Network(
@@ -247,9 +257,9 @@ class Network(NetworkInternals):
         return None if self._sink is None else self._labels[self._sink]
 
     @property
-    def supply(self) -> Int64s | None:
+    def supply(self) -> NDArray[Any] | None:
         """The network's own supply at each vertex, or None."""
-        return self._supply
+        return None if self._supply is None else as_floats(self._supply)
 
     def _read_signs(self, signs: ArrayLike) -> NDArray[np.int8]:
         array = numeric_array(signs, "signs")
@@ -272,7 +282,19 @@ class Network(NetworkInternals):
             for label, value in values.items():
                 entries[self._vertex(label, name)] = value
             values = entries
-        return _units(values, self.vertex_count, name, self._vertex_name, **kinds)
+        return read_amounts(values, self.vertex_count, name, self._vertex_name, **kinds)
+
+    def _require_whole(self, name: str, amounts: Amounts | None) -> None:
+        if self._signs is None or amounts is None or is_whole(amounts):
+            return
+        at = next(at for at, amount in enumerate(amounts) if amount < math.inf and amount % 1)
+        place = self._vertex_name if name.startswith(("vertex", "supply")) else self._arc_name
+        if name == "piece_stops" and self._piece_arcs is not None:
+            name, at = "a length", int(self._piece_arcs[at])
+        raise InputError(
+            f"{name} at {place(at)} is not a whole number. A bidirected network takes only whole "
+            "amounts, since its best flow in whole units is not its best flow in fractions"
+        )
 
     def _vertex(self, label: Any, name: str) -> int:
         vertex = self._labels._find(label)
@@ -286,7 +308,9 @@ class Network(NetworkInternals):
         if source is None and sink is None:
             if supply is None:
                 return None, None, None
-            return None, None, self._per_vertex(supply, "supply", 0, signed=True)
+            amounts = self._per_vertex(supply, "supply", 0, signed=True)
+            self._require_whole("supply", amounts)
+            return None, None, amounts
         if supply is not None:
             raise InputError("give either source and sink, or supply, but not both")
         if source is None or sink is None:
@@ -326,7 +350,9 @@ class FlowProblem:
     network: Network
     source: int | None
     sink: int | None
-    given_supply: Int64s | None
+    given_supply: Amounts | None
+    # If set, these whole amounts stand for fractional ones, which are so many steps each.
+    step: Fraction | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(unpacked(state))
@@ -349,6 +375,15 @@ class FlowProblem:
         """The source and the sink, or nothing."""
         return [] if self.source is None or self.sink is None else [self.source, self.sink]
 
+    @property
+    def fractional(self) -> bool:
+        amounts = self.given_supply, *(getattr(self.network, name) for name in BOUNDS)
+        return not all(each is None or is_whole(each) for each in amounts)
+
+    def stated(self, amount: int) -> Any:
+        """A whole amount in the caller's terms."""
+        return amount if self.step is None else float(amount * self.step)
+
     def vertex_bounds(self) -> tuple[Int64s, Int64s]:
         """The lower and upper bound of each vertex; the terminals have none."""
         lower, upper = self.network._vertex_lower.copy(), self.network._vertex_capacity.copy()
@@ -360,33 +395,8 @@ def _zeros(count: int) -> Int64s:
     return repeated(np.zeros((), np.int64), count)
 
 
-def _units(values: Any, count: int, name: str, place: Place, **kinds: bool) -> Int64s:
-    """Amounts of flow. Only infinity itself stands for no limit."""
-    if type(values) is float and values == math.inf and kinds.get("unlimited"):
-        return repeated(np.array(UNLIMITED, np.int64), count)
-    given = values if isinstance(values, np.ndarray | int) else numeric_array(values, name)
-    try:
-        numbers = whole_numbers(given, count, name, place, **kinds)
-    except InputError as error:
-        if not re.search(r"\d('\))?, not a whole number$", str(error)):
-            raise
-        raise InputError(
-            f"{error}; flows are counted in whole units, so scale all capacities, lower bounds "
-            "and supplies by one factor, such as 1000, and divide the flows by it"
-        ) from None
-    endless = numbers == UNLIMITED
-    if endless.any():
-        huge = endless & (np.asarray(given) != math.inf)
-        if huge.any():
-            raise LimitError(
-                f"{name} at {place(int(np.argmax(huge)))} is beyond the limit of 2**61; "
-                "use math.inf for no limit"
-            )
-    return numbers
-
-
 def _check_order(lower: Int64s, upper: Int64s, place: Place) -> None:
-    crossed = lower > upper
+    crossed = lower > (upper if is_whole(lower) else as_reals(upper))
     if crossed.any():
         at = int(np.argmax(crossed))
         raise InputError(

@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from fcore.model.arrays import Int32s, Int64s
+from fcore.model.arrays import Floats, Int32s, Int64s
 from fcore.model.drawable import Drawable
 from fcore.model.edges.listed import ChosenEdges
 from fcore.model.frames import to_frame
 from fcore.model.graph import Graph
+from fcore.model.grid import Grid
 from fcore.model.standard import Duals
 
 
@@ -25,6 +26,7 @@ class Certificate:
 
     duals: Duals | None
     size_duals: Duals | None = None
+    grid: Grid | None = None  # of the weights, unless it is the first
 
 
 @dataclass(frozen=True, eq=False)
@@ -177,3 +179,18 @@ class Solution(Drawable):
         chosen = ChosenEdges(ids, graph._ends_of(ids), graph._weights_of(ids))
         excerpt = Graph._on(chosen, graph._sides or graph._labels, coordinates=graph._coordinates)
         return {**vars(self), "_graph": excerpt}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Plan(Solution):
+    """A solution of `optimal_transport`, whose ``counts`` are masses.
+
+    Its certificate is that of the problem in whole steps of mass.
+    """
+
+    potentials: tuple[Floats, Floats] = field(kw_only=True)
+
+    def __repr__(self) -> str:
+        error = f", error_bound={self.error_bound:.2g}" if self.error_bound else ""
+        edges = len(self.edge_ids)
+        return f"Solution(weight={self.weight!r}, edges={edges}, method={self.method!r}{error})"

@@ -26,7 +26,7 @@ class StandardForm:
     """
 
     ends: Int32s  # (m, 2)
-    weights: Integers  # (m,), at most MAX_WEIGHT in size
+    weights: Integers  # (m,), at most MAX_WEIGHT in size by the time an engine sees them
     capacity: Int64s  # (m,), 0 allowed
     degree: Int64s  # (n,), 0 allowed
     # If given, every edge joins a False vertex to a True one.
@@ -66,6 +66,9 @@ class Duals:
     z: Integers  # (blossoms,), never negative
     flagged_ends: Int64s  # ascending values of 2 * edge + side, side being a column of `ends`
     scale: int = 1  # 1, 2 or 4
+    # For wide weights, the optimum of each stage of certify/stages.py. The other fields then
+    # refer to the form that remains after the last.
+    stages: tuple[Optimum, ...] = ()
 
 
 def vertex_duals(y: Integers, scale: int = 1) -> Duals:

@@ -12,7 +12,7 @@ from dataclasses import is_dataclass
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
-from numbers import Integral, Real
+from numbers import Integral, Rational, Real
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -21,6 +21,7 @@ from numpy.typing import NDArray
 from fcore.model.arrays import Int64s
 from fcore.model.errors import InputError, LimitError
 from fcore.model.standard import MAX_TOTAL_DEGREE
+from fcore.model.wide import MAX_WEIGHT_BITS
 
 # Stands for an infinite capacity or degree in an int64 array.
 UNLIMITED = 2**63 - 1
@@ -32,6 +33,8 @@ _OWN_DTYPES = (np.dtype(np.int64), np.dtype(np.float64))
 
 def repeated(value: NDArray[Any], count: int) -> NDArray[Any]:
     """A read-only array of ``count`` entries that all share the memory of one 0-d array."""
+    if value.dtype == object:
+        return np.broadcast_to(value, count)
     return frozen(np.ndarray((count,), value.dtype, value, 0, (0,)))
 
 
@@ -83,12 +86,12 @@ def _restored(value: Any) -> Any:
 
 
 def real_numbers(values: Any, count: int, name: str, place: Place) -> NDArray[Any]:
-    """``count`` finite numbers as a new read-only int64 or float64 array; one number repeats."""
+    """``count`` finite numbers as a new read-only array of `exact_numbers`; one number repeats."""
     if type(values) is np.ndarray and values.shape == (count,) and values.dtype in _OWN_DTYPES:
         numbers = values.copy()
     else:
         array = _shaped(values, count, name, place)
-        numbers = as_int64_or_float64(array, _locator(array, name, place))
+        numbers = exact_numbers(array, _locator(array, name, place))
     if numbers.dtype.kind == "f" and np.count_nonzero(np.isfinite(numbers)) < numbers.size:
         where = _locator(numbers, name, place)
         position = int(np.argmin(np.isfinite(numbers)))
@@ -160,6 +163,14 @@ def numeric_array(values: Any, name: str) -> NDArray[Any]:
         values = list(values)
     if isinstance(values, Mapping | set | frozenset):
         raise InputError(f"{name} must be a number or a sequence, not a {type(values).__name__}")
+    if (
+        type(values) is list
+        and values
+        and type(values[0]) is int
+        and abs(values[0]) >> 64
+        and set(map(type, values)) == {int}
+    ):
+        return np.fromiter(values, object, len(values))  # several times quicker than NumPy's guess
     try:
         array = np.asarray(values)
     except (ValueError, TypeError) as error:
@@ -174,6 +185,87 @@ def numeric_array(values: Any, name: str) -> NDArray[Any]:
     if kind not in "biufO":
         raise InputError(f"{name} must hold real numbers, not {array.dtype}")
     return array
+
+
+def exact_numbers(array: NDArray[Any], where: Place) -> NDArray[Any]:
+    """A C-ordered copy that loses nothing: int64, float64, all Python ints, or all Fractions.
+
+    Fractions whose common denominator is longer than a weight may be become floats after all.
+    """
+    if array.dtype.kind == "u" and array.size and int(array.max()) >= 2**63:
+        return array.astype(object, order="C")
+    if array.dtype != object:
+        return as_int64_or_float64(array, where)
+    values = array.ravel().tolist()
+    kinds = set(map(type, values))
+    if all(issubclass(kind, Integral | np.bool_) for kind in kinds):
+        return _integers(values if kinds <= {int} else list(map(int, values)), where).reshape(
+            array.shape
+        )
+    for position, value in enumerate(values):
+        if not isinstance(value, Real | Decimal | np.bool_):
+            raise InputError(f"{where(position)} is {value!r}, not a number")
+        if isinstance(value, int | Fraction) and abs(int(value)) > sys.float_info.max:
+            raise InputError(
+                f"{where(position)} is outside the range of float64, in which totals are given "
+                "unless all entries are integers"
+            )
+    floats = np.array(values, np.float64)
+    floatable = (
+        isinstance(value, float | np.floating | np.bool_)
+        or (isinstance(value, Integral) and float(value) == int(value))
+        for value in values
+    )
+    if all(floatable) or not np.isfinite(floats).all():
+        return floats.reshape(array.shape)
+    fractions = list(map(as_fraction, values))
+    exact = common_denominator(fractions) is not None
+    return (np.array(fractions, object) if exact else floats).reshape(array.shape)
+
+
+def _integers(values: list[int], where: Place) -> NDArray[Any]:
+    try:
+        return np.array(values, np.int64)
+    except OverflowError:
+        pass
+    if max(map(int.bit_length, values)) > MAX_WEIGHT_BITS:
+        position = next(i for i, value in enumerate(values) if abs(value) >> MAX_WEIGHT_BITS)
+        raise LimitError(
+            f"{where(position)} has {values[position].bit_length()} bits; the limit is "
+            f"{MAX_WEIGHT_BITS}"
+        )
+    return np.fromiter(values, object, len(values))
+
+
+def is_rational(values: NDArray[Any]) -> bool:
+    """Whether `exact_numbers` gave Fractions."""
+    return values.dtype == object and values.size > 0 and type(values.flat[0]) is Fraction
+
+
+def as_floats(values: NDArray[Any]) -> NDArray[Any]:
+    """Fractions as callers see them again; any other numbers as they are."""
+    return frozen(values.astype(np.float64)) if is_rational(values) else values
+
+
+def as_fraction(value: Any) -> Fraction:
+    """A float of up to 15 digits stands for the decimal that it was written as."""
+    if isinstance(value, Integral | np.bool_):
+        return Fraction(int(value))
+    if isinstance(value, Decimal) and value and value.adjusted() < -MAX_WEIGHT_BITS:
+        return Fraction(1, 2 << MAX_WEIGHT_BITS)  # as far out of reach, and quick to make
+    if isinstance(value, Rational | Decimal):
+        return Fraction(value)
+    short = f"{float(value):.15g}"
+    return Fraction(short if float(short) == float(value) else float(value))
+
+
+def common_denominator(fractions: list[Fraction]) -> int | None:
+    """None if it is longer than a weight may be."""
+    common = 1
+    for denominator in {fraction.denominator for fraction in fractions}:
+        if (common := math.lcm(common, denominator)) >> MAX_WEIGHT_BITS:
+            return None
+    return common
 
 
 def as_int64_or_float64(array: NDArray[Any], where: Place) -> NDArray[Any]:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from decimal import Decimal
+from fractions import Fraction
 from itertools import chain, repeat
 from typing import Any
 
@@ -11,6 +13,8 @@ import numpy as np
 
 from fcore.model.arrays import Int32s
 from fcore.model.errors import InputError, LimitError
+from fcore.model.flow import Flow
+from fcore.reductions.flows.steps import measures
 
 
 class BackendGraph:
@@ -58,6 +62,22 @@ def adjacent_pairs(rows: Sequence[Mapping[Any, Any]], nodes: Iterable[Any]) -> I
 def adjacent_values(rows: Sequence[Mapping[Any, Any]], name: Hashable, default: Any) -> list[Any]:
     """An edge attribute, in the order of `adjacent_pairs`."""
     return [data.get(name, default) for row in rows for data in row.values()]
+
+
+def exact_kind(numbers: Iterable[Any]) -> type | None:
+    """Fraction or Decimal, if some of the numbers are."""
+    kinds = set(map(type, numbers))
+    return next((kind for kind in (Fraction, Decimal) if kind in kinds), None)
+
+
+def amounts_of(flow: Flow, kind: type | None, arcs: Any = slice(None)) -> list[Any]:
+    """The flow on each arc, as the exact kind of number that networkx would compute with."""
+    step, steps = flow.certificate.step, flow.certificate.steps
+    if kind is None or step is None or steps is None:
+        return list(flow.flows[arcs].tolist())
+    if not flow._problem or not all(each.exact for each in measures(flow._problem)):
+        raise NotImplementedError("fcore cannot count these amounts exactly in 64 bits")
+    return [kind(count * step.numerator) / step.denominator for count in steps[arcs].tolist()]
 
 
 @contextmanager

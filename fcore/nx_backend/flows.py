@@ -4,12 +4,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable
+from operator import mul
 from typing import Any
 
 import networkx as nx
 
 from fcore import Flow, FlowSolver, InfeasibleError, Network, UnboundedError
-from fcore.nx_backend.conversion import convert_to_nx, declining, numbered_ends
+from fcore.nx_backend.conversion import (
+    amounts_of,
+    convert_to_nx,
+    declining,
+    exact_kind,
+    numbered_ends,
+)
 from fcore.nx_backend.maximum_flows import check_terminals
 
 FlowDict = dict[Any, dict[Any, Any]]
@@ -23,7 +30,7 @@ def network_simplex(
 ) -> tuple[float, FlowDict]:
     arcs = _Arcs(G, capacity, weight)
     flow = arcs.meet(arcs.demands(demand))
-    return flow.cost, arcs.flow_dict(flow)
+    return arcs.total_cost(flow), arcs.flow_dict(flow)
 
 
 def min_cost_flow(
@@ -42,7 +49,7 @@ def min_cost_flow_cost(
     weight: Hashable = "weight",
 ) -> float:
     arcs = _Arcs(G, capacity, weight)
-    return arcs.meet(arcs.demands(demand)).cost
+    return arcs.total_cost(arcs.meet(arcs.demands(demand)))
 
 
 def max_flow_min_cost(
@@ -87,7 +94,10 @@ class _Arcs:
         for arc, cost in zip(self.arcs, self.cost, strict=True):
             if abs(cost) == math.inf:
                 raise nx.NetworkXError(f"edge {arc[:-1]!r} has infinite weight")
-        if sum(question.get("supply", ())) != 0:
+        supply = question.get("supply", ())
+        self.kind = exact_kind([*self.capacity, *supply])
+        # fcore allows for the rounding of floats, where networkx would refuse 0.1 + 0.2 - 0.3.
+        if abs(sum(supply)) > 1e-9 * sum(abs(x) for x in supply if isinstance(x, float)):
             raise nx.NetworkXUnfeasible("total node demand is not zero")
         for arc, capacity in zip(self.arcs, self.capacity, strict=True):
             if capacity < 0:
@@ -109,9 +119,14 @@ class _Arcs:
                 else "Infinite capacity path, flow unbounded above."
             ) from error
 
+    def total_cost(self, flow: Flow) -> Any:
+        if not (self.kind or exact_kind(self.cost)):
+            return flow.cost
+        return sum(map(mul, self.cost, amounts_of(flow, self.kind)))
+
     def flow_dict(self, flow: Flow) -> FlowDict:
         flows: FlowDict = {node: {} for node in self.graph}
-        amounts = zip(self.arcs, flow.flows.tolist(), strict=True)
+        amounts = zip(self.arcs, amounts_of(flow, self.kind), strict=True)
         if self.graph.is_multigraph():
             for (tail, head, key, _), amount in amounts:
                 flows[tail].setdefault(head, {})[key] = amount

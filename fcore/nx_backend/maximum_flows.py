@@ -11,7 +11,14 @@ import numpy as np
 from networkx.algorithms import flow as nx_flow
 
 from fcore import FlowSolver, Network, UnboundedError
-from fcore.nx_backend.conversion import adjacent_pairs, adjacent_values, convert_to_nx, declining
+from fcore.nx_backend.conversion import (
+    adjacent_pairs,
+    adjacent_values,
+    amounts_of,
+    convert_to_nx,
+    declining,
+    exact_kind,
+)
 
 # These only choose how the same answer is found. A caller's own function may do anything.
 _STOCK_FUNCTIONS = (
@@ -101,6 +108,7 @@ class _MaximumFlow:
         given = adjacent_values(self.rows, capacity, math.inf)
         limits = [limit if limit > 0 else 0 for limit in given]
         self.number = float if any(isinstance(x, float) and x < math.inf for x in limits) else None
+        self.kind = None if self.number else exact_kind(limits)
         try:
             with declining():
                 network = Network(self.ends[:, ::-1], capacity=limits, vertices=len(self.nodes))
@@ -110,6 +118,10 @@ class _MaximumFlow:
             raise nx.NetworkXUnbounded("Infinite capacity path, flow unbounded above.") from error
 
     def value(self) -> Any:
+        if self.kind:
+            assert self.flow.cut is not None
+            amounts = amounts_of(self.flow, self.kind)
+            return sum(amounts[arc] for arc in self.flow.cut.arc_ids.tolist())
         return self.number(self.flow.value) if self.number else self.flow.value
 
     def partition(self) -> tuple[set[Any], set[Any]]:
@@ -122,7 +134,7 @@ class _MaximumFlow:
         rows = zip(self.nodes, self.rows, strict=True)
         flows: dict[Any, dict[Any, Any]] = {node: dict.fromkeys(row, 0) for node, row in rows}
         used = np.flatnonzero((self.flow.flows != 0) & (self.ends[:, 0] != self.ends[:, 1]))
-        amounts = self.flow.flows[used].tolist()
+        amounts = amounts_of(self.flow, self.kind, used)
         for (first, second), amount in zip(self.ends[used].tolist(), amounts, strict=True):
             tail, head = self.nodes[first], self.nodes[second]
             amount = self.number(amount) if self.number else amount

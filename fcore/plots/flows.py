@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from fcore.model.amounts import rough
 from fcore.model.errors import InfeasibleError, InputError
 from fcore.model.flow import Flow
 from fcore.model.network import Network
@@ -43,13 +44,17 @@ def plot_flow(flow: Flow, path: Any = None, *, ax: Any = None, positions: Any = 
     ):
         canvas.edges(arcs, colour, widths[arcs], name)
         canvas.arrows(arcs, colour)
-    amounts = zip(flows[used].tolist(), network._capacity[used].tolist(), strict=True)
-    canvas.edge_texts(used, (f"{x}" if most == UNLIMITED else f"{x}/{most}" for x, most in amounts))
+    limits = (rough(network._capacity) if problem.fractional else network._capacity)[used]
+    amounts = zip(flows[used].tolist(), limits.tolist(), strict=True)
+    canvas.edge_texts(
+        used,
+        (number(x) if most >= UNLIMITED else f"{number(x)}/{number(most)}" for x, most in amounts),
+    )
     canvas.vertices(balance == 0, INK)
     canvas.vertices(balance > 0, ORANGE, "sends", size=12, marker="s")
     canvas.vertices(balance < 0, INK, "receives", size=11, marker="D")
     canvas.vertex_texts(network.vertices)
-    return canvas.finish(f"A flow of value {flow.value} and cost {number(flow.cost)}")
+    return canvas.finish(f"A flow of value {number(flow.value)} and cost {number(flow.cost)}")
 
 
 def plot_network_refusal(network: Network, error: InfeasibleError, path: Any) -> Any:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fcore.model.arrays import Integers, narrowed
 from fcore.model.errors import CertificateError
@@ -23,3 +24,11 @@ def integers_in(record: Any, name: str) -> Integers:
     if not set(map(type, values)) <= {int}:
         raise CertificateError(f"the entry {name!r} must be a list of integers")
     return narrowed(np.array(values, object))
+
+
+def amounts_in(record: Any, name: str) -> NDArray[Any]:
+    """Integers, or all floats."""
+    values = entry(record, name, list)
+    if set(map(type, values)) != {float}:
+        return integers_in(record, name)
+    return np.array(values)

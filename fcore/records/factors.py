@@ -5,11 +5,14 @@ The way back checks only types and raises CertificateError; a solver's ``verify`
 
 from __future__ import annotations
 
+from dataclasses import asdict
 from typing import Any
 
+from fcore.model.errors import CertificateError
 from fcore.model.graph import Graph
+from fcore.model.grid import Grid
 from fcore.model.solution import Certificate, Solution
-from fcore.model.standard import Duals
+from fcore.model.standard import Duals, Optimum
 from fcore.records.entries import entry, integers_in
 
 _DUAL_ARRAYS = ("y", "parent", "z", "flagged_ends")
@@ -18,26 +21,64 @@ _DUAL_ARRAYS = ("y", "parent", "z", "flagged_ends")
 def duals_record(duals: Duals | None) -> dict[str, Any] | None:
     if duals is None:
         return None
-    return {"scale": duals.scale, **{name: getattr(duals, name).tolist() for name in _DUAL_ARRAYS}}
+    record = {
+        "scale": duals.scale,
+        **{name: getattr(duals, name).tolist() for name in _DUAL_ARRAYS},
+    }
+    return {**record, "stages": list(map(optimum_record, duals.stages))} if duals.stages else record
 
 
-def duals_from_record(record: Any) -> Duals | None:
+def duals_from_record(record: Any, is_stage: bool = False) -> Duals | None:
     if record is None:
         return None
     y, parent, z, flagged_ends = (integers_in(record, name) for name in _DUAL_ARRAYS)
-    return Duals(y, parent, z, flagged_ends, entry(record, "scale", int))
+    listed = entry(record, "stages", list) if "stages" in record else []
+    if listed and is_stage:
+        raise CertificateError("a stage cannot have stages")
+    stages = tuple(optimum_from_record(stage, is_stage=True) for stage in listed)
+    return Duals(y, parent, z, flagged_ends, entry(record, "scale", int), stages)
+
+
+def optimum_record(optimum: Optimum) -> dict[str, Any]:
+    return {
+        "edge_ids": optimum.edge_ids.tolist(),
+        "counts": optimum.counts.tolist(),
+        "duals": duals_record(optimum.duals),
+    }
+
+
+def optimum_from_record(record: Any, is_stage: bool = False) -> Optimum:
+    duals = duals_from_record(entry(record, "duals", dict), is_stage)
+    assert duals is not None
+    return Optimum(integers_in(record, "edge_ids"), integers_in(record, "counts"), duals)
+
+
+def grid_entry(grid: Grid | None) -> dict[str, Any]:
+    """What a certificate's record gains for a grid other than the first."""
+    return {} if grid is None else {"grid": asdict(grid)}
+
+
+def grid_in(record: Any) -> Grid | None:
+    if "grid" not in record:
+        return None
+    grid = entry(record, "grid", dict)
+    return Grid(
+        entry(grid, "kind", str), entry(grid, "exponent", int), entry(grid, "cap", int, float)
+    )
 
 
 def certificate_record(certificate: Certificate) -> dict[str, Any]:
     return {
         "duals": duals_record(certificate.duals),
         "size_duals": duals_record(certificate.size_duals),
+        **grid_entry(certificate.grid),
     }
 
 
 def certificate_from_record(record: Any) -> Certificate:
     parts = (entry(record, name, dict, type(None)) for name in ("duals", "size_duals"))
-    return Certificate(*map(duals_from_record, parts))
+    duals, size_duals = map(duals_from_record, parts)
+    return Certificate(duals, size_duals, grid_in(record))
 
 
 def solution_record(solution: Solution) -> dict[str, Any]:

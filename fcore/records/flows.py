@@ -8,9 +8,8 @@ from typing import Any
 from fcore.model.arrays import Integers
 from fcore.model.errors import CertificateError
 from fcore.model.flow import FlowCertificate
-from fcore.model.standard import Optimum
 from fcore.records.entries import entry, integers_in
-from fcore.records.factors import duals_from_record, duals_record
+from fcore.records.factors import grid_entry, grid_in, optimum_from_record, optimum_record
 
 
 def flow_certificate_record(certificate: FlowCertificate) -> dict[str, Any]:
@@ -20,27 +19,31 @@ def flow_certificate_record(certificate: FlowCertificate) -> dict[str, Any]:
         record["potentials"] = certificate.potentials.ravel().tolist()
     if certificate.source_side is not None:
         record["source_side"] = certificate.source_side.ravel().astype(int).tolist()
-    record["optima"] = [
-        {
-            "edge_ids": optimum.edge_ids.tolist(),
-            "counts": optimum.counts.tolist(),
-            "duals": duals_record(optimum.duals),
-        }
-        for optimum in certificate.optima
-    ]
-    return record
+    record["optima"] = list(map(optimum_record, certificate.optima))
+    if certificate.step is not None and certificate.steps is not None:
+        record["step"] = list(certificate.step.as_integer_ratio())
+        record["steps"] = certificate.steps.tolist()
+    return record | grid_entry(certificate.grid)
 
 
 def flow_certificate_from_record(record: Any) -> FlowCertificate:
-    unit = integers_in(record, "unit").tolist()
-    if len(unit) != 2 or min(unit) <= 0:
-        raise CertificateError("the entry 'unit' must be a positive numerator and denominator")
+    unit = _ratio(record, "unit")
     return FlowCertificate(
         _vertex_table(record, "potentials") if "potentials" in record else None,
         _vertex_table(record, "source_side") != 0 if "source_side" in record else None,
-        tuple(map(_optimum_from_record, entry(record, "optima", list))),
-        Fraction(*unit),
+        tuple(map(optimum_from_record, entry(record, "optima", list))),
+        unit,
+        grid_in(record),
+        _ratio(record, "step") if "step" in record else None,
+        integers_in(record, "steps") if "step" in record else None,
     )
+
+
+def _ratio(record: Any, name: str) -> Fraction:
+    parts = integers_in(record, name).tolist()
+    if len(parts) != 2 or min(parts) <= 0:
+        raise CertificateError(f"the entry {name!r} must be a positive numerator and denominator")
+    return Fraction(*parts)
 
 
 def _vertex_table(record: Any, name: str) -> Integers:
@@ -48,9 +51,3 @@ def _vertex_table(record: Any, name: str) -> Integers:
     if len(values) % 2:
         raise CertificateError(f"the entry {name!r} must have two integers for each vertex")
     return values.reshape(-1, 2)
-
-
-def _optimum_from_record(record: Any) -> Optimum:
-    duals = duals_from_record(entry(record, "duals", dict))
-    assert duals is not None
-    return Optimum(integers_in(record, "edge_ids"), integers_in(record, "counts"), duals)

@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 
 from fcore.certify.factor import integer_vector
-from fcore.certify.gsp import check_structure
 from fcore.gsp.tree import GspTree
 from fcore.model.errors import CertificateError
 from fcore.model.graph import Graph
 from fcore.model.gsp import GspStructure
 from fcore.records.entries import entry, integers_in
+from fcore.records.factors import grid_entry, grid_in
 from fcore.solvers.paths.solver import GspTreeSolver
 
 _SHAPE = ("exits", "starts", "children", "links")
@@ -30,7 +30,8 @@ def tree_record(tree: GspTree) -> dict[str, Any]:
         "distances": _distance_list(tree),
         "method": tree.method,
         "error_bound": tree.error_bound,
-        "certificate": {name: getattr(structure, name).tolist() for name in arrays},
+        "certificate": {name: getattr(structure, name).tolist() for name in arrays}
+        | grid_entry(tree._grid),
     }
 
 
@@ -49,9 +50,7 @@ def tree_from_record(graph: Graph, record: Any) -> GspTree:
         links,
         integers_in(proof, "levels"),
     )
-    solver = GspTreeSolver(graph)
-    check_structure(solver._signed, structure)
-    tree = solver._tree(structure, entry(record, "method", str))
+    tree = GspTreeSolver(graph)._proved(structure, grid_in(proof), entry(record, "method", str))
     for label, given, proved in zip(graph.vertices, claimed, _distance_list(tree), strict=True):
         if given != proved:
             raise CertificateError(f"the distance of {label!r} is {proved}, not {given!r}")

@@ -61,4 +61,4 @@ def test_malformed_arrays_are_rejected(name):
     values = getattr(structure, name)
     for wrong in values[1:], values.tolist(), values.astype(float), values[:, None], None:
         with pytest.raises(CertificateError):
-            check_structure(solver._signed, replace(structure, **{name: wrong}))
+            check_structure(solver._weighing.signed, replace(structure, **{name: wrong}))

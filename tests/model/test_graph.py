@@ -124,9 +124,7 @@ def test_other_labels_keep_their_order_of_appearance():
         ({"weights": [1, None]}, "edge 1 .* None"),
         ({"weights": [1, 1j]}, "real numbers"),
         ({"weights": np.ma.array([1, 2], mask=[0, 1])}, "edge 1 .* masked"),
-        ({"weights": np.array([1, 2**63], np.uint64)}, "edge 1 .* int64"),
-        ({"weights": [-1, 2**63]}, "edge 1 .* int64"),
-        ({"weights": [0.5, 2**60 + 1]}, "edge 1 .* rounded"),
+        ({"weights": [0.5, 2**1100]}, "edge 1 .* range of float64"),
         ({"capacity": [1, 1.5]}, "capacity at edge 1 .* 1.5, not a whole number"),
         ({"capacity": -1}, "capacity is -1"),
         ({"capacity": [NAN, 1]}, "edge 0 .* NaN"),
@@ -218,3 +216,8 @@ def test_pairs_cannot_be_replaced_and_lose_no_numbers(kind, name):
     assert getattr(built, name) == ((0, 1), (1, 2))
     with pytest.raises(InputError, match="mapping to numbers"):
         kind({(0, 1): 3, (1, 2): 4})
+
+
+def test_no_weight_is_rounded_on_the_way_in():
+    for weights in (np.array([1, 2**63], np.uint64), [-1, 2**63], [0.5, 2**60 + 1]):
+        assert Graph([(0, 1), (1, 2)], weights)._exact_weights.tolist() == list(weights)

@@ -13,7 +13,7 @@ ARCS = [("s", "a"), ("a", "t")]
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"capacity": [1, 0.5]}, r"capacity at arc 1 \('a', 't'\) is 0.5.*scale all capacities"),
+        ({"capacity": [1, -0.5]}, r"capacity at arc 1 \('a', 't'\) is -0.5"),
         ({"capacity": -1}, "capacity is -1"),
         ({"capacity": [1, 2, 3]}, "one number or 2 numbers"),
         ({"capacity": [1, math.nan]}, "arc 1 .* NaN"),
@@ -25,13 +25,13 @@ ARCS = [("s", "a"), ("a", "t")]
         ({"lower": 3, "cost": convex([1, 2])}, "arc 0 .* lower bound 3, above its capacity 2"),
         ({"vertex_lower": {"a": 2}, "vertex_capacity": 1}, "vertex 'a' has the lower bound 2"),
         ({"vertex_capacity": {"b": 1}}, "vertex_capacity names 'b'"),
-        ({"vertex_capacity": {"a": 1.5}}, "vertex 'a' is 1.5"),
+        ({"vertex_capacity": {"a": -1.5}}, "vertex 'a' is -1.5"),
         ({"cost": [1, convex([3, 2])]}, r"arc 1 \('a', 't'\) is not convex.*from 3 to 2"),
         ({"cost": convex([[1, 2], [2, 1]])}, "arc 1 .* not convex"),
         ({"cost": convex([[1, 2]])}, "1 rows does not fit 2 arcs"),
         ({"cost": [convex([1, 2])]}, "must have 2 entries"),
         ({"cost": [0, convex([1, 2], math.inf)]}, "arc 1 .* piece 0, is infinite"),
-        ({"cost": [0, convex([1, 2], [1, 0.5])]}, "arc 1 .* piece 1, is 0.5"),
+        ({"cost": [0, convex([1, 2], [1, -0.5])]}, "arc 1 .* piece 1, is -0.5"),
         ({"cost": [0, convex([1, math.nan])]}, "arc 1 .* piece 1, is NaN"),
         ({"signs": [(1, -1), (1, 0)]}, r"signs at arc 1 .* \(1, 0\)"),
         ({"signs": [1, -1]}, "signs must have shape"),
@@ -39,7 +39,7 @@ ARCS = [("s", "a"), ("a", "t")]
         ({"source": "s", "sink": "s"}, "must differ"),
         ({"source": "s", "sink": "z"}, "sink names 'z'"),
         ({"source": "s", "sink": "t", "supply": {}}, "not both"),
-        ({"supply": {"s": 0.5}}, "supply at vertex 's' is 0.5"),
+        ({"supply": {"s": math.nan}}, "supply at vertex 's' is NaN"),
     ],
 )
 def test_bad_input_is_named(options, message):

@@ -84,17 +84,17 @@ for heavy in [(0, 1), (1, 2)]:
 assert b"fcore" not in pickle.dumps(path)
 assert type(nx.k_factor(nx.complete_graph(5), 2, backend="fcore")) is nx.Graph
 
-half = nx.DiGraph([(0, 1, {"capacity": 0.5, "weight": -2}), (1, 0, {})])
+huge = nx.DiGraph([(0, 1, {"capacity": 2**70, "weight": -2}), (1, 0, {})])
 try:
-    nx.min_cost_flow_cost(half, backend="fcore")
+    nx.min_cost_flow_cost(huge, backend="fcore")
 except NotImplementedError:
     nx.config.backend_priority.algos = ["fcore"]
-    print(nx.min_cost_flow_cost(half))
+    print(nx.min_cost_flow_cost(huge))
 """
 
 
 def test_dispatch_is_lazy_never_stale_and_falls_back(run):
-    assert float(run("-c", DISPATCH)) == -1
+    assert float(run("-c", DISPATCH)) == -(2**71)
 
 
 AUTOMATIC = """

@@ -99,7 +99,7 @@ def test_a_bad_row_loses_no_other():
 def test_rows_that_are_not_plain_numbers_are_judged_one_by_one():
     solver = FFactorSolver(Graph(SQUARE), 1)
     batch = solver.solve_batch([[1, 2, 3, 4], [1, None, 3, 4], [2**70, 0, 0, 0]])
-    assert (batch.weights.tolist(), list(batch.errors)) == ([6, 0, 0], [1, 2])
+    assert (batch.weights.tolist(), list(batch.errors)) == ([6, 0, 2**70], [1])
     masked = np.ma.masked_equal([[1, 2, 3, 4], [9, 0, 0, 0]], 9)
     assert solver.solve_batch(masked).feasible.tolist() == [True, False]
 

@@ -295,9 +295,12 @@ def test_faults_reported_against_other_libraries(data, method, name):
     assert solver.solve(method=method).cost == answer["min_cost"]
 
 
+def test_reported_float_capacities(data):
+    solver, answer = from_report(data / "reports" / "nx4641_float_capacities.json")
+    assert solver.solve().cost == pytest.approx(answer["min_cost"], rel=1e-14)
+
+
 def test_reported_inputs_that_must_be_refused(data):
-    with pytest.raises(InputError, match=r"arc 0 .* not a whole number.* scale"):
-        from_report(data / "reports" / "nx4641_float_capacities.json")
     solver, _ = from_report(data / "reports" / "ortools3947_unbalanced.json")
     with pytest.raises(InfeasibleError, match="supplies add up to 2, but the demands to 1"):
         solver.solve()
@@ -315,12 +318,15 @@ def test_a_networkx_graph_is_taken_with_its_own_attributes(kind):
     assert (most.value, most.cost, most.flows.tolist()) == (6, 26, [4, 2, 4])
     with pytest.raises(InputError, match="undirected"):
         FlowSolver(graph.to_undirected())
-    with pytest.raises(InputError, match="give it to FlowSolver"):
+    with pytest.raises(InputError, match="from_networkx"):
         Network(graph)
 
 
-def test_only_a_fraction_gets_the_advice_to_scale():
-    for capacity, fraction in ((0.5, True), (Fraction(1, 2), True), (None, False), ("3", False)):
-        with pytest.raises(InputError) as caught:
+def test_a_capacity_must_be_a_number():
+    for capacity in (None, "3"):
+        with pytest.raises(InputError, match="capacity"):
             Network([(0, 1)], capacity=capacity)
-        assert ("scale" in str(caught.value)) == fraction
+    assert (
+        FlowSolver(Network([(0, 1)], capacity=Fraction(1, 2)), source=0, sink=1).solve().value
+        == 0.5
+    )

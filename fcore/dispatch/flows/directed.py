@@ -23,7 +23,7 @@ class Ray(NamedTuple):
 
 
 def solve_directed(
-    shipment: Transshipment, engine: FlowEngine, monitor: Monitor
+    shipment: Transshipment, engine: FlowEngine, monitor: Monitor, cycles_ruled_out: bool = False
 ) -> BestFlow | ViolatedCut | Ray:
     """A violated cut has both terminals or neither."""
     imbalance = int(shipment.supply.sum())
@@ -33,7 +33,11 @@ def solve_directed(
         )
     unlimited = shipment.capacity == UNLIMITED
     has_unlimited = bool(unlimited.any())
-    walk = _improving_walk(shipment, unlimited, engine, monitor) if has_unlimited else None
+    walk = None
+    if has_unlimited and shipment.terminals is not None:
+        walk = _path(shipment, unlimited, *shipment.terminals, monitor)
+    if has_unlimited and not (walk or cycles_ruled_out):
+        walk = negative_cycle(shipment, engine, monitor)
     answer: BestFlow | CheapestFlow | ViolatedCut
     if walk is not None:
         closed = shipment if shipment.terminals is None else shipment.merged()
@@ -76,15 +80,13 @@ def negative_cycle(
     return [arc, *back]
 
 
-def _improving_walk(
-    shipment: Transshipment, unlimited: Bools, engine: FlowEngine, monitor: Monitor
-) -> list[int] | None:
-    path = (
-        None
-        if shipment.terminals is None
-        else _path(shipment, unlimited, *shipment.terminals, monitor)
-    )
-    return path or negative_cycle(shipment, engine, monitor)
+def has_no_negative_cycle(shipment: Transshipment, engine: FlowEngine) -> bool:
+    """Whether potentials prove that no cycle of unlimited arcs costs less than 0."""
+    best = engine.cheapest(shipment.rays())
+    assert isinstance(best, CheapestFlow)
+    potentials = with_room(best.potentials, 2 * magnitude(best.potentials))
+    covered = shipment.cost >= potentials[shipment.heads] - potentials[shipment.tails]
+    return bool(covered[shipment.capacity == UNLIMITED].all())
 
 
 def _path(

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fcore.model.arrays import Int32s, Int64s
+from fcore.model.edges.listed import ListedEdges
 from fcore.model.edges.store import EdgeStore
 from fcore.model.matrices import dense_values
 from fcore.model.values import frozen
@@ -29,6 +30,10 @@ class MatrixEdges(EdgeStore):
             return MatrixEdges(frozen(values))
         np.putmask(values, ~present, 0)
         return MatrixEdges(frozen(values), frozen(np.flatnonzero(present)))
+
+    def exact(self) -> EdgeStore:
+        """Listed if the entries are Python objects, which no kernel reads."""
+        return ListedEdges(self.ends, self.weights) if self.values.dtype == object else self
 
     @property
     def count(self) -> int:

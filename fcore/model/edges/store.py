@@ -17,6 +17,8 @@ from fcore.model.values import frozen, packed, unpacked
 class EdgeStore(ABC):
     """Edges by id. A kind that computes them lists them all only when asked to."""
 
+    fractions: NDArray[Any] | None = None  # the exact weights, if the floats only come close
+
     @property
     @abstractmethod
     def count(self) -> int: ...
@@ -27,7 +29,7 @@ class EdgeStore(ABC):
 
     @abstractmethod
     def weights_of(self, ids: NDArray[Any]) -> NDArray[Any]:
-        """Their weights, int64 or finite float64."""
+        """Their weights, int64, Python ints or finite float64."""
 
     def all_ids(self) -> Int64s:
         """Raises LimitError if the edges are too many to list."""

@@ -15,8 +15,6 @@ from fcore.reductions.factors.reduction import Reduction
 class ImplicitReduction(Reduction):
     """Its forms are implicit, and its ``bounds`` have the degrees but no edges."""
 
-    cap: int | float  # unless 0, no edge counts as costing more; see `without_fillers`
-
     @abstractmethod
     def _weighted_pairs(self, sign: int) -> PointPairs | MatrixPairs: ...
 
@@ -33,11 +31,6 @@ class ImplicitReduction(Reduction):
 
     def witness_form(self) -> Form:
         return _framed(self._equal_pairs(0), self.bounds._replace(side=None), None)
-
-    def weighs_truly(self, edge_ids: Int64s) -> bool:
-        weights = self.problem.graph._weights_of(edge_ids)
-        within = weights >= -self.cap if self.problem.sign > 0 else weights <= self.cap
-        return not self.cap or bool(within.all())
 
     def _edgeless_bounds(self, reach: Int64s | int, side: np.ndarray | None = None) -> Bounds:
         """Bounds whose upper degrees are at most ``reach``, unless the lower ones are more."""

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from copy import copy
+
 import numpy as np
 
 from fcore.model.arrays import Bools, Int64s
+from fcore.model.grid import EXACT, Grid
 from fcore.model.implicit import Form
+from fcore.model.problem import FactorProblem
 from fcore.model.standard import MAX_TOTAL_DEGREE, Obstruction, StandardForm
 from fcore.model.values import UNLIMITED, constant, is_repeated
 from fcore.reductions.factors.intervals import Bounds, with_hubs
@@ -17,6 +21,14 @@ from fcore.structures.monitor import Monitor
 
 class ListedReduction(Reduction):
     """Serves any kind of graph, by listing its edges."""
+
+    def __init__(self, problem: FactorProblem) -> None:
+        super().__init__(problem, None if problem.graph._store.fractions is None else EXACT)
+
+    def on_grid(self, grid: Grid | None) -> Reduction:
+        other = copy(self)
+        other.grid, other.cap, other._scaled = grid, grid.cap if grid else 0, None
+        return other
 
     def form(self, size: int | None) -> StandardForm:
         sign = self.problem.sign
@@ -75,7 +87,7 @@ class ListedReduction(Reduction):
 
     def _improving(self) -> Bools:
         """Whether one more copy of each edge makes a choice better."""
-        weights, sign = self.problem.graph._weights, self.problem.sign
+        weights, sign = self.problem.graph._exact_weights, self.problem.sign
         if self.problem.size == "largest" or not sign:
             return np.full(len(weights), self.problem.size == "largest")
         return weights > 0 if sign > 0 else weights < 0

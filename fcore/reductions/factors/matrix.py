@@ -8,6 +8,7 @@ import numpy as np
 
 from fcore.model.arrays import Int64s, Integers, magnitude
 from fcore.model.edges.matrix import MatrixEdges
+from fcore.model.grid import Grid
 from fcore.model.implicit import MAX_ENTRY, NO_EDGE, Form, ImplicitForm, MatrixPairs
 from fcore.model.problem import FactorProblem
 from fcore.model.standard import Obstruction
@@ -23,26 +24,29 @@ from fcore.structures.monitor import Monitor
 
 
 class MatrixReduction(ImplicitReduction):
-    def __init__(self, problem: FactorProblem, store: MatrixEdges, cap: int | float = 0) -> None:
-        self.store, self.cap = store, cap
-        super().__init__(problem)
+    def __init__(
+        self, problem: FactorProblem, store: MatrixEdges, grid: Grid | None = None, cap: float = 0
+    ) -> None:
+        self.store = store
+        super().__init__(problem, grid, cap)
+
+    def on_grid(self, grid: Grid | None) -> Reduction:
+        return type(self)(self.problem, self.store, grid)
 
     def without_fillers(self) -> Reduction | None:
         sign = self.problem.sign
-        cap = filler_cap(self.store.values, sign) if sign and not self.cap else 0
-        return MatrixReduction(self.problem, self.store, cap) if cap else None
+        cap = filler_cap(self.store.values, sign) if sign and not (self.cap or self.grid) else 0
+        return type(self)(self.problem, self.store, cap=cap) if cap else None
 
     @property
     def scaled(self) -> ScaledWeights:
         """As a matrix."""
         if self._scaled is None:
-            values = self.store.values
-            if self.cap:
-                values = (
-                    values.clip(-self.cap) if self.problem.sign > 0 else values.clip(None, self.cap)
-                )
-            self._scaled = self._scale(values)
+            self._scaled = self._scale(self.store.values)
         return self._scaled
+
+    def _sought(self) -> float:
+        return self._best_of(self.store.values)
 
     def form(self, size: int | None) -> Form:
         if not self.problem.sign or self._magnitude <= MAX_ENTRY:

@@ -10,17 +10,21 @@ import numpy as np
 
 from fcore.model.arrays import Int32s, Int64s
 from fcore.model.edges.points import PointEdges
+from fcore.model.grid import Grid
 from fcore.model.implicit import Form, PointPairs
 from fcore.model.metric import pair_distances
-from fcore.model.points import pair_ids
+from fcore.model.points import MAX_LISTED_PAIRS, pair_ids
 from fcore.model.problem import FactorProblem
+from fcore.model.solution import Solution
 from fcore.model.standard import MAX_TOTAL_DEGREE, Obstruction
 from fcore.model.values import UNLIMITED
 from fcore.reductions.factors.implicit import ImplicitReduction
 from fcore.reductions.factors.intervals import Bounds
+from fcore.reductions.factors.listed import ListedReduction
 from fcore.reductions.factors.reduction import Reduction
 from fcore.reductions.refusals.blocking import Blocking
 from fcore.reductions.weights.fillers import distance_cap
+from fcore.reductions.weights.refinement import BINARY_BITS
 from fcore.reductions.weights.scaling import FLOAT_BITS, float_total
 from fcore.structures.incidence import saturating_total
 from fcore.structures.monitor import Monitor
@@ -29,21 +33,50 @@ from fcore.structures.monitor import Monitor
 class PointReduction(ImplicitReduction):
     """Distances are multiplied by a power of two and rounded down, unless they are whole."""
 
-    def __init__(self, problem: FactorProblem, store: PointEdges, cap: float = 0) -> None:
-        self.store, self.cap = store, cap
-        self.points = replace(store.points, longest=cap) if cap else store.points
-        super().__init__(problem)
+    def __init__(
+        self, problem: FactorProblem, store: PointEdges, grid: Grid | None = None, cap: float = 0
+    ) -> None:
+        self.store, self.points = store, store.points
+        super().__init__(problem, grid, cap)
+        if problem.sign < 0 and 0 < self.cap < self.points.longest:
+            self.points = replace(self.points, longest=self.cap)
         self.exact = self.points.whole or not self.points.longest
         exponent = 0 if self.exact else FLOAT_BITS - math.frexp(self.points.longest)[1]
+        if grid and not self.exact:  # a cap is a power of two, and counts as just below it
+            finest = BINARY_BITS - math.frexp(math.nextafter(self.points.longest, 0))[1]
+            exponent = max(min(-grid.exponent, finest), -1023)
         self.factor = math.ldexp(1, min(exponent, 1023))
         # One more than any degree is as good as no limit.
         unreachable = min(int(self.bounds.high.max()) + 1, MAX_TOTAL_DEGREE)
         self.capacity = min(problem.default_capacity, unreachable)
 
     def without_fillers(self) -> Reduction | None:
-        useful = self.problem.sign < 0 and not (self.exact or self.cap)
+        useful = self.problem.sign < 0 and not (self.exact or self.cap or self.grid)
         cap = distance_cap(self.store) if useful else 0
-        return PointReduction(self.problem, self.store, cap) if cap else None
+        return type(self)(self.problem, self.store, cap=cap) if cap else None
+
+    def on_grid(self, grid: Grid | None) -> Reduction:
+        if grid and (grid.kind == "exact" or self.store.points.whole):
+            return ListedReduction(self.problem).on_grid(grid)
+        return type(self)(self.problem, self.store, grid)
+
+    def refined(self, found: Solution) -> Reduction | None:
+        finer = super().refined(found)
+        if isinstance(finer, ListedReduction) and self.store.count > MAX_LISTED_PAIRS:
+            # The pairs cannot be listed, so the finest binary grid is the end.
+            assert finer.grid is not None
+            if self.weighs_truly(found.edge_ids) and (self.grid or not finer.cap):
+                return None
+            exponent = math.frexp(finer.cap or self.points.longest)[1] - 1 - BINARY_BITS
+            return self.on_grid(Grid("binary", exponent, finer.cap))
+        return finer
+
+    def _sought(self) -> float:
+        return self.store.points.longest if self.problem.sign > 0 else 0
+
+    @property
+    def unit(self) -> Fraction:
+        return 1 / Fraction(self.factor)
 
     @property
     def equal_weights(self) -> bool:

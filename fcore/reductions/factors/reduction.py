@@ -4,21 +4,30 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
+from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fcore.model.arrays import Int64s, Integers
+from fcore.model.grid import Grid
 from fcore.model.implicit import Form
 from fcore.model.problem import FactorProblem
 from fcore.model.solution import Certificate, Solution
 from fcore.model.standard import Obstruction, Optimum
-from fcore.model.values import frozen, is_repeated
+from fcore.model.values import as_floats, frozen, is_repeated
 from fcore.reductions.factors.intervals import Bounds
 from fcore.reductions.refusals.blocking import Blocking
+from fcore.reductions.weights.refinement import (
+    finer_grid,
+    is_negligible,
+    with_higher_cap,
+)
 from fcore.reductions.weights.scaling import (
     ScaledWeights,
+    capped,
     float_total,
     integer_total,
     scale_weights,
@@ -42,10 +51,15 @@ class Reduction(ABC):
         that they do not improve the objective. Usually there are none.
     unbounded
         Those among them that do improve it, and that nothing limits.
+    grid
+        Of the weights; None for the first grid.
+    cap
+        Unless 0, no edge counts as costing more. That flatters only the choices that use such an
+        edge, so an optimum is the true one if it `weighs_truly`.
     """
 
-    def __init__(self, problem: FactorProblem) -> None:
-        self.problem = problem
+    def __init__(self, problem: FactorProblem, grid: Grid | None, cap: float = 0) -> None:
+        self.problem, self.grid, self.cap = problem, grid, grid.cap if grid else cap
         self.lowered = self.unbounded = _NO_EDGES
         self.bounds = self._finite_bounds()
         self._scaled: ScaledWeights | None = None
@@ -60,13 +74,18 @@ class Reduction(ABC):
     def scaled(self) -> ScaledWeights:
         """The graph's weights as integers, before `FactorProblem.sign` is applied."""
         if self._scaled is None:
-            self._scaled = self._scale(self.problem.graph._weights)
+            self._scaled = self._scale(self.problem.graph._exact_weights)
         return self._scaled
+
+    @property
+    def unit(self) -> Fraction | None:
+        """What 1 among the form's weights stands for; None if gaps between them were closed."""
+        return None if self.scaled.tiers else self.scaled.unit
 
     @property
     def equal_weights(self) -> bool:
         """Whether the objective is the same for all choices of one size."""
-        weights = self.problem.graph._weights
+        weights = self.problem.graph._exact_weights
         if not self.problem.sign or not len(weights) or is_repeated(weights):
             return True
         return bool(weights[0] == weights[-1] and (weights == weights[0]).all())
@@ -90,15 +109,46 @@ class Reduction(ABC):
     @abstractmethod
     def _finite_bounds(self) -> Bounds: ...
 
-    def without_fillers(self) -> Reduction | None:
-        """A quicker or finer reduction in which huge costs count for less, if there is one.
+    @abstractmethod
+    def on_grid(self, grid: Grid | None) -> Reduction:
+        """The reduction that a certificate with this grid refers to."""
 
-        It flatters only the choices that use them, so its optimum is ours if it `weighs_truly`.
-        """
+    def without_fillers(self) -> Reduction | None:
+        """A quicker reduction on the first grid, with a cap, if some costs look like fillers."""
         return None
 
     def weighs_truly(self, edge_ids: Int64s) -> bool:
-        return True
+        if not self.cap:
+            return True
+        weights = self.problem.graph._weights_of(edge_ids)
+        return bool((weights >= -self.cap if self.problem.sign > 0 else weights <= self.cap).all())
+
+    def refined(self, found: Solution) -> Reduction | None:
+        """A reduction to solve instead, unless this one's optimum is final."""
+        if self.grid and not self.weighs_truly(found.edge_ids):
+            return self.on_grid(with_higher_cap(self.grid))
+        if not found.error_bound:
+            return None
+        chosen = self.problem.graph._weights_of(found.edge_ids)
+        if is_negligible(found.error_bound, chosen, found.counts):
+            return None
+        grid = finer_grid(chosen, found.counts, self.copies, self._sought())
+        if self.grid and grid.kind == "binary" and grid.exponent >= self.grid.exponent:
+            grid = Grid("exact", 0, max(grid.cap, self.cap))  # so that this ends
+        return self.on_grid(grid)
+
+    def cannot_be_beaten(self, edge_ids: Int64s) -> bool:
+        """Whether the chosen edges weigh nothing, and nothing better could be chosen."""
+        return not self.problem.graph._weights_of(edge_ids).any() and not (
+            self.copies and self._sought()
+        )
+
+    def _sought(self) -> float:
+        """The most by which an edge improves the objective."""
+        return self._best_of(self.problem.graph._weights)
+
+    def _best_of(self, weights: NDArray[Any]) -> float:
+        return float(weights.max(initial=0) if self.problem.sign > 0 else -weights.min(initial=0))
 
     def choice(self, optimum: Optimum) -> tuple[Int64s, Int64s]:
         """The ids and counts of the graph's own edges in an optimum."""
@@ -124,14 +174,23 @@ class Reduction(ABC):
         self, edge_ids: Int64s, counts: Int64s, certificate: Certificate, method: str
     ) -> Solution:
         weight, error_bound = self.weigh(edge_ids, counts)
+        if error_bound and not weight and self.cannot_be_beaten(edge_ids):
+            error_bound = 0.0
+        if self.grid:
+            certificate = replace(certificate, grid=self.grid)
         choice = frozen(edge_ids), frozen(counts)
         return Solution(
             weight, *choice, certificate, method, error_bound, _graph=self.problem.graph
         )
 
     def _scale(self, weights: NDArray[Any]) -> ScaledWeights:
-        copies = self.copies if weights.dtype.kind == "f" else None
-        return scale_weights(weights, len(self.problem.low), copies, self.problem.sign)
+        sign, terms = self.problem.sign, len(self.problem.low)
+        if self.grid:
+            return scale_weights(weights, terms, None, sign, self.grid)
+        weights = capped(as_floats(weights), self.cap, sign)
+        return scale_weights(
+            weights, terms, self.copies if weights.dtype.kind == "f" else None, sign
+        )
 
     def _integers_of(self, edge_ids: Int64s) -> Integers:
         return self.scaled.integers[edge_ids]

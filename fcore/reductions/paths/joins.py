@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from fcore.model.arrays import Bools, Int32s, Int64s
 from fcore.model.graph import Graph
+from fcore.model.grid import Grid
 from fcore.model.gsp import SignedGraph
 from fcore.model.standard import Duals, Optimum, StandardForm
 from fcore.reductions.paths.branching import branched, used_branches
-from fcore.reductions.weights.scaling import float_total, integer_total, scale_weights
+from fcore.reductions.weights.scaling import first_grid, float_total, integer_total, scale_weights
 
 NO_VERTICES = np.zeros(0, np.int64)
 
@@ -37,11 +38,14 @@ class JoinReduction:
         used: Int64s | None = None,
         free_ends: int = 0,
         endings: Int64s = NO_VERTICES,
+        grid: Grid | Literal["first"] | None = "first",
     ) -> None:
         n, m = graph.vertex_count, graph.edge_count
         self.graph, self.odd, self.free_ends = graph, odd, free_ends
         self.endings = endings = endings if free_ends else NO_VERTICES
-        self.scaled = scale_weights(graph._weights, n, m if used is None else 2 * m)
+        self.used, weights = used, graph._exact_weights
+        self.grid = first_grid(weights) if grid == "first" else grid
+        self.scaled = scale_weights(weights, n, m if used is None else 2 * m, grid=self.grid)
         capacity: Any = np.ones(m, np.int64)
         if graph._capacity is not None:
             capacity = graph._capacity > (0 if used is None else used)
@@ -65,6 +69,11 @@ class JoinReduction:
             np.concatenate([capacity, *capacities]),
             np.append(degree, np.full(len(self.hubs), free_ends)),
         )
+
+    def on_grid(self, grid: Grid | None) -> JoinReduction:
+        if grid == self.grid:
+            return self
+        return JoinReduction(self.graph, self.odd, self.used, self.free_ends, self.endings, grid)
 
     def join(self, optimum: Optimum) -> Int64s:
         return optimum.edge_ids[optimum.edge_ids < self.graph.edge_count]

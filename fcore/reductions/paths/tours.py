@@ -55,7 +55,7 @@ class TourReduction:
         copy_of[outside] = np.arange(n, count)
         ends = np.concatenate([given._ends, copy_of[given._ends[self.copied_edges]]])
         capacity = None if given._capacity is None else given._capacity[edges]
-        self.graph = Graph._of(ends, given._weights[edges], Labels(range(count)), capacity)
+        self.graph = Graph._of(ends, given._exact_weights[edges], Labels(range(count)), capacity)
         self.least = np.pad(self.least, (0, len(self.copied_edges)))
         self.start = int(copy_of[self.start])
 

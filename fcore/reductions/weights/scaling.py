@@ -3,6 +3,9 @@
 Integers stay as they are. Floats that are all short decimals count in a power of ten, exactly.
 Other floats count in a power of two: exactly if that is cheap, else rounded with a known error.
 Where a few huge values dwarf any sum of the others, the empty range between them is closed up.
+
+That is the *first grid*, to which stored certificates refer; it can never change. refinement.py
+names a finer one when an answer needs it.
 """
 
 from __future__ import annotations
@@ -18,7 +21,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fcore.model.arrays import Floats, Int64s, Integers, magnitude, narrowed, with_room
+from fcore.model.grid import EXACT, Grid
 from fcore.model.standard import MAX_WEIGHT
+from fcore.model.values import as_floats, common_denominator, is_rational
+from fcore.model.wide import MAX_WEIGHT_BITS
 from fcore.reductions.weights.grids import binary_range, decimal_places, round_scaled
 
 # Bits of the largest integer: at least float64's own, and at most those of one of two widths.
@@ -54,12 +60,16 @@ class ScaledWeights:
             return total
         if not self.tiers and self.unit.numerator == 1 and abs(total) < 2**1000:
             return total / self.unit.denominator
+        return nearest_float(self.worth(total))
+
+    def worth(self, total: int) -> Fraction:
+        """The same, unrounded."""
         worths = Fraction(0)
         for step, worth in self.tiers:
             multiple = (total + step // 2) // step
             total -= multiple * step
             worths += multiple * worth
-        return nearest_float(worths + total * self.unit)
+        return worths + total * self.unit
 
     def values(self, totals: Integers) -> NDArray[Any]:
         """`value` of each entry, in an array of the same shape."""
@@ -67,7 +77,8 @@ class ScaledWeights:
             return totals
         up, down = self.unit.as_integer_ratio()
         if not self.tiers and up == 1:
-            if down.bit_count() == 1 and down < 2**1000:
+            in_range = totals.dtype != object or magnitude(totals) < 2**1000
+            if down.bit_count() == 1 and down < 2**1000 and in_range:
                 return totals.astype(np.float64) / float(down)
             if down <= 10**22 and magnitude(totals) <= 2**53:
                 return totals.astype(np.float64) / float(down)
@@ -87,9 +98,13 @@ class ScaledWeights:
 
 
 def scale_weights(
-    weights: NDArray[Any], terms: int, copies: int | None = None, sign: int = 0
+    weights: NDArray[Any],
+    terms: int,
+    copies: int | None = None,
+    sign: int = 0,
+    grid: Grid | None = None,
 ) -> ScaledWeights:
-    """Integers of at most MAX_WEIGHT for int64 or finite float64 weights of any shape.
+    """Integers for weights of any shape: on the first grid, unless another is named.
 
     ``terms`` is roughly how many different edges a total has, such as the number of vertices.
     ``copies``, if given, is a true bound on the number of edges in any choice, repeats included.
@@ -98,18 +113,60 @@ def scale_weights(
     ``sign`` is 1 if the total is to be maximised and -1 if minimised, which hints at the weights
     that will matter. Neither it nor ``terms`` bears on the truth of the error bound.
     """
+    if is_rational(weights) and grid is not None and grid.kind == "exact":
+        return _common_fractions(weights)
+    weights = as_floats(weights)
+    if weights.dtype == object:
+        return ScaledWeights(weights)
     if weights.dtype.kind != "f":
         least = (
             weights.item(weights.argmin()) if 0 < weights.size < 2048 else weights.min(initial=0)
         )
         return ScaledWeights(narrowed(weights) if least == -(2**63) else weights)
     values = np.ascontiguousarray(weights, np.float64).reshape(-1)
-    scaled = _aligned_decimals(values) or _Scaler(terms // TERMS_PER_OUTLIER, copies).best(
-        values, sign
-    )
+    if grid is None or not values.any():
+        scaler = _Scaler(terms // TERMS_PER_OUTLIER, copies)
+        scaled = _aligned_decimals(values) or scaler.best(values, sign)
+    else:
+        scaled = _on_named_grid(values, grid, sign)
     if weights.ndim == 1:
         return scaled
     return replace(scaled, integers=scaled.integers.reshape(weights.shape))
+
+
+def first_grid(weights: NDArray[Any]) -> Grid | None:
+    """What a solve starts with. Floats could not stand for Fractions."""
+    return EXACT if is_rational(weights) else None
+
+
+def capped(values: NDArray[Any], cap: Any, sign: int) -> NDArray[Any]:
+    """No weight counts against the objective by more than ``cap``, unless that is 0."""
+    if not cap:
+        return values
+    limit = np.array(-cap if sign > 0 else cap, values.dtype)
+    return np.maximum(values, limit) if sign > 0 else np.minimum(values, limit)
+
+
+def _on_named_grid(values: Floats, grid: Grid, sign: int) -> ScaledWeights:
+    if grid.kind == "exact" and _all_short(values):
+        scaled = _any_decimals(values, MAX_WEIGHT_BITS)
+        assert scaled is not None
+        # The cap is a float, and so are the weights that it is compared with; hence the margin.
+        cap = math.ceil(2 * Fraction(grid.cap) / scaled.unit)
+        integers = capped(scaled.integers.astype(object), cap, sign)
+        return replace(scaled, integers=narrowed(integers))
+    values = capped(values, grid.cap, sign)
+    top, _, _, finest = binary_range(values, 0)
+    exponent = finest if grid.kind == "exact" else max(grid.exponent, finest)
+    return _on_binary_grid(values, top, exponent, finest)
+
+
+def _common_fractions(weights: NDArray[Any]) -> ScaledWeights:
+    fractions = weights.tolist()
+    common = common_denominator(fractions)
+    assert common is not None
+    integers = [each.numerator * (common // each.denominator) for each in fractions]
+    return ScaledWeights(narrowed(np.array(integers, object)), Fraction(1, common), floating=True)
 
 
 def integer_total(integers: Integers, counts: Int64s) -> int:
@@ -126,11 +183,15 @@ def float_total(weights: Floats, counts: Int64s) -> float:
             return math.fsum(weights.tolist())
         except OverflowError:
             pass
+    return nearest_float(exact_total(weights, counts))
+
+
+def exact_total(weights: Floats, counts: Int64s) -> Fraction:
     mantissas, exponents = np.frexp(weights)
-    lowest = int(exponents.min())
+    lowest = int(exponents.min(initial=0))
     whole = np.ldexp(mantissas, FLOAT_BITS).astype(np.int64).astype(object)
     total = integer_total(whole << (exponents - lowest).astype(object), counts)
-    return nearest_float(total * Fraction(2) ** (lowest - FLOAT_BITS))
+    return total * Fraction(2) ** (lowest - FLOAT_BITS)
 
 
 def nearest_float(value: Fraction) -> float:
@@ -241,6 +302,12 @@ def _on_binary_grid(values: Floats, top: int, exponent: int, finest: int) -> Sca
     if top - exponent < 63:
         integers = np.empty(len(values), np.int64)
         round_scaled(values, 1, -exponent, integers)
+    elif top - exponent > 1000:  # beyond any float
+        mantissas, exponents = np.frexp(values)
+        whole = np.ldexp(mantissas, FLOAT_BITS).astype(np.int64).astype(object)
+        integers = whole << (exponents - finest).clip(0).astype(object) >> FLOAT_BITS
+        if exponent > finest:
+            integers = (integers + (1 << exponent - finest - 1)) >> exponent - finest
     else:
         with np.errstate(under="ignore"):
             rounded = np.rint(np.ldexp(values, -exponent))

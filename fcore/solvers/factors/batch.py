@@ -25,7 +25,7 @@ from fcore.model.graph import Graph
 from fcore.model.problem import FactorProblem
 from fcore.model.solution import Certificate, Solution
 from fcore.model.standard import Duals, StandardForm
-from fcore.model.values import as_int64_or_float64, frozen, numeric_array, real_numbers
+from fcore.model.values import constant, exact_numbers, frozen, numeric_array, real_numbers
 from fcore.reductions.factors.listed import ListedReduction
 from fcore.solvers.factors.batch_loop import RowSolver, logged_duals
 from fcore.solvers.factors.pipeline import Pipeline
@@ -108,7 +108,8 @@ class Batch:
 def solve_rows(problem: FactorProblem, weights: Any, threads: int, monitor: Monitor) -> Batch:
     rows = _as_rows(weights, problem.graph.edge_count)
     batch = Batch(problem, rows)
-    reduction = ListedReduction(problem)
+    # The graph's own weights play no part.
+    reduction = ListedReduction(_with_weights(problem, constant(0, rows.shape[1])))
     form: StandardForm | None = None
     # Feasibility and the largest size do not depend on the weights, unless edges were lowered.
     if len(rows) and not len(reduction.lowered):
@@ -190,8 +191,8 @@ def _as_rows(weights: Any, edge_count: int) -> NDArray[Any]:
             f"edge, but has shape {rows.shape}"
         )
     if rows.dtype.kind in "uO":
-        with suppress(InputError):  # the row at fault will say why
-            rows = as_int64_or_float64(rows, str)
+        with suppress(InputError, LimitError):  # the row at fault will say why
+            rows = exact_numbers(rows, str)
     return np.ma.array(rows, mask=weights.mask) if np.ma.is_masked(weights) else rows
 
 

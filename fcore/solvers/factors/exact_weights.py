@@ -23,7 +23,7 @@ from fcore.model.errors import InfeasibleError, InputError, LimitError, Unbounde
 from fcore.model.problem import FactorProblem
 from fcore.model.solution import ExactCertificate, Solution
 from fcore.model.standard import Obstruction, StandardForm, edge_counts
-from fcore.model.values import UNLIMITED
+from fcore.model.values import UNLIMITED, as_fraction
 from fcore.reductions.factors.intervals import with_hubs
 from fcore.reductions.factors.listed import ListedReduction
 from fcore.reductions.weights.scaling import nearest_float
@@ -42,18 +42,21 @@ def achievable_weights(problem: FactorProblem, rng: Seed, monitor: Monitor) -> l
         return []
     while question.spectrum.draw_again():
         pass
-    return list(question.found())
+    return question.found()
 
 
 def solve_exact(problem: FactorProblem, weight: Any, rng: Seed, monitor: Monitor) -> Solution:
     wanted = _valid_weight(weight)
     question = _Question(problem, rng, monitor)
-    if question.reduction.scaled.floating:
-        wanted = nearest_float(Fraction(wanted))
-    while wanted not in (found := question.found()):
+    while (total := question.total_of(wanted)) is None:
         if not question.spectrum.draw_again():
-            raise _refusal(weight, wanted, list(found))
-    return question.solution(found[wanted])
+            if isinstance(wanted, float) and wanted in question.found():
+                raise LimitError(
+                    f"no choice weighs exactly {wanted!r}, but some round to it; give the weight "
+                    "as an integer or a Fraction"
+                )
+            raise _refusal(weight, wanted, question.found())
+    return question.solution(total)
 
 
 class _Question:
@@ -114,10 +117,26 @@ class _Question:
         best = solve_standard(form, method="combinatorial", rng=0, monitor=self.draw.monitor)
         return None if isinstance(best, Obstruction) else edge_counts(form, best)
 
-    def found(self) -> dict[Any, int]:
-        """The caller's weights found so far, ascending, each with its weight in the form."""
+    def found(self) -> list[Any]:
+        """The caller's weights found so far, ascending."""
         value = self.reduction.scaled.value
-        return {value(total + self.offset): total for total in self.spectrum.weights().tolist()}
+        totals = self.spectrum.weights().tolist()
+        return list(dict.fromkeys(value(total + self.offset) for total in totals))
+
+    def total_of(self, wanted: Any) -> int | None:
+        """The weight in the form that is exactly ``wanted``, if it has been found.
+
+        A float also stands for the decimal that it was written as, and for the only point of the
+        grid that rounds to it.
+        """
+        scaled, totals = self.reduction.scaled, self.spectrum.weights().tolist()
+        rounded = nearest_float(Fraction(wanted)) if scaled.floating else wanted
+        near = [total for total in totals if scaled.value(total + self.offset) == rounded]
+        for total in near:
+            if scaled.worth(total + self.offset) in (Fraction(wanted), as_fraction(wanted)):
+                return total
+        alone = isinstance(wanted, float) and scaled.unit > 2 * math.ulp(wanted)
+        return near[0] if near and alone else None
 
     def solution(self, total: int) -> Solution:
         counts = exact_factor(self.spectrum, total, self.optimise, self.draw)

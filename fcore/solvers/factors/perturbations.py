@@ -17,8 +17,9 @@ from fcore.model.problem import FactorProblem
 from fcore.model.solution import Certificate, Solution
 from fcore.model.standard import MAX_TOTAL_DEGREE, StandardForm
 from fcore.model.values import frozen
+from fcore.model.wide import require_fitting
 from fcore.reductions.factors.listed import ListedReduction
-from fcore.reductions.weights.scaling import ScaledWeights, scale_weights
+from fcore.reductions.weights.scaling import ScaledWeights, first_grid, scale_weights
 from fcore.solvers.factors.pipeline import Pipeline
 from fcore.structures.incidence import saturating_total
 from fcore.structures.monitor import Monitor
@@ -92,6 +93,7 @@ def find_perturbations(
     engine, random = engine_for(method), generator(rng)
     _require_critical_shape(problem)
     form, scaled = _critical_form(problem)
+    require_fitting(form, "perturbations")
     answer = solve_perturbations(form, problem.graph.vertices, engine, random, monitor)
     if isinstance(answer, str):
         raise _not_critical(answer)
@@ -120,10 +122,11 @@ def find_perturbations(
 def _critical_form(problem: FactorProblem) -> tuple[StandardForm, ScaledWeights]:
     """The problem's form, with capacities that stay clear of what any perturbation can use."""
     graph, degree = problem.graph, np.array(problem.high)
-    scaled = scale_weights(graph._weights, graph.vertex_count, int(degree.sum()) + 1)
+    given = graph._exact_weights
+    scaled = scale_weights(given, graph.vertex_count, int(degree.sum()) + 1, grid=first_grid(given))
     weights = problem.sign * scaled.integers
-    given = problem.default_capacity if graph._capacity is None else graph._capacity
-    capacity = np.minimum(given, degree[graph._ends].min(axis=1) + 3)
+    limit = problem.default_capacity if graph._capacity is None else graph._capacity
+    capacity = np.minimum(limit, degree[graph._ends].min(axis=1) + 3)
     return StandardForm(graph._ends, np.ascontiguousarray(weights), capacity, degree), scaled
 
 

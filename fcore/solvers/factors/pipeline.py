@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -37,12 +38,28 @@ class Pipeline:
         self.rng = rng if unused else generator(rng)
 
     def solution(self) -> Solution:
-        reduction = self.reduction
+        return self.refined_solution()[0]
+
+    def refined_solution(self) -> tuple[Solution, Reduction]:
+        """Solves on ever finer grids until the error bound is negligible; also gives the last."""
         self.monitor.check()
-        if quicker := reduction.without_fillers():
-            found = Pipeline(quicker, self.engine, self.rng, self.monitor, self.presolve).solution()
-            if quicker.weighs_truly(found.edge_ids):
-                return found
+        reduction = self.reduction.without_fillers() or self.reduction
+        found = self._on(reduction)._solution_on_grid()
+        if reduction is not self.reduction and not reduction.weighs_truly(found.edge_ids):
+            reduction, found = self.reduction, self._solution_on_grid()
+        while finer := reduction.refined(found):
+            reduction, found = finer, self._on(finer)._solution_on_grid()
+        return found, reduction
+
+    def _on(self, reduction: Reduction) -> Pipeline:
+        if reduction is self.reduction:
+            return self
+        other = copy(self)
+        other.reduction = reduction
+        return other
+
+    def _solution_on_grid(self) -> Solution:
+        reduction = self.reduction
         size, largest = self.settle_size()
         if largest is not None and reduction.equal_weights:
             best, duals = largest, None
@@ -95,7 +112,7 @@ class Pipeline:
         problem = self.reduction.problem
 
         def extreme_size(reduction: Reduction, weight: int) -> int:
-            pipeline = Pipeline(reduction, self.engine, self.rng, self.monitor, self.presolve)
+            pipeline = self._on(reduction)
             return pipeline._size_of(pipeline.optimum(reduction.counting_form(weight)))
 
         nearest = extreme_size(reduction_of(unsized(problem)), -1) if problem.low.any() else 0

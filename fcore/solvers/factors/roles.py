@@ -8,6 +8,7 @@ from fcore.dispatch.options import Seed, generator
 from fcore.model.arrays import Bools
 from fcore.model.problem import FactorProblem
 from fcore.model.values import frozen
+from fcore.model.wide import require_fitting
 from fcore.reductions.factors.listed import ListedReduction
 from fcore.solvers.factors.pipeline import Pipeline
 from fcore.structures.monitor import Monitor
@@ -43,6 +44,7 @@ def find_edge_roles(problem: FactorProblem, rng: Seed, monitor: Monitor) -> Edge
     reduction, random = ListedReduction(problem), generator(rng)
     pipeline = Pipeline(reduction, "auto", random, monitor)
     form = reduction.form(pipeline.settle_size()[0])
+    require_fitting(form, "edge_roles")
     best, asked = pipeline.optimum(form), problem.graph.edge_count
     roles = until_lucky(lambda draw: optimal_roles(form, best, asked, draw), random, monitor)
     return EdgeRoles(frozen(roles.possible), frozen(roles.required))

@@ -83,4 +83,4 @@ def _with_sides(graph: Graph, right: Bools) -> Graph:
     number[np.concatenate(members)] = np.arange(len(right))
     left_labels, right_labels = (Labels(graph.vertices._take(side)) for side in members)
     ends = np.sort(number[graph._ends], axis=1)
-    return Graph._of(ends, graph._weights, (left_labels, right_labels), graph._capacity)
+    return Graph._of(ends, graph._exact_weights, (left_labels, right_labels), graph._capacity)

@@ -12,6 +12,7 @@ from fcore.dispatch.routes import reduction_of
 from fcore.model.arrays import Int64s
 from fcore.model.errors import CertificateError
 from fcore.model.graph import Graph
+from fcore.model.grid import claimed_grid
 from fcore.model.implicit import Form
 from fcore.model.problem import FactorProblem
 from fcore.model.solution import Certificate, ExactCertificate, Solution, Witness
@@ -19,18 +20,29 @@ from fcore.model.standard import Obstruction, Optimum
 from fcore.reductions.factors.intervals import with_hub_edges
 from fcore.reductions.factors.listed import ListedReduction
 from fcore.reductions.factors.reduction import Reduction
-from fcore.solvers.claims import claimed_array, verify_figures
+from fcore.solvers.claims import claimed_array, claimed_number, verify_figures
 from fcore.structures.incidence import degrees_of
 
 
 def verify_solution(reduction: Reduction, solution: Solution) -> None:
     """Raises CertificateError unless every field of the solution is right and it is optimal."""
-    problem, bounds = reduction.problem, reduction.bounds
+    problem, proof = reduction.problem, solution.certificate
     edge_ids, counts, degree = feasible_choice(problem, solution)
+    grid = claimed_grid(getattr(getattr(proof, "feasibility", proof), "grid", None))
+    if grid != reduction.grid:
+        if problem.graph._weights_of(edge_ids[:0]).dtype.kind != "f":
+            raise CertificateError("the certificate has a grid, but the weights are integers")
+        reduction = reduction.on_grid(grid)
+    if grid and not reduction.weighs_truly(edge_ids):
+        raise CertificateError("a chosen edge is beyond the cap of the certificate's grid")
+    bounds = reduction.bounds
     if (quicker := reduction.without_fillers()) and quicker.weighs_truly(edge_ids):
         with suppress(CertificateError):  # the certificate may be the full reduction's
             return verify_solution(quicker, solution)
-    verify_figures(solution, *reduction.weigh(edge_ids, counts))
+    weight, error_bound = reduction.weigh(edge_ids, counts)
+    if error_bound and not claimed_number(solution, "error_bound"):
+        error_bound *= not reduction.cannot_be_beaten(edge_ids)
+    verify_figures(solution, weight, error_bound)
     certificate, chosen = solution.certificate, int(counts.sum())
     if isinstance(certificate, ExactCertificate):
         return _verify_exact(problem, solution, certificate)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -26,11 +27,11 @@ NAMES_SHOWN = 6
 
 def cut_error(problem: FlowProblem, sending: Bools, needy: Bools) -> InfeasibleError:
     """Reports the smaller of a set that cannot send enough and one that cannot receive enough."""
-    network = problem.network
+    network, stated = problem.network, problem.stated
     sends = not needy.any() or 0 < np.count_nonzero(sending) < np.count_nonzero(needy)
     members, sides = (sending, sending) if sends else (needy, ~needy)
     cut, sent, needed = check_violated_cut(problem, sides)
-    due = sent if sends else needed
+    due, capacity = sent if sends else needed, int(cut.capacity)
     # A vertex that the cut passes through is a bottleneck, unless the amount is its own.
     through = sides[:, ENTRY] & ~sides[:, EXIT]
     own = problem.supply > 0 if sends else problem.supply < 0
@@ -39,25 +40,29 @@ def cut_error(problem: FlowProblem, sending: Bools, needy: Bools) -> InfeasibleE
 
     forced = total(network._lower[cut.reverse_arc_ids])
     forced += total(network._vertex_lower[~sides[:, ENTRY] & sides[:, EXIT]])
-    room, them = cut.capacity + forced, "it" if len(vertices) == 1 else "them"
+    room, them = capacity + forced, "it" if len(vertices) == 1 else "them"
     if total(problem.supply):
         supply = problem.supply
         message = (
-            f"the supplies add up to {total(supply[supply > 0])}, "
-            f"but the demands to {-total(supply[supply < 0])}"
+            f"the supplies add up to {stated(total(supply[supply > 0]))}, "
+            f"but the demands to {stated(-total(supply[supply < 0]))}"
         )
         vertices = np.flatnonzero(own)
     else:
         message = (
             f"{_vertices(network, vertices)} must {'send' if sends else 'receive'} "
-            f"{counted(due + forced, 'unit')}{', counting lower bounds' if forced else ''}, "
-            f"but {f'only {room}' if room else 'none'} can {'leave' if sends else 'reach'} {them}"
+            f"{counted(stated(due + forced), 'unit')}{', counting lower bounds' if forced else ''}"
+            f", but {f'only {stated(room)}' if room else 'none'} "
+            f"can {'leave' if sends else 'reach'} {them}"
         )
         limits = [_listed(cut.arc_ids, network._arc_name)] if len(cut.arc_ids) else []
         limits += [_vertices(network, np.flatnonzero(through))] if cut.vertices else []
         message += f", given the capacity of {' and of '.join(limits)}" if limits else ""
     labels = network._labels._take(vertices)
-    return InfeasibleError(message, witness=cut, vertices=labels, shortfall=due - cut.capacity)
+    witness = replace(cut, capacity=stated(capacity))
+    return InfeasibleError(
+        message, witness=witness, vertices=labels, shortfall=stated(due - capacity)
+    )
 
 
 def overload_error(problem: FlowProblem, vertex: int) -> InfeasibleError:

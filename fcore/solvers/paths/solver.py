@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable
-from dataclasses import replace
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -23,20 +23,18 @@ from fcore.dispatch.options import (
 )
 from fcore.gsp.cycles import CycleFound
 from fcore.gsp.tree import GspTree, vertex_number
-from fcore.model.arrays import Int64s
-from fcore.model.errors import CertificateError, LimitError, NegativeCycleError
+from fcore.model.errors import CertificateError, LimitError
 from fcore.model.graph import Graph, as_graph
+from fcore.model.grid import DOWN, EXACT, claimed_grid
 from fcore.model.gsp import GspStructure, SignedGraph
-from fcore.model.values import frozen
-from fcore.reductions.weights.scaling import ScaledWeights, float_total, scale_weights
 from fcore.solvers.claims import claimed_number
 from fcore.solvers.paths.combinatorial import combinatorial_structure, from_every_source
+from fcore.solvers.paths.weighing import NO_PATH, Weighing
+from fcore.solvers.paths.wide import wide_structure
 from fcore.structures.monitor import Monitor
 
-NO_PATH = 2**63 - 1
 MAX_TABLE_VERTICES = 2**15  # a table of 8 GiB
 FEWEST_THREADED_EDGES = 2000  # below this a search is too short to be worth a thread
-LABELS_SHOWN = 10
 
 
 class GspTreeSolver:
@@ -73,14 +71,7 @@ class GspTreeSolver:
         engine, random = engine_for(method, presolve), generator(rng)
         number = vertex_number(self.graph, source, "the source")
         with monitored(time_limit, progress) as monitor:
-            try:
-                if engine == "algebraic":
-                    structure = self._algebraic(number, random, monitor)
-                else:
-                    structure = combinatorial_structure(self._signed, number, monitor)
-            except CycleFound as cycle:
-                raise self._cycle_error(cycle.ends) from None
-        return self._tree(structure, engine)
+            return self._tree_from(number, engine, random, monitor)
 
     def verify(self, tree: GspTree) -> None:
         """Raises CertificateError unless the tree proves its distances and paths on this graph."""
@@ -92,8 +83,7 @@ class GspTreeSolver:
             and tree.graph._labels == self.graph._labels
         ):
             raise CertificateError("the tree belongs to a graph with other vertices or edges")
-        check_structure(self._signed, tree._structure)
-        proved = self._tree(tree._structure, tree.method)
+        proved = self._proved(tree._structure, tree._grid, tree.method)
         if self.graph._labels._find(tree.source) != tree._structure.source:
             raise CertificateError(f"the tree starts at {proved.source!r}, not {tree.source!r}")
         for name in ("reachable", "distances"):
@@ -135,22 +125,25 @@ class GspTreeSolver:
         if threads is None and self.graph.edge_count < FEWEST_THREADED_EDGES:
             threads = 1
         workers = thread_count(threads)
-        table = np.empty((n, n), np.float64 if self._scaled.floating else np.int64)
+        weighing = self._weighing
+        table = np.empty((n, n), np.float64 if weighing.scaled.floating else np.int64)
         wide_rows: dict[int, NDArray[Any]] = {}
+        done = np.zeros(n, bool)
+
+        def keep(source: int, row: NDArray[Any]) -> None:
+            (wide_rows if row.dtype == object else table)[source], done[source] = row, True
 
         def record(structure: GspStructure) -> None:
-            row = self._distances(structure)
-            (wide_rows if row.dtype == object else table)[structure.source] = row
+            row = weighing.distances(structure)
+            if weighing.is_final(structure, weighing.error_bound(structure, row)):
+                keep(structure.source, row)
 
         with monitored(time_limit, progress) as monitor:
-            try:
-                if engine == "algebraic":
-                    for source in range(n):
-                        record(self._algebraic(source, random, monitor))
-                else:
-                    from_every_source(self._signed, record, workers, monitor)
-            except CycleFound as cycle:
-                raise self._cycle_error(cycle.ends) from None
+            if engine != "algebraic" and not weighing.wide:
+                with suppress(CycleFound):  # the sources that are left come upon it below
+                    from_every_source(weighing.signed, record, workers, monitor)
+            for source in np.flatnonzero(~done).tolist():
+                keep(source, self._tree_from(source, engine, random, monitor).distances)
         if wide_rows:
             table = np.where(table == NO_PATH, math.inf, table.astype(object))
             for source, row in wide_rows.items():
@@ -158,75 +151,48 @@ class GspTreeSolver:
         return table
 
     @cached_property
-    def _scaled(self) -> ScaledWeights:
-        """Integer weights. A level is a sum of at most 2n of them."""
-        n, weights = self.graph.vertex_count, self.graph._weights
-        if self.graph._capacity is not None:
-            weights = np.where(self.graph._capacity > 0, weights, 0)
-        scaled = scale_weights(np.ascontiguousarray(weights), n, 2 * n)
-        if scaled.exact or weights.min() >= 0:
-            return scaled
-        # Rounding down could turn a cycle of weight 0 into a negative one.
-        return replace(
-            scaled, integers=scaled.integers + (scaled.values(scaled.integers) < weights)
-        )
+    def _weighing(self) -> Weighing:
+        return Weighing.for_solving(self.graph)
 
     @cached_property
-    def _signed(self) -> SignedGraph:
-        ends = self.graph._ends
-        if self.graph._capacity is not None:  # an unusable edge keeps its id as a weightless loop
-            ends = np.where(self.graph._capacity[:, None] > 0, ends, ends[:, :1])
-        return SignedGraph(self.graph.vertex_count, ends, self._scaled.integers)
+    def _exact_weighing(self) -> Weighing:
+        return Weighing(self.graph, EXACT)
 
-    def _algebraic(self, source: int, rng: np.random.Generator, monitor: Monitor) -> GspStructure:
-        # Imported here because the engine loads SciPy's BLAS, which most programs never need.
-        from fcore.solvers.paths.algebraic import algebraic_structure
+    def _tree_from(
+        self, source: int, engine: str, rng: np.random.Generator, monitor: Monitor
+    ) -> GspTree:
+        """Rounded weights come first, and the exact ones if those leave any doubt."""
 
-        return algebraic_structure(self._signed, source, rng, monitor)
+        def solve(graph: SignedGraph) -> GspStructure:
+            if engine != "algebraic":
+                return combinatorial_structure(graph, source, monitor)
+            # Imported here because the engine loads SciPy's BLAS, which most programs never need.
+            from fcore.solvers.paths.algebraic import algebraic_structure
 
-    def _distances(self, structure: GspStructure) -> NDArray[Any]:
-        values = self._scaled.values(structure.distances)
-        if self._scaled.floating and np.isinf(values).any():
-            label = self.graph._labels[int(np.isinf(values).argmax())]
-            raise LimitError(f"the distance to {label!r} is beyond float64; scale the weights down")
-        if values.dtype == np.int64 and values.max() == NO_PATH:
-            values = values.astype(object)
-        return np.where(
-            structure.reachable, values, NO_PATH if values.dtype == np.int64 else math.inf
-        )
+            return algebraic_structure(graph, source, rng, monitor)
 
-    def _tree(self, structure: GspStructure, method: str) -> GspTree:
-        distances, error_bound = self._distances(structure), 0.0
-        if not self._scaled.exact:  # the ulp covers the rounding of the distances themselves
-            reached = distances[structure.reachable]
-            error_bound = self._scaled.error_bound(len(reached)) + math.ulp(abs(reached).max())
-        return GspTree(
-            self.graph,
-            self.graph._labels[structure.source],
-            frozen(distances),
-            frozen(structure.reachable),
-            method,
-            error_bound,
-            structure,
-            replace(self._scaled, integers=np.zeros(0, np.int64)),
-        )
+        weighing = self._weighing
+        while True:
+            try:
+                graph = weighing.signed
+                structure = wide_structure(graph, solve, monitor) if weighing.wide else solve(graph)
+            except CycleFound as cycle:
+                error = weighing.cycle_error(cycle.ends)
+                if weighing.scaled.exact or error.weight < 0:
+                    raise error from None
+            else:
+                tree = weighing.tree(structure, engine)
+                if weighing.is_final(structure, tree.error_bound):
+                    return tree
+            weighing = self._exact_weighing
 
-    def _cycle_error(self, ends: Int64s) -> NegativeCycleError:
-        labels = self.graph._labels._take(self.graph._ends.ravel()[ends])
-        weights = self.graph._weights[ends >> 1]
-        if self._scaled.exact:
-            weight = self._scaled.value(sum(self._scaled.integers[ends >> 1].tolist()))
-        else:
-            weight = float_total(weights, np.ones(len(weights), np.int64))
-        shown = [repr(label) for label in labels[:LABELS_SHOWN]]
-        shown += [f"... ({len(labels)} vertices)"] * (len(labels) > LABELS_SHOWN)
-        return NegativeCycleError(
-            f"the cycle {' - '.join(shown)} - {labels[0]!r} has the negative weight {weight}; "
-            "shortest paths need a graph in which no cycle is negative",
-            cycle=labels,
-            edge_ids=ends >> 1,
-            weight=weight,
-        )
+    def _proved(self, structure: GspStructure, grid: Any, method: str) -> GspTree:
+        """The tree that a structure on this grid stands for, if it passes its check."""
+        weighing = self._weighing
+        if claimed_grid(grid, EXACT, DOWN) != weighing.grid:
+            weighing = Weighing(self.graph, grid)
+        check_structure(weighing.signed, structure)
+        return weighing.tree(structure, method)
 
     def __repr__(self) -> str:
         return f"GspTreeSolver({self.graph!r})"

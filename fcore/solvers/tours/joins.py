@@ -14,12 +14,15 @@ from fcore.gsp.tree import vertex_number
 from fcore.model.arrays import Bools, Int64s
 from fcore.model.errors import CertificateError, InputError
 from fcore.model.graph import Graph, as_graph
+from fcore.model.grid import EXACT, claimed_grid
 from fcore.model.solution import Certificate, Solution
 from fcore.model.standard import Optimum
 from fcore.model.values import frozen
 from fcore.reductions.paths.joins import JoinReduction, count_ends
+from fcore.reductions.weights.refinement import is_negligible
 from fcore.solvers.claims import claimed_array, verify_figures
 from fcore.solvers.tours.refusals import refuse_odd_terminals
+from fcore.structures.monitor import Monitor
 
 
 def min_t_join(
@@ -41,14 +44,37 @@ def min_t_join(
     with monitored(time_limit, progress) as monitor:
         reduction = JoinReduction(graph, _terminal_mask(graph, terminals))
         refuse_odd_terminals(reduction, monitor)
-        best = solve_standard(
-            reduction.form, method=engine, presolve=presolve, rng=random, monitor=monitor
+        reduction, best = solve_join(
+            reduction, monitor, method=engine, presolve=presolve, rng=random
         )
-    assert isinstance(best, Optimum)
     join = frozen(reduction.join(best))
-    counts, certificate = frozen(np.ones(len(join), np.int64)), Certificate(best.duals)
+    counts, certificate = (
+        frozen(np.ones(len(join), np.int64)),
+        Certificate(best.duals, grid=reduction.grid),
+    )
     weight, error_bound = reduction.weigh(join)
     return Solution(weight, join, counts, certificate, engine, error_bound, _graph=graph)
+
+
+def solve_join(
+    reduction: JoinReduction, monitor: Monitor, **options: Any
+) -> tuple[JoinReduction, Optimum]:
+    """A checked optimum, and its reduction: on the exact grid if rounding was not negligible."""
+    best = solve_standard(reduction.form, monitor=monitor, **options)
+    assert isinstance(best, Optimum)
+    if reduction.scaled.exact:
+        return reduction, best
+    walked = reduction.join(best)
+    if reduction.used is not None:
+        walked = np.append(walked, np.flatnonzero(reduction.used))
+    if is_negligible(reduction.weigh(walked)[1], reduction.graph._weights[walked]):
+        return reduction, best
+    return solve_join(reduction.on_grid(EXACT), monitor, **options)
+
+
+def certified(reduction: JoinReduction, certificate: Any) -> JoinReduction:
+    """The reduction that a certificate refers to."""
+    return reduction.on_grid(claimed_grid(getattr(certificate, "grid", None), EXACT))
 
 
 def verify_t_join(graph: Any, terminals: Iterable[Hashable], join: Solution) -> None:
@@ -82,7 +108,10 @@ def verify_t_join(graph: Any, terminals: Iterable[Hashable], join: Solution) -> 
     reduction = JoinReduction(graph, _terminal_mask(graph, terminals))
     if not isinstance(join, Solution):
         raise CertificateError(f"expected a Solution, not {type(join).__name__}")
-    edge_ids = claimed_edges(graph, join.edge_ids)
+    reduction, edge_ids = (
+        certified(reduction, join.certificate),
+        claimed_edges(graph, join.edge_ids),
+    )
     if (integer_vector(claimed_array(join.counts), "counts", len(edge_ids)) != 1).any():
         raise CertificateError("a T-join uses each of its edges once")
     check_join(reduction, edge_ids, join.certificate, edge_ids[:0])

@@ -7,21 +7,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fcore.dispatch.engines import solve_standard
 from fcore.model.arrays import Int64s
 from fcore.model.errors import CertificateError, InfeasibleError, UnboundedError
 from fcore.model.flow import Flow
 from fcore.model.graph import Graph
 from fcore.model.network import Network
 from fcore.model.solution import Certificate
-from fcore.model.standard import Optimum
 from fcore.model.tour import Tour
 from fcore.model.values import UNLIMITED
 from fcore.reductions.paths.joins import JoinReduction, count_ends
 from fcore.reductions.paths.tours import TourReduction
 from fcore.solvers.claims import verify_figures
 from fcore.solvers.flows.solver import FlowSolver
-from fcore.solvers.tours.joins import check_join
+from fcore.solvers.tours.joins import certified, check_join, solve_join
 from fcore.solvers.tours.refusals import cut_error, cycle_error, refuse_odd_vertices
 from fcore.structures.monitor import Monitor
 
@@ -51,24 +49,23 @@ class JoinPlanner:
         if (negative := graph._weights < 0).any():  # those in reach of the walk have been refused
             capacity = UNLIMITED if graph._capacity is None else graph._capacity
             capacity = np.where(negative, 0, capacity)
-            graph = Graph._of(graph._ends, graph._weights, graph._labels, capacity)
+            graph = Graph._of(graph._ends, graph._exact_weights, graph._labels, capacity)
         free_ends = tour.itinerary.free_ends if graph.vertex_count else 0
         self.join = JoinReduction(graph, odd, tour.least, free_ends, np.flatnonzero(tour.anchors))
 
     def solve(self, monitor: Monitor, **options: Any) -> Plan:
         if self.tour.graph._capacity is not None:
             refuse_odd_vertices(self.tour, self.join, monitor)
-        best = solve_standard(self.join.form, monitor=monitor, **options)
-        assert isinstance(best, Optimum)
+        self.join, best = solve_join(self.join, monitor, **options)
         times, start = self.tour.least.copy(), self.tour.start
         times[self.join.join(best)] += 1
         if start is None and self.join.free_ends:
             start = int(self.join.ends_taken(best)[0])
         weight, error_bound = self._weigh(times)
-        return Plan(times, start, weight, Certificate(best.duals), error_bound)
+        return Plan(times, start, weight, Certificate(best.duals, grid=self.join.grid), error_bound)
 
     def verify(self, times: Int64s, first: int, last: int, claim: Tour) -> None:
-        extra = times - self.tour.least
+        self.join, extra = certified(self.join, claim.certificate), times - self.tour.least
         # The approach and the rest may share an edge that weighs nothing. The error bound allows
         # for one extra step an edge.
         if ((extra > 1) & (self.join.scaled.integers != 0)).any() or extra.sum() > len(extra):
@@ -118,7 +115,7 @@ class FlowPlanner:
             Network(
                 np.concatenate(ends),
                 capacity=capacity,
-                cost=extended(graph._weights, 0),
+                cost=extended(graph._exact_weights, 0),
                 lower=extended(tour.least, 0),
                 vertices=n + 2,
                 supply=supply,

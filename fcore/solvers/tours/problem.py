@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from fcore.gsp.tree import vertex_number
+from fcore.model.amounts import is_whole
 from fcore.model.arrays import Bools
 from fcore.model.errors import InputError
 from fcore.model.graph import Graph, as_graph, is_networkx, networkx_edges
@@ -26,6 +27,7 @@ def as_streets(graph: Any) -> Streets:
         return Streets(as_graph(graph))
     for found, what in (
         (graph._signs is not None, "signs"),
+        (not (is_whole(graph._capacity) and is_whole(graph._lower)), "fractional bounds"),
         (graph._piece_arcs is not None, "convex costs"),
         ((graph._vertex_capacity != UNLIMITED).any(), "vertex_capacity"),
         (graph._vertex_lower.any(), "vertex_lower"),

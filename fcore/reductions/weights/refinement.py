@@ -1,0 +1,48 @@
+"""Chooses the next grid when a float answer's error bound is not negligible."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fcore.model.arrays import Floats, Int64s
+from fcore.model.grid import NEGLIGIBLE, Grid
+
+# A cap is 2**HEADROOM_BITS times the largest weight that is chosen or sought after, and grows by
+# as much when a choice runs into it.
+HEADROOM_BITS = 4
+# A binary grid has this many bits, the most that every 64-bit kernel takes. If they are too few,
+# long integers are needed anyway, and the exact grid costs little more.
+BINARY_BITS = 56
+
+
+def is_negligible(error_bound: float, weights: Floats, counts: ArrayLike = 1) -> bool:
+    """Whether the bound is small enough beside the sizes of the chosen weights."""
+    with np.errstate(over="ignore", under="ignore"):
+        return (
+            not error_bound
+            or error_bound <= NEGLIGIBLE * np.multiply(np.abs(weights), counts).sum()
+        )
+
+
+def finer_grid(chosen: Floats, counts: Int64s, copies: int, sought: float) -> Grid:
+    """A grid on which a choice like this one has a negligible bound.
+
+    ``sought`` is the size of the largest weight that improves the objective, and ``copies`` the
+    most edges in any choice. Costs far above all that are capped, which keeps the integers short.
+    """
+    largest = max(float(np.abs(chosen).max(initial=0)), sought)
+    top = math.frexp(largest)[1] + HEADROOM_BITS
+    cap = math.ldexp(1, top) if top < 1020 else 0
+    with np.errstate(under="ignore"):
+        share = float(np.abs(chosen) / largest @ counts) / copies
+    if share * NEGLIGIBLE >= 2.0 ** (HEADROOM_BITS + 2 - BINARY_BITS) and cap:
+        return Grid("binary", top - BINARY_BITS, cap)
+    return Grid("exact", 0, cap)
+
+
+def with_higher_cap(grid: Grid) -> Grid:
+    """For when a choice has used an edge beyond the cap. Being exact, it is never refined."""
+    return Grid("exact", 0, math.ldexp(grid.cap, HEADROOM_BITS) if grid.cap < 2.0**1015 else 0)
