@@ -4,7 +4,6 @@ networkx imports this module whenever it is itself imported, which is why it sta
 package and imports nothing.
 """
 
-_WHOLE = "Capacities and demands must be whole numbers."
 _TIES = "Among equally good answers, the choice may differ from networkx's."
 _OWN_ALGORITHM = (
     "Runs fcore's algorithm whichever of networkx's `flow_func` names. Other functions, and "
@@ -22,10 +21,10 @@ _NOTES = {
     "minimum_cut": _OWN_ALGORITHM,
     "minimum_cut_value": _OWN_ALGORITHM,
     "k_factor": "Returns a k-factor of greatest weight.",
-    "network_simplex": f"Uses cost scaling instead of the simplex method. {_WHOLE}",
-    "min_cost_flow": _WHOLE,
-    "min_cost_flow_cost": _WHOLE,
-    "max_flow_min_cost": _WHOLE,
+    "network_simplex": f"Uses cost scaling instead of the simplex method. {_TIES}",
+    "min_cost_flow": _TIES,
+    "min_cost_flow_cost": "Uses cost scaling instead of the simplex method.",
+    "max_flow_min_cost": _TIES,
 }
 
 

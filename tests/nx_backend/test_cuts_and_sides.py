@@ -2,6 +2,7 @@
 
 import math
 import random
+from fractions import Fraction
 
 import networkx as nx
 import pytest
@@ -35,6 +36,20 @@ def test_maximum_flows_and_the_same_cut_as_networkx(kind):
             for other, amount in flows[node].items():
                 assert 0 <= amount <= max(graph[node][other].get(name, math.inf), 0)
                 assert not (amount and flows[other].get(node))
+
+
+@pytest.mark.parametrize("decades", [1, 24, 200])
+def test_float_capacities_give_the_value_and_cut_of_exact_arithmetic(decades):
+    for seed in cases(40):
+        rng, graph = random.Random(seed), nx.gnm_random_graph(8, 22, seed, directed=seed % 2)
+        for data in graph.edges.values():
+            data["capacity"] = 10 ** (decades * (rng.random() - 0.5))
+            data["exact"] = Fraction(data["capacity"])
+        best, _ = nx.minimum_cut(graph, 0, 7, "exact")
+        value, (inside, _) = nx_backend.minimum_cut(graph, 0, 7)
+        across = sum(cut for *_, cut in nx.edge_boundary(graph, inside, data="exact"))
+        sent = sum(nx_backend.maximum_flow(graph, 0, 7)[1][0].values())
+        assert [value, float(across), sent] == pytest.approx([float(best)] * 3, 1e-11, 0), seed
 
 
 def test_what_only_networkx_can_do_with_a_flow_function_is_declined():
