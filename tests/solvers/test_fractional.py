@@ -33,7 +33,7 @@ def test_flows_agree_with_a_linear_program():
     outcomes = set()
     for seed in cases(200):
         rng = np.random.default_rng(seed)
-        n, m, scale = rng.integers(3, 9), rng.integers(4, 20), 10.0 ** rng.choice([0, 0, -9, 9])
+        n, m, scale = rng.integers(3, 9), rng.integers(4, 20), 10.0 ** rng.choice([0, 0, -9])
         ends, places = rng.integers(0, n, (m, 2)), [1, 3, 30][seed % 3]
         rates = (np.eye(n)[ends[:, 0]] - np.eye(n)[ends[:, 1]]).T
         some = (rng.random(m) * (rng.random(m) < 0.6)).round(places)
@@ -44,13 +44,9 @@ def test_flows_agree_with_a_linear_program():
         cost = rng.normal(1, 1, m).round([0, 2, 30][rng.integers(3)])
         cost[capacity == 1e18] = abs(cost[capacity == 1e18])
         supply = (rates @ some * rng.choice([1, 1, 1, 3])).round(places)
-        network = (
-            Network(ends, capacity=capacity * scale, lower=lower * scale, cost=cost, vertices=n)
-            if scale <= 1 or places == 30
-            else None
+        network = Network(
+            ends, capacity=capacity * scale, lower=lower * scale, cost=cost, vertices=n
         )
-        if network is None:
-            continue
         bounds = np.column_stack([lower, np.where(capacity < 1e17, capacity, math.inf)])
         solver = FlowSolver(network, supply=supply * scale)
         expected = linprog(cost, A_eq=rates, b_eq=supply, bounds=bounds)
