@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
@@ -62,6 +63,7 @@ class FlowCertificate:
     # For fractional amounts, the proof is about the flow that has so many whole steps on each arc.
     step: Fraction | None = None
     steps: Int64s | None = None
+    ceiling: float = math.inf  # upper bounds from here on play no part in it
 
     def __repr__(self) -> str:
         if self.potentials is None:

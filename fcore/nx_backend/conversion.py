@@ -14,7 +14,7 @@ import numpy as np
 from fcore.model.arrays import Int32s
 from fcore.model.errors import InputError, LimitError
 from fcore.model.flow import Flow
-from fcore.reductions.flows.steps import measures
+from fcore.reductions.flows.steps import measure_under
 
 
 class BackendGraph:
@@ -75,7 +75,7 @@ def amounts_of(flow: Flow, kind: type | None, arcs: Any = slice(None)) -> list[A
     step, steps = flow.certificate.step, flow.certificate.steps
     if kind is None or step is None or steps is None:
         return list(flow.flows[arcs].tolist())
-    if not flow._problem or not all(each.exact for each in measures(flow._problem)):
+    if not flow._problem or not measure_under(flow._problem, flow.certificate.ceiling).exact:
         raise NotImplementedError("fcore cannot count these amounts exactly in 64 bits")
     return [kind(count * step.numerator) / step.denominator for count in steps[arcs].tolist()]
 

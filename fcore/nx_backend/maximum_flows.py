@@ -20,8 +20,6 @@ from fcore.nx_backend.conversion import (
     exact_kind,
 )
 
-# Float capacities are cut down if one passes this multiple of the value, and the step this share.
-AMPLE_FACTOR, FINEST_STEP = 64, 2.0**-44
 # These only choose how the same answer is found. A caller's own function may do anything.
 _STOCK_FUNCTIONS = (
     nx_flow.boykov_kolmogorov,
@@ -113,18 +111,6 @@ class _MaximumFlow:
         self.kind = None if self.number else exact_kind(limits)
         first, last = self.nodes.index(sink), self.nodes.index(source)
         self.flow = self._solved(limits, first, last)
-        while self.number and self._is_coarse(limits):
-            # No cut through such an arc is a minimum one, before or after.
-            ample = 2 * self.flow.value
-            limits = [ample if ample < limit < math.inf else limit for limit in limits]
-            self.flow = self._solved(limits, first, last)
-
-    def _is_coarse(self, limits: list[Any]) -> bool:
-        """Whether capacities far above the value have made the step of the amounts too large."""
-        value, step = self.flow.value, self.flow.certificate.step
-        return 0 < value * FINEST_STEP < (step or 0) and any(
-            AMPLE_FACTOR * value < limit < math.inf for limit in limits
-        )
 
     def _solved(self, limits: list[Any], first: int, last: int) -> Flow:
         try:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from fractions import Fraction
 from typing import Any
 
@@ -23,6 +24,8 @@ def flow_certificate_record(certificate: FlowCertificate) -> dict[str, Any]:
     if certificate.step is not None and certificate.steps is not None:
         record["step"] = list(certificate.step.as_integer_ratio())
         record["steps"] = certificate.steps.tolist()
+    if certificate.ceiling < math.inf:
+        record["ceiling"] = certificate.ceiling
     return record | grid_entry(certificate.grid)
 
 
@@ -36,6 +39,7 @@ def flow_certificate_from_record(record: Any) -> FlowCertificate:
         grid_in(record),
         _ratio(record, "step") if "step" in record else None,
         integers_in(record, "steps") if "step" in record else None,
+        entry(record, "ceiling", float) if "ceiling" in record else math.inf,
     )
 
 

@@ -91,6 +91,20 @@ def test_maximum_flows_agree_with_networkx():
         assert flow.value == flow.cut.capacity == pytest.approx(expected, rel=1e-13)
 
 
+def test_capacities_of_many_sizes():
+    for seed in cases(60):
+        rng = np.random.default_rng(seed)
+        graph = nx.gnp_random_graph(10, 0.3, seed, directed=True)
+        exact = graph.copy()
+        for edge in graph.edges:
+            graph.edges[edge]["capacity"] = capacity = 10 ** rng.uniform(-12, 12)
+            exact.edges[edge]["capacity"] = Fraction(capacity)
+        solver = FlowSolver(graph, source=0, sink=9)
+        solver.verify(flow := solver.solve())
+        expected = nx.maximum_flow_value(exact, 0, 9, backend="networkx")
+        assert flow.value == pytest.approx(float(expected), rel=1e-12, abs=0)
+
+
 def test_short_decimals_are_exact():
     arcs = [tuple(name) for name in ("ab", "ba", "ac", "sa", "sb", "at", "bt", "ct")]
     flow = FlowSolver(
@@ -135,6 +149,7 @@ def test_damaged_fractional_flows_fail_the_check():
         {"certificate": replace(proof, step=None)},
         {"certificate": replace(proof, step=2 * proof.step)},
         {"certificate": replace(proof, steps=None)},
+        {"certificate": replace(proof, ceiling=0.1)},
         {"certificate": replace(proof, steps=proof.steps[::-1]), "flows": flow.flows[::-1]},
         {"certificate": replace(proof, steps=proof.steps // 2), "flows": flow.flows / 2},
     ):

@@ -1,14 +1,13 @@
 """Fractional amounts as whole numbers of one step.
 
 Short decimals and fractions are counted exactly. Other amounts go on a binary grid, with bounds
-rounded outwards. Upper bounds far above all else are first taken as no limit, so that a 1e18 which
-never binds does not coarsen the grid.
+rounded outwards. Upper bounds far above the flow are taken as no limit, so that a 1e18 which never
+binds does not coarsen the grid.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from copy import copy
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -16,7 +15,7 @@ from fractions import Fraction
 import numpy as np
 
 from fcore.model.amounts import Amounts, rough
-from fcore.model.arrays import Floats, Int64s
+from fcore.model.arrays import Int64s
 from fcore.model.network import BOUNDS, FlowProblem
 from fcore.model.sums import total
 from fcore.model.values import UNLIMITED, as_fraction, common_denominator, frozen
@@ -26,7 +25,8 @@ from fcore.reductions.weights.grids import decimal_places
 TOLERANCE = 1e-9
 # In steps, no amount passes the first power of two, and their sum does not pass the second.
 AMOUNT_BITS, TOTAL_BITS = 52, 57
-GAP_BITS = 12
+# A flow of fewer than 2**FINE_BITS steps is solved again, under a ceiling so many times its size.
+FINE_BITS, HEADROOM = 44, 16
 UPPER_BOUNDS = ("_capacity", "_vertex_capacity")
 
 
@@ -76,21 +76,34 @@ def measure_of(amounts: list[Amounts], ceiling: float = math.inf) -> Measure:
     return Measure(Fraction(2) ** max(top - AMOUNT_BITS, total_bits - TOTAL_BITS), False, ceiling)
 
 
-def measures(problem: FlowProblem) -> Iterator[Measure]:
-    """To be tried in this order. The last has no ceiling."""
-    bounds = {name: getattr(problem.network, name) for name in BOUNDS}
-    upper = [bounds.pop(name) for name in UPPER_BOUNDS]
-    forced = [problem.supply, *(each for each in bounds.values() if each is not None)]
-    last = measure_of(forced + upper)
-    if not last.exact:
-        floor = float(_finite_sizes(forced).max(initial=0))
-        sizes = _finite_sizes(upper)
-        exponents = np.unique(
-            np.frexp(np.append(sizes[sizes > floor], [floor] if floor else []))[1]
-        )
-        for above in exponents[1:][np.diff(exponents) > GAP_BITS].tolist():
-            yield measure_of(forced + upper, math.ldexp(0.5, above))
-    yield last
+def measure_under(problem: FlowProblem, ceiling: float) -> Measure:
+    amounts = problem.supply, *(getattr(problem.network, name) for name in BOUNDS)
+    return measure_of([each for each in amounts if each is not None], ceiling)
+
+
+def forced_amount(problem: FlowProblem) -> float:
+    """The sum of the amounts that no ceiling may leave out."""
+    others = (getattr(problem.network, name) for name in BOUNDS if name not in UPPER_BOUNDS)
+    sizes = np.abs(
+        np.concatenate([rough(each) for each in (problem.supply, *others) if each is not None])
+    )
+    with np.errstate(over="ignore"):
+        return float(sizes[sizes < math.inf].sum())
+
+
+def first_measures(problem: FlowProblem) -> list[Measure]:
+    """To be tried in this order. The first proves any infeasibility; the last has no ceiling."""
+    last, forced = measure_under(problem, math.inf), forced_amount(problem)
+    first = finer_measure(problem, last, forced)
+    return [first, last] if first else [last]
+
+
+def finer_measure(problem: FlowProblem, measure: Measure, scale: float) -> Measure | None:
+    """A much finer measure for flows of about this size, if the given one is coarse for them."""
+    if measure.exact or not 0 < scale < measure.step * 2**FINE_BITS:
+        return None
+    finer = measure_under(problem, HEADROOM * scale)
+    return finer if finer.exact or finer.step * HEADROOM <= measure.step else None
 
 
 def in_steps(problem: FlowProblem, measure: Measure) -> FlowProblem:
@@ -107,8 +120,3 @@ def in_steps(problem: FlowProblem, measure: Measure) -> FlowProblem:
         if 0 < abs(excess := total(supply)) <= measure.slack(supply):
             supply[supply.argmax() if excess > 0 else supply.argmin()] -= excess
     return replace(problem, network=network, given_supply=supply, step=measure.step)
-
-
-def _finite_sizes(amounts: list[Amounts]) -> Floats:
-    sizes = np.abs(np.concatenate([rough(each) for each in amounts]))
-    return sizes[sizes < math.inf]

@@ -12,12 +12,19 @@ from fcore.certify.flow import check_feasible, net_outflow
 from fcore.combinatorial.flow.core import CheapestFlow
 from fcore.dispatch.flows.engines import CoreEngine
 from fcore.model.amounts import rough
-from fcore.model.arrays import Int64s
+from fcore.model.arrays import Int64s, Integers
 from fcore.model.errors import CertificateError, InfeasibleError, UnboundedError
 from fcore.model.flow import ENTRY, EXIT, Flow, FlowCertificate
 from fcore.model.network import FlowProblem
 from fcore.model.values import frozen
-from fcore.reductions.flows.steps import Measure, in_steps, measures
+from fcore.reductions.flows.steps import (
+    Measure,
+    finer_measure,
+    first_measures,
+    forced_amount,
+    in_steps,
+    measure_under,
+)
 from fcore.reductions.flows.transshipment import Transshipment, transshipment
 from fcore.reductions.weights.scaling import ScaledWeights
 from fcore.solvers.claims import claimed_array
@@ -30,35 +37,64 @@ class FractionalFlows:
         self.problem = problem
 
     def solve(self, monitor: Monitor, **options: Any) -> Flow:
-        """A ceiling only relaxes the problem, so an optimum that stays below it is the true one."""
-        for measure in measures(self.problem):
+        """Solves again, under a lower ceiling, while the step is coarse beside the flow."""
+        problem, forced = self.problem, forced_amount(self.problem)
+        flow, measure = self._first_of(first_measures(problem), monitor, options) or (None, None)
+        while flow and measure and not measure.exact:
+            busiest = _passed(flow).max(initial=0)
+            scales = (
+                forced + float(abs(int(amount)) * measure.step) for amount in (flow.value, busiest)
+            )
+            finer = list(filter(None, [finer_measure(problem, measure, scale) for scale in scales]))
+            if not (better := self._first_of(finer, monitor, options)):
+                break
+            flow, measure = better
+        assert flow and measure  # a measure with no ceiling gives a flow or an error
+        return self._stated(flow, measure)
+
+    def verified(self, flows: Any, certificate: FlowCertificate, method: str) -> Flow:
+        ceiling = certificate.ceiling
+        if not (
+            isinstance(ceiling, float)
+            and (ceiling > forced_amount(self.problem) or ceiling == np.inf)
+        ):
+            raise CertificateError(f"the ceiling {ceiling!r} is not above the supplies and bounds")
+        measure = measure_under(self.problem, ceiling)
+        if not (isinstance(certificate.step, Fraction) and certificate.step == measure.step):
+            raise CertificateError(f"the step is {measure.step}, not {certificate.step!r}")
+        return self._verified_in_steps(flows, certificate, method, measure)
+
+    def check_witness(self, witness: Any) -> None:
+        WholeFlows(in_steps(self.problem, first_measures(self.problem)[0])).check_witness(witness)
+
+    def _first_of(
+        self, measures: list[Measure], monitor: Monitor, options: Any
+    ) -> tuple[Flow, Measure] | None:
+        """A ceiling only relaxes the problem, so an optimum within the bounds is a true one."""
+        for measure in measures:
             try:
                 flow = self._solve_in_steps(measure, monitor, options)
             except UnboundedError:
                 if measure.ceiling == np.inf:
                     raise
             else:
-                if _below_ceiling(flow, measure):
-                    return self._stated(flow, measure)
-        raise AssertionError("the last measure has no ceiling")
+                if self._keeps_bounds(flow, measure):
+                    return flow, measure
+        return None
 
-    def verified(self, flows: Any, certificate: FlowCertificate, method: str) -> Flow:
-        failure = CertificateError(f"the amounts are not counted in steps of {certificate.step!r}")
-        for measure in measures(self.problem):
-            if isinstance(certificate.step, Fraction) and certificate.step == measure.step:
-                try:
-                    return self._verified_in_steps(flows, certificate, method, measure)
-                except CertificateError as error:
-                    failure = error
-        raise failure
-
-    def check_witness(self, witness: Any) -> None:
-        for measure in measures(self.problem):
-            try:
-                return WholeFlows(in_steps(self.problem, measure)).check_witness(witness)
-            except CertificateError:
-                if measure.ceiling == np.inf:
-                    raise
+    def _keeps_bounds(self, flow: Flow, measure: Measure) -> bool:
+        """Those that the ceiling left out."""
+        if measure.ceiling == np.inf:
+            return True
+        network, passed = self.problem.network, _passed(flow)
+        passed[self.problem.terminals] = 0
+        return all(
+            ((limit < measure.ceiling) | (amounts * float(measure.step) <= limit)).all()
+            for amounts, limit in (
+                (flow.flows, rough(network._capacity)),
+                (passed, rough(network._vertex_capacity)),
+            )
+        )
 
     def _solve_in_steps(self, measure: Measure, monitor: Monitor, options: Any) -> Flow:
         whole = in_steps(self.problem, measure)
@@ -81,7 +117,7 @@ class FractionalFlows:
             if (abs(sent.astype(object) - whole.supply) <= slack * (whole.supply != 0)).all():
                 whole = replace(whole, given_supply=sent)
         proved = WholeFlows(whole).verified(steps, certificate, method)
-        if not _below_ceiling(proved, measure):
+        if not self._keeps_bounds(proved, measure):
             raise CertificateError("the flow reaches bounds that its certificate leaves out")
         proved = self._stated(proved, measure)
         if not (
@@ -103,17 +139,16 @@ class FractionalFlows:
             value=value,
             flows=frozen(flows),
             cut=flow.cut and replace(flow.cut, capacity=value),
-            certificate=replace(flow.certificate, step=measure.step, steps=flow.flows),
+            certificate=replace(
+                flow.certificate, step=measure.step, steps=flow.flows, ceiling=measure.ceiling
+            ),
             _problem=self.problem,
         )
 
 
-def _below_ceiling(flow: Flow, measure: Measure) -> bool:
-    if measure.ceiling == np.inf:
-        return True
+def _passed(flow: Flow) -> Integers:
     assert flow._problem is not None
-    passed = check_feasible(flow._problem, flow.flows)[1]
-    return int(passed.max(initial=0)) * measure.step <= measure.ceiling
+    return check_feasible(flow._problem, flow.flows)[1]
 
 
 def _nearest_feasible(whole: FlowProblem, slack: int, monitor: Monitor) -> Int64s | None:

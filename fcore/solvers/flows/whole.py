@@ -118,6 +118,7 @@ class WholeFlows:
                 certificate.step is not None or certificate.steps is not None,
                 self.problem.step,
             ),
+            ("ceiling", repr(certificate.ceiling) != "inf", self.problem.step),
             ("optima", len(certificate.optima), not directed),
         ):
             if present and not needed:
