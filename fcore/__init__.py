@@ -36,6 +36,7 @@ from fcore.model.network import Network
 from fcore.model.progress import Progress
 from fcore.model.solution import Solution
 from fcore.model.tour import Tour
+from fcore.solvers.factors.assignment import linear_sum_assignment
 from fcore.solvers.factors.batch import Batch
 from fcore.solvers.factors.perturbations import Perturbations
 from fcore.solvers.factors.roles import EdgeRoles
@@ -88,6 +89,7 @@ __all__ = [
     "at_most",
     "between",
     "convex",
+    "linear_sum_assignment",
     "max_weight_matching",
     "min_t_join",
     "min_weight_perfect_matching",

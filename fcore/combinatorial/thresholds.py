@@ -33,6 +33,10 @@ SAMPLE_SURPLUS = 2.0
 
 # Assignment (dense.Matrices)
 
+# Plain shortest paths beat the auctions up to so many rows, and on a wide matrix, where they get so
+# many readings of it. They work on a few of a wide matrix's columns (small.Shapes).
+MOST_PATH_ROWS, PATH_READINGS = 400, 32
+WIDE_RATIO, FEWEST_WIDE_COLUMNS = 4, 512
 FIRST_TRY, LATER_TRIES, FIRST_AUCTION = 3, 2, 5  # budgets, in readings of the whole matrix
 SMALL_BUDGET = 2**16  # a reading counts as at least so many entries
 STEP_RATIO = 6  # between one auction and the next

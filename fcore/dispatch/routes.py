@@ -16,12 +16,14 @@ from fcore.combinatorial.flow.bipartite import search_bipartite, solve_bipartite
 from fcore.combinatorial.general import odd_total, search_cold, search_relaxed
 from fcore.combinatorial.pricing.candidates import edges_needed, first_quota
 from fcore.combinatorial.pricing.loop import price
+from fcore.model.edges.listed import ListedEdges
 from fcore.model.edges.matrix import MatrixEdges
 from fcore.model.edges.points import PointEdges
 from fcore.model.graph import Graph
 from fcore.model.implicit import Form, ImplicitForm, MatrixPairs, without_list
 from fcore.model.problem import FactorProblem
 from fcore.model.standard import Obstruction, Optimum, StandardForm
+from fcore.model.values import is_repeated
 from fcore.reductions.factors.listed import ListedReduction
 from fcore.reductions.factors.matrix import MatrixReduction
 from fcore.reductions.factors.points import PointReduction
@@ -116,11 +118,8 @@ def suits_row_loop(graph: Graph) -> bool:
     return graph.edge_count <= thresholds.MOST_LOOP_EDGES
 
 
-def searched_alike(graph: Graph) -> bool:
-    """Whether that loop and `solve` take the same route, and so break ties alike."""
-    edges_with_hub = graph.edge_count + graph.vertex_count + 1
-    return (
-        not graph.bipartite
-        and graph.edge_count > 0
-        and edges_with_hub < thresholds.FEWEST_PRICED_EDGES
-    )
+def is_small(graph: Graph) -> bool:
+    """Whether `solve` does the same for its one row. Two sides with no weights are a flow."""
+    if graph.bipartite and isinstance(graph._store, ListedEdges) and is_repeated(graph._weights):
+        return False
+    return 0 < graph.edge_count < thresholds.FEWEST_PRICED_EDGES - graph.vertex_count

@@ -6,6 +6,7 @@ two; tests/test_layers.py enforces that. The underscores only keep them from use
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -24,7 +25,6 @@ class GraphInternals:
     """A graph is its labels and one kind of `EdgeStore`. All arrays are read-only."""
 
     _store: EdgeStore
-    _labels: Labels
     _sides: tuple[Labels, Labels] | None = None  # left vertices are numbered first
     _capacity: Int64s | None = None  # values.UNLIMITED for no limit; may be one repeated number
     _coordinates: Floats | None = None  # (n, 2), where to draw the vertices
@@ -42,9 +42,16 @@ class GraphInternals:
         graph = cls.__new__(cls)
         graph._store, graph._capacity, graph._coordinates = store, capacity, coordinates
         if isinstance(labels, tuple):
-            graph._sides, labels = labels, joined(*labels)
-        graph._labels = labels
+            graph._sides = labels
+        else:
+            graph._labels = labels
         return graph
+
+    @cached_property
+    def _labels(self) -> Labels:
+        """Those of two sides are joined only on demand, which a tiny solve would feel."""
+        assert self._sides is not None
+        return joined(*self._sides)
 
     @classmethod
     def _of(

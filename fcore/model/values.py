@@ -28,7 +28,7 @@ UNLIMITED = 2**63 - 1
 
 Place: TypeAlias = Callable[[int], str]
 
-_OWN_DTYPES = (np.dtype(np.int64), np.dtype(np.float64))
+OWN_DTYPES = (np.dtype(np.int64), np.dtype(np.float64))
 
 
 def repeated(value: NDArray[Any], count: int) -> NDArray[Any]:
@@ -87,7 +87,7 @@ def _restored(value: Any) -> Any:
 
 def real_numbers(values: Any, count: int, name: str, place: Place) -> NDArray[Any]:
     """``count`` finite numbers as a new read-only array of `exact_numbers`; one number repeats."""
-    if type(values) is np.ndarray and values.shape == (count,) and values.dtype in _OWN_DTYPES:
+    if type(values) is np.ndarray and values.shape == (count,) and values.dtype in OWN_DTYPES:
         numbers = values.copy()
     else:
         array = _shaped(values, count, name, place)

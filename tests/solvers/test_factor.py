@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 import scipy.sparse
 from scipy.optimize import linear_sum_assignment
+from support.implicit import use_the_ordinary_pipeline
 
 import fcore
 from fcore import (
@@ -197,6 +198,7 @@ def test_a_wrong_answer_from_an_engine_is_never_returned(monkeypatch):
 
     from fcore.dispatch import routes as engine
 
+    use_the_ordinary_pipeline(monkeypatch)
     solve = engine.solve
     monkeypatch.setattr(engine, "solve", lambda f, m: solve(replace(f, weights=-f.weights), m))
     with pytest.raises(fcore.CertificateError):

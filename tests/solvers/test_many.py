@@ -13,8 +13,6 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 import fcore
 from fcore import FcoreError, InputError, TimeLimitError, solve_many
-from fcore.solvers.many.grouping import solve_groups
-from fcore.structures.monitor import Monitor
 
 
 @pytest.fixture(scope="module")
@@ -66,17 +64,14 @@ def similar_solvers(seed):
         yield kind(graph, degree, **({} if index == 5 else goal))
 
 
-def test_batching_similar_solvers_changes_no_result():
-    batched = 0
+def test_running_jobs_together_changes_no_result():
     for seed in cases(20):
         solvers = list(similar_solvers(seed))
-        batched += len(solve_groups(solvers, Monitor()))
         results = solve_many(solvers, threads=1)
         assert summaries(results) == summaries(map(solve_alone, solvers)), seed
         for solver, result in zip(solvers, results, strict=True):
             if not isinstance(result, FcoreError):
                 solver.verify(result)
-    assert batched
 
 
 def test_a_thread_pool_is_left_running(problems, answers):

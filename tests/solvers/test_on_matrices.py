@@ -10,6 +10,7 @@ from support.implicit import (
     price_everything_implicit,
     random_goal,
     random_requirement,
+    use_the_ordinary_pipeline,
 )
 from support.soak import cases
 
@@ -58,6 +59,7 @@ def test_any_degrees_agree_with_the_listed_graph(monkeypatch):
 
 @pytest.mark.parametrize("hurried", [False, True])
 def test_assignments_agree_with_scipy(monkeypatch, hurried):
+    use_the_ordinary_pipeline(monkeypatch)
     if hurried:  # so that even easy matrices go to auction
         monkeypatch.setattr(thresholds, "FIRST_TRY", 0)
     for seed in cases(100):

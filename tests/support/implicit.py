@@ -11,8 +11,14 @@ from fcore.dispatch import routes
 from fcore.model.implicit import ListedPairs
 
 
+def use_the_ordinary_pipeline(monkeypatch):
+    """Keeps even small problems from the compiled one."""
+    monkeypatch.setattr("fcore.solvers.factors.solver.job_for", lambda *_: None)
+
+
 def price_everything_implicit(monkeypatch):
     """Sends even tiny point sets and matrices through pricing, from very few candidates."""
+    use_the_ordinary_pipeline(monkeypatch)
     monkeypatch.setattr(routes, "FEWEST_POINTS", 2)
     monkeypatch.setattr(routes, "FEWEST_ENTRIES", 1)
     monkeypatch.setattr(

@@ -12,8 +12,10 @@ from numpy.typing import NDArray
 from fcore.model.arrays import Int32s, Int64s
 from fcore.model.edges.listed import ListedEdges
 from fcore.model.edges.store import EdgeStore
+from fcore.model.grid_matrix import all_finite
+from fcore.model.labels import check_counts
 from fcore.model.matrices import dense_values
-from fcore.model.values import frozen
+from fcore.model.values import OWN_DTYPES, frozen
 
 
 @dataclass(eq=False)
@@ -25,6 +27,11 @@ class MatrixEdges(EdgeStore):
 
     @staticmethod
     def read(matrix: Any) -> MatrixEdges:
+        if type(matrix) is np.ndarray and matrix.ndim == 2 and matrix.dtype in OWN_DTYPES:
+            check_counts(sum(matrix.shape), 0)
+            values = matrix.copy()
+            if values.dtype.kind == "i" or all_finite(values):
+                return MatrixEdges(frozen(values))
         values, present = dense_values(matrix)
         if present.all():
             return MatrixEdges(frozen(values))

@@ -25,14 +25,20 @@ from fcore.model.grid import EXACT, Grid
 from fcore.model.standard import MAX_WEIGHT
 from fcore.model.values import as_floats, common_denominator, is_rational
 from fcore.model.wide import MAX_WEIGHT_BITS
-from fcore.reductions.weights.grids import binary_range, decimal_places, round_scaled
+from fcore.reductions.weights.grids import (
+    FLOAT_BITS,
+    KEPT_BITS,
+    NARROW_BITS,
+    OUTLIER_BITS,
+    TERMS_PER_OUTLIER,
+    binary_range,
+    decimal_places,
+    ordinary_grid,
+    round_scaled,
+)
 
-# Bits of the largest integer: at least float64's own, and at most those of one of two widths.
-FLOAT_BITS, NARROW_BITS, WIDE_BITS = 53, 60, MAX_WEIGHT.bit_length() - 1
-# A grid is fine enough if each weight keeps KEPT_BITS, except that one weight for every
-# TERMS_PER_OUTLIER terms of a total may keep as few as OUTLIER_BITS.
-KEPT_BITS, OUTLIER_BITS, TERMS_PER_OUTLIER = 40, 24, 16
-# Wide integers are slow, so with MANY_WEIGHTS both may be cut by LENIENCY_BITS to stay narrow.
+WIDE_BITS = MAX_WEIGHT.bit_length() - 1
+# Wide integers are slow. To stay narrow, MANY_WEIGHTS may each keep LENIENCY_BITS fewer bits.
 MANY_WEIGHTS, LENIENCY_BITS = 2**16, 12
 DECIMAL_DIGITS = 15
 POWERS_OF_TEN = np.array([float(10**power) for power in range(23)])
@@ -126,7 +132,7 @@ def scale_weights(
     values = np.ascontiguousarray(weights, np.float64).reshape(-1)
     if grid is None or not values.any():
         scaler = _Scaler(terms // TERMS_PER_OUTLIER, copies)
-        scaled = _aligned_decimals(values) or scaler.best(values, sign)
+        scaled = _on_ordinary_grid(values, terms) or scaler.best(values, sign)
     else:
         scaled = _on_named_grid(values, grid, sign)
     if weights.ndim == 1:
@@ -316,14 +322,23 @@ def _on_binary_grid(values: Floats, top: int, exponent: int, finest: int) -> Sca
     return ScaledWeights(integers, unit, exact=exponent <= finest, floating=True)
 
 
+def _on_ordinary_grid(values: Floats, terms: int) -> ScaledWeights | None:
+    """The usual case, by the rule that the compiled pipeline follows too."""
+    grid = ordinary_grid(values, terms)
+    return None if grid is None else _times(values, grid["factor"], grid["exact"])
+
+
 def _aligned_decimals(values: Floats) -> ScaledWeights | None:
-    """The usual case: 15 digits hold all values when their decimal points are aligned."""
+    """If 15 digits hold all values when their decimal points are aligned."""
     places = decimal_places(values)
-    if places < 0:
-        return None
+    return None if places < 0 else _times(values, 10**places, True)
+
+
+def _times(values: Floats, factor: float, exact: bool) -> ScaledWeights:
     integers = np.empty(len(values), np.int64)
-    round_scaled(values, 10**places, 0, integers)
-    return ScaledWeights(integers, Fraction(1, 10**places), floating=True)
+    round_scaled(values, factor, 0, integers)
+    down, up = factor.as_integer_ratio()
+    return ScaledWeights(integers, Fraction(up, down), exact, floating=True)
 
 
 def _is_short(value: float) -> bool:

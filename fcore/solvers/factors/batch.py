@@ -27,8 +27,8 @@ from fcore.model.solution import Certificate, Solution
 from fcore.model.standard import Duals, StandardForm
 from fcore.model.values import constant, exact_numbers, frozen, numeric_array, real_numbers
 from fcore.reductions.factors.listed import ListedReduction
-from fcore.solvers.factors.batch_loop import RowSolver, logged_duals
 from fcore.solvers.factors.pipeline import Pipeline
+from fcore.solvers.factors.small.rows import RowSolver, logged_duals
 from fcore.structures.monitor import Monitor
 from fcore.structures.threads import run_tasks
 
@@ -127,9 +127,7 @@ def solve_rows(problem: FactorProblem, weights: Any, threads: int, monitor: Moni
     loop_form = form if castable and suits_row_loop(problem.graph) else None
 
     def new_worker(own: Monitor) -> Callable[[int], None]:
-        solver = loop_form and RowSolver(
-            loop_form, problem.sign, problem.graph.vertex_count, reduction.copies, own
-        )
+        solver = loop_form and RowSolver(reduction, loop_form, own)
 
         def solve_block(block: int) -> None:
             part = slice(block * batch._block, (block + 1) * batch._block)

@@ -7,15 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from fcore.model.arrays import Bools
+from fcore.model.arrays import Bools, Int64s
 from fcore.model.degrees import Interval
 from fcore.model.errors import InputError
 from fcore.model.graph import Graph, is_networkx
 from fcore.model.labels import Labels
+from fcore.model.values import constant, frozen, is_repeated
 from fcore.structures.components import component_roots
 
 
-def is_symmetric(left: Any, right: Any) -> bool:
+def _is_symmetric(left: Any, right: Any) -> bool:
     """Whether two degree requirements ask the same of every vertex on both sides."""
     first, second = (
         (side.low, side.high) if isinstance(side, Interval) else (side, side)
@@ -24,14 +25,22 @@ def is_symmetric(left: Any, right: Any) -> bool:
     return all(isinstance(bound, Real) for bound in first + second) and first == second
 
 
-def as_bipartite(graph: Any, symmetric: bool) -> Graph:
-    """A graph with sides. If ``symmetric``, it does not matter which side a vertex is on."""
+def as_bipartite(graph: Any, left: Any, right: Any) -> Graph:
+    """A graph with sides. Under equal requirements it does not matter which a vertex is on."""
+    if not (isinstance(graph, Graph) or is_networkx(graph)):
+        return Graph.from_biadjacency(graph)
+    symmetric = _is_symmetric(left, right)
     if is_networkx(graph):
         converted = Graph.from_networkx(graph)
         return _with_sides(converted, _networkx_sides(graph, converted, symmetric))
-    if not isinstance(graph, Graph):
-        return Graph.from_biadjacency(graph)
     return graph if graph.bipartite else _with_sides(graph, _sides_by_end(graph, symmetric))
+
+
+def both_sides(left: Int64s, right: Int64s) -> Int64s:
+    """The bounds of all vertices."""
+    if is_repeated(left) and is_repeated(right) and left.item(0) == right.item(0):
+        return constant(left.item(0), len(left) + len(right))
+    return frozen(np.concatenate([left, right]))
 
 
 def _sides_by_end(graph: Graph, symmetric: bool) -> Bools:

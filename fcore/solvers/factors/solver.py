@@ -4,9 +4,15 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
-
-from fcore.dispatch.options import Method, Reporter, Seed, engine_for, monitored, thread_count
+from fcore.dispatch.options import (
+    Method,
+    Reporter,
+    Seed,
+    engine_for,
+    generator,
+    monitored,
+    thread_count,
+)
 from fcore.dispatch.routes import reduction_of
 from fcore.model.degrees import Requirement, at_most, degree_bounds
 from fcore.model.errors import CertificateError, InfeasibleError
@@ -21,12 +27,13 @@ from fcore.model.problem import (
     valid_size,
 )
 from fcore.model.solution import Solution, Witness
-from fcore.model.values import UNLIMITED, frozen
+from fcore.model.values import UNLIMITED
 from fcore.solvers.factors.batch import Batch, solve_rows
 from fcore.solvers.factors.perturbations import Perturbations, find_perturbations
 from fcore.solvers.factors.pipeline import Pipeline
 from fcore.solvers.factors.roles import EdgeRoles, find_edge_roles
-from fcore.solvers.factors.sides import as_bipartite, is_symmetric
+from fcore.solvers.factors.sides import as_bipartite, both_sides
+from fcore.solvers.factors.small.jobs import job_for
 from fcore.solvers.factors.verification import verify_solution, verify_witness
 
 
@@ -78,6 +85,15 @@ class DegreeSolver:
             If choices get better without end.
         """
         with monitored(time_limit, progress) as monitor:
+            if threads is not None:
+                thread_count(threads)
+            if engine_for(method, presolve) == "combinatorial":
+                if type(rng) is not int or rng < 0:
+                    generator(rng)
+                monitor.check()
+                job = job_for(self._problem, monitor)
+                if job and (solution := job.solve()):
+                    return solution
             monitor.threads = thread_count(threads)
             return Pipeline(reduction_of(self._problem), method, rng, monitor, presolve).solution()
 
@@ -230,13 +246,13 @@ class BipartiteSolver(DegreeSolver):
         size: Size = None,
     ) -> None:
         goal = valid_objective(objective), valid_size(size)
-        sided = as_bipartite(graph, is_symmetric(left, right))
+        sided = as_bipartite(graph, left, right)
         assert sided._sides is not None
         left_low, left_high = degree_bounds(left, sided._sides[0], "left")
         right_low, right_high = degree_bounds(right, sided._sides[1], "right")
-        low = high = frozen(np.concatenate([left_low, right_low]))
+        low = high = both_sides(left_low, right_low)
         if left_low is not left_high or right_low is not right_high:
-            high = frozen(np.concatenate([left_high, right_high]))
+            high = both_sides(left_high, right_high)
         nouns = SIDE_NOUNS if isinstance(graph, Graph) or is_networkx(graph) else MATRIX_NOUNS
         self._problem = FactorProblem(sided, low, high, 1, *goal, nouns)
 

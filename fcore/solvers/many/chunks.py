@@ -4,17 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field, replace
 from threading import Lock
 from time import monotonic
 from typing import Any
 
 from fcore.model.errors import FcoreError, InputError
-from fcore.solvers.factors.solver import DegreeSolver
+from fcore.solvers.factors.batch import BLOCK_ENTRIES
+from fcore.solvers.factors.small.jobs import Job, job_for, run_jobs
+from fcore.solvers.factors.solver import (
+    BipartiteSolver,
+    BMatchingSolver,
+    DegreeSolver,
+    FFactorSolver,
+)
 from fcore.solvers.flows.solver import FlowSolver
 from fcore.solvers.many.blas_threads import single_threaded_blas
-from fcore.solvers.many.grouping import solve_groups
 from fcore.solvers.paths.solver import GspTreeSolver
 from fcore.structures.monitor import Monitor
 
@@ -22,6 +28,8 @@ from fcore.structures.monitor import Monitor
 SECONDS_BETWEEN_ASKING = 0.5
 # Below this, most of a solve is spent in Python, and two threads measure slower than one.
 FEWEST_PARALLEL_EDGES = 2000
+# A subclass may have a solve of its own.
+COMPILED_SOLVERS = (BipartiteSolver, BMatchingSolver, FFactorSolver)
 
 
 @dataclass(eq=False)
@@ -47,17 +55,29 @@ class Chunk:
     def results(self) -> Iterator[Any]:
         """The result or the exception of each problem."""
         check = self._checker()
-        batched = {}
-        if self.options["method"] != "algebraic" and self.options["time_limit"] is None:
-            batched = solve_groups(self.problems, Monitor(None, check))
-        for position, problem in enumerate(self.problems):
-            if position in batched:
-                yield batched[position]
-                continue
-            with self.turn if self.holds_the_gil(problem) else nullcontext():
-                check()
-                result = _outcome(problem, progress=check, **self.options)
-            yield result
+        compiled = self.options["method"] != "algebraic" and self.options["time_limit"] is None
+        monitor, start = Monitor(None, check), 0
+        while start < len(self.problems):
+            check()
+            with self.turn:
+                jobs = _next_jobs(self.problems, start, monitor) if compiled else [None]
+            with suppress(FcoreError, MemoryError):  # each problem's own solve will say why
+                run_jobs([job for job in jobs if job])
+            with self.turn:
+                solutions = [job and job.solution() for job in jobs]
+                del jobs
+            for position, solution in enumerate(solutions, start):
+                yield solution or self._solved_alone(self.problems[position], check)
+            start += len(solutions)
+
+    def _solved_alone(self, problem: Any, check: Callable[..., object]) -> Any:
+        with self.turn if self.holds_the_gil(problem) else nullcontext():
+            check()
+            return _outcome(problem, progress=check, **self.options)
+
+    def stays_in_python(self, problem: Any) -> bool:
+        """Whether threads would gain nothing on the problem."""
+        return type(problem) not in COMPILED_SOLVERS and self.holds_the_gil(problem)
 
     def holds_the_gil(self, problem: Any) -> bool:
         """Whether the problem is so small that threads would only get in each other's way."""
@@ -91,6 +111,22 @@ class Chunk:
                 asked = monotonic()
 
         return ask
+
+
+def _next_jobs(problems: list[Any], start: int, monitor: Monitor) -> list[Job | None]:
+    """For the problems from ``start`` on, until there is enough to let go of the GIL for."""
+    jobs: list[Job | None] = []
+    weights = 0
+    for problem in problems[start:]:
+        try:
+            job = job_for(problem._problem, monitor) if type(problem) in COMPILED_SOLVERS else None
+        except (FcoreError, MemoryError):
+            job = None
+        jobs.append(job)
+        weights += job.size if job else 0
+        if weights >= BLOCK_ENTRIES:
+            break
+    return jobs
 
 
 def solve_chunk(chunk: Chunk) -> list[Any]:

@@ -69,7 +69,7 @@ def solve_many(
         work = Chunk(problems, options, Monitor())
 
     with _reporting(progress, len(problems)) as report:
-        alone = min(workers, len(problems)) <= 1 or all(map(work.holds_the_gil, problems))
+        alone = min(workers, len(problems)) <= 1 or all(map(work.stays_in_python, problems))
         if executor is None and (alone or not room_for(min(workers, len(problems)))):
             results = []
             for start in range(0, len(problems), LARGEST_CHUNK):

@@ -1,0 +1,1 @@
+"""Only C code calls this module; see assignment.pxd."""

@@ -1,0 +1,3 @@
+from fcore.model.arrays import Floats
+
+def all_finite(values: Floats) -> bool: ...

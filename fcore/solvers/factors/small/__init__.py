@@ -1,0 +1,1 @@
+"""The compiled pipeline: scale, search, check and total, with no Python between them."""

@@ -1,0 +1,23 @@
+from typing import final
+
+from typing_extensions import disjoint_base
+
+from fcore.model.problem import FactorProblem
+from fcore.model.solution import Solution
+from fcore.structures.monitor import Monitor
+
+@disjoint_base
+class Job:
+    @property
+    def size(self) -> int: ...
+    def solve(self) -> Solution | None: ...
+    def solution(self) -> Solution | None: ...
+
+@final
+class ListedJob(Job): ...
+
+@final
+class AssignmentJob(Job): ...
+
+def job_for(problem: FactorProblem, monitor: Monitor) -> Job | None: ...
+def run_jobs(jobs: list[Job]) -> None: ...
