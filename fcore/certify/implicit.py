@@ -11,6 +11,8 @@ from fcore.certify.omitted import uncovered_entry, uncovered_pair
 from fcore.model.arrays import Bools, Int64s
 from fcore.model.errors import CertificateError
 from fcore.model.implicit import ImplicitForm, MatrixPairs, PointPairs
+from fcore.model.points import pair_ids
+from fcore.model.spatial.nearby import Neighbours
 from fcore.model.standard import MAX_TOTAL_DEGREE, Duals, Obstruction, Optimum, StandardForm
 from fcore.structures.monitor import Monitor
 
@@ -42,13 +44,15 @@ def _check_optimum(form: ImplicitForm, optimum: Optimum, monitor: Monitor) -> No
     whole = form.edge_ids(listed)
     duals = replace(duals, flagged_ends=2 * whole.searchsorted(flagged >> 1) + (flagged & 1))
     renumbered = Optimum(whole.searchsorted(chosen), optimum.counts, duals)
-    checker = accepting_checker(form.restricted(listed, monitor), renumbered, monitor, whole)
+    restricted = form.restricted(listed, monitor)
+    checker = accepting_checker(restricted, renumbered, monitor, whole)
     y = integer_vector(duals.y, "y", wide=True)
     if isinstance(pairs, MatrixPairs):
         ends = uncovered_entry(pairs, pairs.positions_of(listed), y, duals.scale, checker)
     else:
         assert isinstance(pairs, PointPairs)
-        ends = uncovered_pair(pairs, listed, y, duals.scale, checker)
+        among_all = pair_ids(len(pairs.points), *restricted.ends[: len(listed)].T)
+        ends = uncovered_pair(pairs, among_all, replace(duals, y=y), checker)
     if ends is not None:
         raise CertificateError(
             f"the edge between vertices {ends[0]} and {ends[1]} has room left, but its weight "
@@ -69,10 +73,11 @@ def _check_obstruction(form: ImplicitForm, obstruction: Obstruction, monitor: Mo
         present = form.pairs.present()
         links, to_starved = _matrix_summary(present, starved, outside)
     else:
-        members = np.flatnonzero(outside)
-        links = np.column_stack([members[:-1], members[1:]])
-        to_starved = np.count_nonzero(starved) - starved
-    assert isinstance(form.pairs, MatrixPairs | PointPairs)
+        assert isinstance(form.pairs, PointPairs)
+        points, members = form.pairs.points, np.flatnonzero(outside)
+        roots = Neighbours(points.only(members), monitor).components()
+        links = np.column_stack([members, members[roots]])
+        to_starved = Neighbours(points, monitor).counts_among(starved)
     stand_in = _stand_in(form.frame, links, to_starved, form.pairs.capacity, starved, outside)
     check_obstruction(stand_in, obstruction, monitor)
 

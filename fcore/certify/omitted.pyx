@@ -10,29 +10,22 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t
 
 from fcore.certify.slackness cimport Blossom, Checker, common_blossom, widened
-from fcore.model.metric cimport GLOBE, Metric, metric_of, pair_id, weight
+from fcore.model.metric cimport GLOBE, Metric, distance, metric_of, pair_id, weight_at
+from fcore.model.spatial.sieve cimport Sieve
 from fcore.structures.arena cimport Arena
 from fcore.structures.integers cimport int128_t
 from fcore.structures.monitor cimport Monitor, poll
+from fcore.structures.sorted_ids cimport is_among
 
 import numpy as np
 
 from fcore.model.implicit import NO_EDGE
+from fcore.model.spatial.products import Products, worth_in_distances
 from fcore.structures.threads import run_spans
 
 cdef enum:
-    SMALL_GROUP = 8
-
-
-cdef bint is_listed(const int64_t[::1] listed, int64_t value) noexcept nogil:
-    cdef Py_ssize_t middle, low = 0, high = listed.shape[0]
-    while low < high:
-        middle = (low + high) // 2
-        if listed[middle] < value:
-            low = middle + 1
-        else:
-            high = middle
-    return low < listed.shape[0] and listed[low] == value
+    SMALL_GROUP = 12
+    TRIALS = 32  # points whose work stands for that of all
 
 
 cdef inline int128_t z_around(const Blossom* forest, int32_t one, int32_t other) noexcept nogil:
@@ -80,35 +73,24 @@ def uncovered_entry(
                 if excess <= 0 or entry_weight == no_edge:
                     continue
                 excess -= z_around(checker.blossoms, checker.home[row], checker.home[rows + column])
-                if excess > 0 and not is_listed(listed, row * columns + column):
+                if excess > 0 and not is_among(listed, row * columns + column):
                     with gil:
                         return row, rows + column
     return None
 
 
-def uncovered_pair(
-    pairs, const int64_t[::1] listed, duals_y, int64_t scale, Checker checker not None
-):
-    """For `PointPairs`, of which `listed` holds ascending ids."""
-    cdef Groups groups = Groups(pairs, listed, duals_y, scale, checker)
-    if groups.count < 2:
-        return None
+def uncovered_pair(pairs, const int64_t[::1] listed, duals, Checker checker not None):
+    """For `PointPairs`, of which `listed` holds ascending ids among all pairs of the points."""
     checker.monitor.begin("checking the other pairs")
-    with nogil:
-        groups.build()
-    found = []
-
-    def check_span(Py_ssize_t start, Py_ssize_t stop, Monitor monitor):
-        cdef Arena arena = Arena()
-        cdef int32_t culprits[2]
-        cdef bint covered
-        with nogil:
-            covered = groups.all_covered(start, stop, culprits, arena, monitor)
-        if not covered:
-            found.append(tuple(sorted(culprits)))
-
-    run_spans(groups.count, check_span, checker.monitor)
-    return min(found, default=None)
+    cdef Groups groups = Groups(pairs, listed, duals.y, duals.scale, checker)
+    if groups.costs_more(worth_in_distances(pairs.points, pairs.factor)):
+        products = Products(pairs.points, 1 if pairs.factor < 0 else -1)
+        SieveCheck(groups).run(pairs, products, duals.parent, checker.monitor)
+    else:
+        run_spans(groups.askers.shape[0], groups.check_span, checker.monitor)
+    culprits = np.asarray(groups.culprits)
+    found = np.flatnonzero(culprits >= 0)[:1].tolist()
+    return tuple(sorted([found[0], int(culprits[found[0]])])) if found else None
 
 
 cdef struct Group:
@@ -120,167 +102,219 @@ cdef struct Group:
 
 @cython.final
 cdef class Groups:
-    """Nested groups of nearby points. Their boxes and duals settle two groups' pairs at once."""
+    """Nested groups of nearby points. A group's box and duals settle all its pairs with a point."""
 
     cdef Arena arena
     cdef Checker checker
     cdef Metric metric
     cdef int64_t scale, any_weight
     cdef const int64_t[::1] listed
-    cdef const double[:, ::1] at
-    cdef const int128_t* y
-    cdef Py_ssize_t count, group_count, room
-    cdef int32_t[::1] members
+    cdef const int128_t* y  # per point
+    cdef int32_t[::1] members  # the points, group by group
+    cdef double[:, ::1] at  # their coordinates, in that order
+    cdef const int32_t[::1] facing  # per point: the outermost group of its partners
+    cdef const int64_t[::1] askers  # positions in `members` that have an end of every edge
+    cdef bint one_set  # each point then answers only for the members after it
+    cdef int32_t[::1] culprits  # per point: a partner whose edge is uncovered, or -1
+    cdef Py_ssize_t group_count, room
     cdef Group* groups
     cdef double* ranges  # per group and axis: the least and the greatest coordinate
 
     def __init__(self, pairs, listed, duals_y, scale, Checker checker):
+        points = pairs.points
+        members, starts, self.facing = points.strata()
         self.arena, self.checker, self.listed, self.scale = Arena(), checker, listed, scale
-        self.metric = metric_of(pairs.points, pairs.factor, pairs.offset)
-        self.any_weight = pairs.offset + int(max(0, pairs.factor * pairs.points.longest))
-        self.at = pairs.points.coordinates
-        self.count = self.at.shape[0]
+        self.metric = metric_of(points, pairs.factor, pairs.offset)
+        self.any_weight = pairs.offset + int(max(0, pairs.factor * points.longest))
         self.y = widened(duals_y, self.arena, checker.monitor)
-        self.members = np.arange(self.count, dtype=np.int32)
+        self.members, self.at = members, points.coordinates.take(members, axis=0)
+        self.culprits, self.one_set = np.full(len(points), -1, np.int32), points.left is None
+        self.build(starts)
+        self.askers = np.flatnonzero(points.searching()[members])
 
-    cdef inline double* range_of(self, Py_ssize_t group, Py_ssize_t axis) noexcept nogil:
-        return self.ranges + 2 * (group * self.metric.dimension + axis)
-
-    cdef int build(self) except -1 nogil:
-        cdef Py_ssize_t i = 0, lower
-        self.new_group(0, self.count)
-        while i < self.group_count:
-            if self.groups[i].size > SMALL_GROUP + self.metric.dimension:
-                lower = self.halve(i)
-                self.groups[i].halves = self.group_count
-                self.new_group(self.groups[i].first, lower)
-                self.new_group(self.groups[i].first + lower, self.groups[i].size - lower)
-            i += 1
+    cdef int build(self, const int32_t[::1] starts) except -1:
+        cdef Py_ssize_t i, lower
+        with nogil:
+            for i in range(starts.shape[0] - 1):
+                self.new_group(starts[i], starts[i + 1] - starts[i])
+            i = 0
+            while i < self.group_count:
+                if self.groups[i].size > SMALL_GROUP + 2 * self.metric.dimension:
+                    lower = self.halve(i)
+                    self.groups[i].halves = self.group_count
+                    self.new_group(self.groups[i].first, lower)
+                    self.new_group(self.groups[i].first + lower, self.groups[i].size - lower)
+                i += 1
+            for i in range(self.group_count - 1, -1, -1):
+                self.gather_duals(self.groups + i)
         return 0
 
     cdef int new_group(self, int32_t first, int32_t size) except -1 nogil:
         cdef Py_ssize_t i, axis, dimension = self.metric.dimension
-        cdef int32_t point = self.members[first]
-        cdef Group group = Group(self.y[point], self.checker.home[point], first, size, 0)
         if self.group_count == self.room:
             self.room += self.room + 8
             self.groups = <Group*>self.arena.resize(self.groups, self.room, sizeof(Group))
             self.ranges = <double*>self.arena.resize(
                 self.ranges, 2 * self.room * dimension, sizeof(double)
             )
-        cdef double* ranges = self.range_of(self.group_count, 0)
+        cdef double* ranges = self.ranges + 2 * dimension * self.group_count
+        cdef const double* at
         for axis in range(dimension):
             ranges[2 * axis], ranges[2 * axis + 1] = INFINITY, -INFINITY
         for i in range(first, first + size):
-            point = self.members[i]
-            group.lowest_y = min(group.lowest_y, self.y[point])
-            group.around = common_blossom(
-                self.checker.blossoms, group.around, self.checker.home[point]
-            )
+            at = &self.at[i, 0]
             for axis in range(dimension):
-                ranges[2 * axis] = min(ranges[2 * axis], self.at[point, axis])
-                ranges[2 * axis + 1] = max(ranges[2 * axis + 1], self.at[point, axis])
-        self.groups[self.group_count] = group
+                ranges[2 * axis] = min(ranges[2 * axis], at[axis])
+                ranges[2 * axis + 1] = max(ranges[2 * axis + 1], at[axis])
+        self.groups[self.group_count] = Group(0, 0, first, size, 0)
         self.group_count += 1
         return poll(self.checker.monitor, size * dimension)
 
+    cdef void gather_duals(self, Group* group) noexcept nogil:
+        cdef const Blossom* forest = self.checker.blossoms
+        cdef const Group* halves = self.groups + group.halves
+        cdef Py_ssize_t i
+        cdef int32_t point
+        if group.halves:
+            group.lowest_y = min(halves[0].lowest_y, halves[1].lowest_y)
+            group.around = common_blossom(forest, halves[0].around, halves[1].around)
+            return
+        for i in range(group.size):
+            point = self.members[group.first + i]
+            if i == 0:
+                group.lowest_y, group.around = self.y[point], self.checker.home[point]
+            group.lowest_y = min(group.lowest_y, self.y[point])
+            group.around = common_blossom(forest, group.around, self.checker.home[point])
+
     cdef Py_ssize_t halve(self, Py_ssize_t group) noexcept nogil:
         """Moves the lower members to the front, and returns how many. Any split is sound."""
-        cdef Py_ssize_t axis, chosen = 0, size = self.groups[group].size, low = 0, high = size - 1
+        cdef Py_ssize_t i, axis, chosen = 0, lower = 0, dimension = self.metric.dimension
+        cdef Py_ssize_t size = self.groups[group].size
         cdef int32_t* members = &self.members[self.groups[group].first]
+        cdef double* at = &self.at[self.groups[group].first, 0]
         cdef double centre = 0, width = -1
         cdef const double* span
-        for axis in range(self.metric.dimension):
-            span = self.range_of(group, axis)
+        cdef bint is_lower
+        for axis in range(dimension):
+            span = self.ranges + 2 * (group * dimension + axis)
             if span[1] - span[0] > width:
                 chosen, width, centre = axis, span[1] - span[0], span[0] / 2 + span[1] / 2
-        while low <= high:
-            if self.at[members[low], chosen] <= centre:
-                low += 1
-            else:
-                members[low], members[high] = members[high], members[low]
-                high -= 1
-        return low if 0 < low < size else size // 2
+        for i in range(size):
+            is_lower = at[i * dimension + chosen] <= centre
+            members[i], members[lower] = members[lower], members[i]
+            for axis in range(dimension):
+                at[i * dimension + axis], at[lower * dimension + axis] = (
+                    at[lower * dimension + axis], at[i * dimension + axis]
+                )
+            lower += is_lower
+        return lower if 0 < lower < size else size // 2
 
-    cdef bint settled(self, Py_ssize_t one, Py_ssize_t other, double* gaps) noexcept nogil:
-        """Whether the heaviest weight that the two boxes allow is within the least cover.
+    cdef inline bint settled(self, Py_ssize_t asker, Py_ssize_t group, double* gaps) noexcept nogil:
+        """Whether the box is out of reach, or its heaviest weight is within the least cover.
 
         `gaps` has room for a number on each axis, followed by as many zeros.
         """
         cdef Py_ssize_t axis, dimension = self.metric.dimension
-        cdef int64_t heaviest = self.any_weight
-        cdef const double* a
-        cdef const double* b
+        cdef const double* at = &self.at[asker, 0]
+        cdef const double* span = self.ranges + 2 * group * dimension
+        cdef int32_t point = self.members[asker]
+        cdef int128_t excess = self.any_weight
+        cdef double apart = 0
         if self.metric.fold != GLOBE:
             for axis in range(dimension):
-                a, b = self.range_of(one, axis), self.range_of(other, axis)
-                if self.metric.factor > 0:
-                    gaps[axis] = max(a[1] - b[0], b[1] - a[0])
-                else:
-                    gaps[axis] = max(a[0] - b[1], b[0] - a[1], 0.0)
-            heaviest = weight(&self.metric, gaps, gaps + dimension)
-        return <int128_t>heaviest * self.scale <= (
-            self.groups[one].lowest_y
-            + self.groups[other].lowest_y
-            + z_around(self.checker.blossoms, self.groups[one].around, self.groups[other].around)
+                gaps[axis] = at[axis] - min(max(at[axis], span[2 * axis]), span[2 * axis + 1])
+            apart = distance(&self.metric, gaps, gaps + dimension)
+            if apart > self.metric.reach:
+                return True
+            if self.metric.factor > 0:
+                for axis in range(dimension):
+                    gaps[axis] = max(at[axis] - span[2 * axis], span[2 * axis + 1] - at[axis])
+                apart = distance(&self.metric, gaps, gaps + dimension)
+            excess = weight_at(&self.metric, apart)
+        excess = excess * self.scale - self.y[point] - self.groups[group].lowest_y
+        return excess <= 0 or excess <= z_around(
+            self.checker.blossoms, self.checker.home[point], self.groups[group].around
         )
 
-    cdef int all_covered(
-        self, Py_ssize_t start, Py_ssize_t stop, int32_t* culprits, Arena arena, Monitor monitor
-    ) except -1 nogil:
-        """Splits couples of groups until they are settled or small. A group meets itself too.
+    cdef bint costs_more(self, double distances) except -1:
+        """Whether, going by a few points, the groups need more than so many distances."""
+        cdef Py_ssize_t i, count = self.askers.shape[0], trials = min(TRIALS, count)
+        cdef double work = 0
+        for i in range(trials if distances < INFINITY else 0):
+            start = (2 * i + 1) * count // (2 * trials)
+            work += self.check_span(start, start + 1, self.checker.monitor) * count / <double>trials
+            if work > distances:
+                return True
+        return False
 
-        Answers for the small couples whose earlier group begins in members[start:stop].
-        """
-        # A step deepens one group and stacks one more couple, or deepens both and stacks two.
-        cdef int32_t* stack = <int32_t*>arena.take(4 * self.group_count + 8, sizeof(int32_t))
+    def check_span(self, Py_ssize_t start, Py_ssize_t stop, Monitor monitor not None):
+        """Finds the first culprit of these askers, and returns the work in distances."""
+        cdef Arena arena = Arena()
+        cdef int32_t* stack = <int32_t*>arena.take(self.group_count + 1, sizeof(int32_t))
         cdef double* gaps = <double*>arena.zeros(2 * self.metric.dimension, sizeof(double))
-        cdef const Group* earlier
-        cdef Py_ssize_t top = 2
-        cdef int32_t one, other, halves
-        stack[0] = stack[1] = 0
-        while top:
-            top -= 2
-            one, other = stack[top], stack[top + 1]
-            poll(monitor, 4 * self.metric.dimension)
-            earlier = self.groups + one
-            if self.groups[other].first < earlier.first:
-                earlier = self.groups + other
-            if not start - earlier.size < earlier.first < stop or self.settled(one, other, gaps):
-                continue
-            if self.groups[one].size < self.groups[other].size:
-                one, other = other, one
-            halves = self.groups[one].halves
-            if not halves:
-                if earlier.first >= start and not self.each_covered(one, other, culprits, monitor):
-                    return False
-            elif one == other:
-                stack[top] = stack[top + 1] = stack[top + 2] = halves
-                stack[top + 3] = stack[top + 4] = stack[top + 5] = halves + 1
-                top += 6
-            else:
-                stack[top], stack[top + 1] = halves, other
-                stack[top + 2], stack[top + 3] = halves + 1, other
-                top += 4
-        return True
+        cdef int64_t work, total = 0
+        cdef Py_ssize_t i
+        with nogil:
+            for i in range(start, stop):
+                work = self.check_point(self.askers[i], stack, gaps)
+                total += work
+                poll(monitor, (work + 1) * self.metric.dimension)
+                if self.culprits[self.members[self.askers[i]]] >= 0:
+                    break
+        return total
 
-    cdef int each_covered(
-        self, Py_ssize_t one, Py_ssize_t other, int32_t* culprits, Monitor monitor
-    ) except -1 nogil:
-        cdef Group a = self.groups[one], b = self.groups[other]
+    cdef int64_t check_point(self, Py_ssize_t asker, int32_t* stack, double* gaps) noexcept nogil:
+        """Splits groups until they are settled or small."""
         cdef const int32_t* home = self.checker.home
-        cdef Py_ssize_t i, j
-        cdef int32_t u, v
+        cdef int32_t v, u = self.members[asker]
+        cdef Py_ssize_t i, top = 1, first = asker + 1 if self.one_set else 0
+        cdef const Group* group
+        cdef int64_t work = 0
         cdef int128_t excess
-        for i in range(a.first, a.first + a.size):
-            for j in range(i + 1 if one == other else b.first, b.first + b.size):
-                u, v = self.members[i], self.members[j]
-                excess = weight(&self.metric, &self.at[u, 0], &self.at[v, 0])
-                excess = excess * self.scale - self.y[u] - self.y[v]
-                if excess <= 0 or excess <= z_around(self.checker.blossoms, home[u], home[v]):
-                    continue
-                if not is_listed(self.listed, pair_id(self.count, u, v)):
-                    culprits[0], culprits[1] = u, v
-                    return False
-            poll(monitor, b.size * self.metric.dimension)
-        return True
+        cdef double apart
+        stack[0] = self.facing[u]
+        while top:
+            top -= 1
+            group = self.groups + stack[top]
+            if not group.size or group.first + group.size <= first:
+                continue
+            work += 3
+            if self.settled(asker, stack[top], gaps):
+                continue
+            if group.halves:
+                stack[top], stack[top + 1] = group.halves, group.halves + 1
+                top += 2
+                continue
+            work += group.size
+            for i in range(max(first, group.first), group.first + group.size):
+                v = self.members[i]
+                apart = distance(&self.metric, &self.at[asker, 0], &self.at[i, 0])
+                excess = <int128_t>weight_at(&self.metric, apart) * self.scale
+                excess -= self.y[u] + self.y[v]
+                if excess > 0 and apart <= self.metric.reach:
+                    self.accuse(u, v, excess - z_around(self.checker.blossoms, home[u], home[v]))
+        return work
+
+    cdef inline void accuse(self, int32_t u, int32_t v, int128_t excess) noexcept nogil:
+        if excess > 0 and not is_among(self.listed, pair_id(self.members.shape[0], u, v)):
+            self.culprits[u] = v
+
+
+@cython.final
+cdef class SieveCheck(Sieve):
+    """Finds the culprits of `Groups` by matrix products instead."""
+
+    cdef Groups groups
+
+    def __init__(self, Groups groups not None):
+        self.groups, self.y, self.scale = groups, groups.y, groups.scale
+
+    cdef int128_t shared(self, int32_t one, int32_t other) noexcept nogil:
+        cdef const int32_t* home = self.groups.checker.home
+        return z_around(self.groups.checker.blossoms, home[one], home[other])
+
+    cdef bint meet(self, int32_t one, int32_t other, int128_t gain) noexcept nogil:
+        self.groups.accuse(one, other, gain)
+        if self.groups.culprits[one] >= 0:
+            self.stopped = True
+        return False

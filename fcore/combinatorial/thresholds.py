@@ -57,6 +57,13 @@ LATER_QUOTA_DIVISOR = 4
 # A round adds at most so many edges, which matters when only a few vertices get one.
 ADDED_PER_NEEDED, FEWEST_ADDED = 40, 1000
 
+# Points (dense.Pairing and subjects.TwoSets)
+
+LEAF_POINTS = 10  # at most in a leaf of the search, unless there are many dimensions
+# Two sets start from a solve on clusters of up to so many points, if near neighbours have no room
+# for this share of what is asked of them.
+CLUSTER_POINTS, MOST_CROWDING = 6, 0.03
+
 # Clusters of points (dense.Pairing and dense.PointProblems)
 
 # A point is in the cluster of a near point if it is within this many times that point's own

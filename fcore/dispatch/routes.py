@@ -16,11 +16,12 @@ from fcore.combinatorial.flow.bipartite import search_bipartite, solve_bipartite
 from fcore.combinatorial.general import odd_total, search_cold, search_relaxed
 from fcore.combinatorial.pricing.candidates import edges_needed, first_quota
 from fcore.combinatorial.pricing.loop import price
+from fcore.combinatorial.pricing.point_forms import price_points
 from fcore.model.edges.listed import ListedEdges
 from fcore.model.edges.matrix import MatrixEdges
 from fcore.model.edges.points import PointEdges
 from fcore.model.graph import Graph
-from fcore.model.implicit import Form, ImplicitForm, MatrixPairs, without_list
+from fcore.model.implicit import Form, ImplicitForm, MatrixPairs, PointPairs, without_list
 from fcore.model.problem import FactorProblem
 from fcore.model.standard import Obstruction, Optimum, StandardForm
 from fcore.model.values import is_repeated
@@ -35,12 +36,17 @@ Answer = TypeVar("Answer")
 # Fewer points are listed, and so is a matrix with fewer entries or with more than so many for each
 # edge. These are no tuning constants: a stored certificate refers to the reduction they choose.
 FEWEST_POINTS, FEWEST_ENTRIES, MOST_ENTRIES_PER_EDGE = 80, 400, 16
+FEWEST_EDGES_PER_POINT = 4  # likewise
 
 
 def reduction_of(problem: FactorProblem) -> Reduction:
     """The reduction that ``solve`` and ``verify`` use."""
     store = problem.graph._store
-    if isinstance(store, PointEdges) and problem.graph.vertex_count >= FEWEST_POINTS:
+    if (
+        isinstance(store, PointEdges)
+        and len(store.points) >= FEWEST_POINTS
+        and store.count > FEWEST_EDGES_PER_POINT * len(store.points)
+    ):
         return PointReduction(problem, store)
     if (
         isinstance(store, MatrixEdges)
@@ -65,7 +71,8 @@ def solve(form: Form, monitor: Monitor) -> Optimum | Obstruction:
     ):
         return assigned
     if pricing_pays(form, monitor):
-        return price(form, solve_sparse, monitor)
+        pricing = price_points if isinstance(form.pairs, PointPairs) else price
+        return pricing(form, solve_sparse, monitor)
     return solve_sparse(form.listed(monitor), monitor)
 
 

@@ -112,6 +112,19 @@ def by_edge(values: Any, edges: Any, ends: Int32s, labels: Labels, name: str, tu
     return values.iloc[rows]
 
 
+def by_row(values: Any, frame: Any, name: str) -> Any:
+    """A Series or a frame in the order of the rows of ``frame``; anything else as it is."""
+    if not (_is_pandas_frame(frame) and hasattr(values, "iloc")) or values.index.equals(
+        frame.index
+    ):
+        return values
+    if values.index.is_unique and frame.index.isin(values.index).all():
+        return values.loc[frame.index]
+    if _counts_rows(values.index) or _counts_rows(frame.index):
+        return values
+    raise InputError(f"the index of {name} does not hold the rows of the frame, each once")
+
+
 def by_vertex(values: Any, labels: Labels, name: str) -> Any:
     """A mapping from labels to numbers if ``values`` has labels; anything else as it is."""
     series = is_series(values)

@@ -15,13 +15,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from fcore.model.arrays import Floats
 from fcore.model.attributes import edge_values, warn_of_unused_numbers
+from fcore.model.coordinates import Names, checked_coordinates, measured_by_tsplib
 from fcore.model.edges.listed import ChosenEdges, ListedEdges
 from fcore.model.edges.matrix import MatrixEdges
 from fcore.model.edges.points import PointEdges
 from fcore.model.edges.store import EdgeStore
 from fcore.model.errors import InputError
 from fcore.model.frames import (
-    axis_labels,
     by_edge,
     edge_columns,
     lined_up,
@@ -31,7 +31,7 @@ from fcore.model.frames import (
 from fcore.model.internals import GraphInternals
 from fcore.model.labels import Labels, given_labels, joined, number_ends, number_sides
 from fcore.model.matrices import is_sparse, matrix_entries, symmetric_entries, without_missing
-from fcore.model.points import checked_coordinates, measured, measured_by_tsplib
+from fcore.model.subjects import drawn_at, point_edges, read_sets
 from fcore.model.values import constant, frozen, packed, real_numbers, unpacked, whole_numbers
 
 
@@ -178,17 +178,56 @@ class Graph(GraphInternals):
         return Graph._of(ends, weights, side_labels(A, shape, labels))
 
     @staticmethod
-    def from_points(X: ArrayLike, metric: str = "euclidean", *, labels: Any = None) -> Graph:
-        """The complete graph on the rows of ``X``, whose edges are never all stored.
+    def from_points(
+        X: ArrayLike,
+        metric: str = "euclidean",
+        *,
+        Y: ArrayLike | None = None,
+        labels: Any = None,
+        max_distance: float | None = None,
+        groups: Any = None,
+    ) -> Graph:
+        """The graph on the rows of ``X``, weighted by distance, whose edges are never all stored.
 
-        Edge ids and weights follow ``scipy.spatial.distance.pdist``. ``metric`` is "euclidean",
-        "sqeuclidean", "cityblock", "chebyshev", "hamming", "cosine", "correlation", "seuclidean"
-        or "mahalanobis". ``labels`` is True for a frame's index, or the labels in order.
+        Memory is linear in the points. With ``max_distance`` the edges are counted once, which
+        takes a search around each point.
+
+        Parameters
+        ----------
+        X
+            An array or a frame with one point a row.
+        metric
+            "euclidean", "sqeuclidean", "cityblock", "chebyshev", "hamming", "cosine",
+            "correlation", "seuclidean" or "mahalanobis", as in SciPy; or "haversine", for latitude
+            and longitude in degrees and distances in kilometres.
+        Y
+            A second set. The graph is then bipartite, with ``X`` on the left.
+        labels
+            True for a frame's index, or the labels in order; with ``Y``, a pair of those.
+        max_distance
+            Pairs that are further apart are no edges: a caliper.
+        groups
+            One value a point; with ``Y``, a pair of those. Only points of one group are joined.
+
+        Returns
+        -------
+        Graph
+            Edge ids and weights follow SciPy's ``pdist(X, metric)``, or ``cdist(X, Y, metric)``
+            row by row. Pairs that are no edges are skipped, like infinite entries of a matrix.
+
+        Examples
+        --------
+        >>> ages = Graph.from_points([[30], [52]], Y=[[29], [33], [50], [70]], max_distance=3)
+        >>> ages.edges, ages.weights.tolist()
+        (((0, 0), (0, 1), (1, 2)), [1.0, 3.0, 2.0])
         """
-        given = checked_coordinates(X)
-        points = measured(given, metric)
-        store = PointEdges(points, points.whole and given.dtype.kind == "i")
-        return _on_points(store, given, axis_labels(X, 0, len(given), labels))
+        given, named, values, names = read_sets(X, Y, labels, groups)
+        left = len(named[0]) if isinstance(named, tuple) else None
+        plain = Y is None and max_distance is None and groups is None
+        store = point_edges(
+            given, metric, names, left=left, max_distance=max_distance, groups=values, by_svd=plain
+        )
+        return Graph._on(store, named, coordinates=drawn_at(given, metric == "haversine"))
 
     @property
     def vertices(self) -> Labels:
@@ -260,17 +299,12 @@ def _migrated(state: dict[str, Any]) -> dict[str, Any]:
 
 def tsplib_points(coordinates: ArrayLike, kind: str, vertices: Any = None) -> Graph:
     """The graph with the integer distances that TSPLIB defines for an EDGE_WEIGHT_TYPE."""
-    given = checked_coordinates(coordinates)
+    given = checked_coordinates(coordinates, Names())
     store = PointEdges(measured_by_tsplib(given, kind), integer_weights=True)
-    return _on_points(store, given[:, ::-1] if kind == "GEO" else given, vertices)
-
-
-def _on_points(store: PointEdges, drawn: NDArray[Any], vertices: Any = None) -> Graph:
-    labels = given_labels(len(drawn) if vertices is None else vertices)
-    if len(labels) != len(drawn):
-        raise InputError(f"there are {len(drawn)} points but {len(labels)} labels")
-    coordinates = frozen(drawn[:, :2].astype(np.float64)) if drawn.shape[1] > 1 else None
-    return Graph._on(store, labels, coordinates=coordinates)
+    labels = given_labels(len(given) if vertices is None else vertices)
+    if len(labels) != len(given):
+        raise InputError(f"there are {len(given)} points but {len(labels)} labels")
+    return Graph._on(store, labels, coordinates=drawn_at(given, kind == "GEO"))
 
 
 def is_networkx(graph: Any) -> bool:

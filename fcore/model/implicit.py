@@ -11,8 +11,9 @@ import numpy as np
 from fcore.model.arrays import Bools, Int32s, Int64s, Integers
 from fcore.model.edges.matrix import entry_ends
 from fcore.model.labels import check_counts
-from fcore.model.metric import pair_distances, pair_ends
+from fcore.model.metric import pair_distances
 from fcore.model.points import Points, require_listable
+from fcore.model.spatial.numbering import Numbering
 from fcore.model.standard import Optimum, StandardForm
 from fcore.structures.monitor import Monitor
 
@@ -44,20 +45,20 @@ class ListedPairs:
 
 @dataclass(frozen=True, eq=False)
 class PointPairs:
-    """All pairs of points. A weight is ``offset + int(distance * factor)``; see metric.pxd."""
+    """The edges of points. A weight is ``offset + int(distance * factor)``; see metric.pxd."""
 
     points: Points
+    numbering: Numbering
     factor: float
     offset: int
     capacity: int
 
     @property
     def count(self) -> int:
-        size = len(self.points.coordinates)
-        return size * (size - 1) // 2
+        return self.numbering.count
 
     def ends_of(self, ids: Int64s) -> Int32s:
-        return pair_ends(len(self.points.coordinates), ids)
+        return self.numbering.ends_of(ids)
 
     def take(self, ids: Int64s, monitor: Monitor) -> EdgeArrays:
         ends = self.ends_of(ids)
@@ -123,7 +124,7 @@ class ImplicitForm:
     def listed(self, monitor: Monitor) -> StandardForm:
         """The whole form; raises LimitError if it is too large."""
         if isinstance(self.pairs, PointPairs):
-            require_listable(len(self.pairs.points.coordinates))
+            require_listable(self.pairs.count, self.pairs.points)
         check_counts(0, self.pairs.count + self.frame.edge_count)
         return self.restricted(np.arange(self.pairs.count), monitor)
 

@@ -24,19 +24,23 @@ cpdef enum Finish:  # what is then done to that number
     ROOT_NEAREST
     ROOT_UP
     TENTH_ROOT_UP
+    ARC  # kilometres along the Earth, from the squared chord between unit vectors
 
 cdef struct Metric:
     Fold fold
     Finish finish
     Py_ssize_t dimension
     double longest  # no distance counts for more in a weight
+    double reach  # points further apart have no edge
     double factor  # turns a distance into a weight: 0, or plus or minus a power of two
     int64_t offset  # is added to every weight
 
 
 cdef inline Metric metric_of(points, double factor, int64_t offset) except *:
     cdef Py_ssize_t dimension = points.coordinates.shape[1]
-    return Metric(points.fold, points.finish, dimension, points.longest, factor, offset)
+    return Metric(
+        points.fold, points.finish, dimension, points.longest, points.reach, factor, offset
+    )
 
 
 cdef inline double _squares(const double* a, const double* b, Py_ssize_t count) noexcept nogil:
@@ -66,6 +70,17 @@ cdef inline double _kilometres(const double* a, const double* b) noexcept nogil:
     return <int64_t>(6378.388 * acos(max(-1.0, min(cosine, 1.0))) + 1)
 
 
+cdef inline double _arc(double squared_chord) noexcept nogil:
+    """Unlike the C library's arcsine, this never falls and is the same on every machine."""
+    cdef double h = min(0.25 * squared_chord, 1.0), series = 1  # h: sin(angle / 2) ** 2
+    cdef int k
+    for _ in range(3):  # halves the angle
+        h /= 2 + 2 * sqrt(1 - h)
+    for k in range(11, 0, -1):
+        series = 1 + series * (h * ((2.0 * k - 1) * (2 * k - 1) / (2 * k * (2 * k + 1))))
+    return 16 * 6371.0088 * sqrt(h) * series  # the Earth's mean radius
+
+
 cdef inline double distance(const Metric* metric, const double* a, const double* b) noexcept nogil:
     cdef double total = 0, whole
     cdef Py_ssize_t i
@@ -90,6 +105,8 @@ cdef inline double distance(const Metric* metric, const double* a, const double*
         return total
     if metric.finish == HALF:
         return 0.5 * total
+    if metric.finish == ARC:
+        return _arc(total)
     if metric.finish == NEAREST:
         return <int64_t>(total + 0.5)
     if metric.finish == ROOT_NEAREST:
@@ -99,9 +116,9 @@ cdef inline double distance(const Metric* metric, const double* a, const double*
     return whole + (whole < total)
 
 
-cdef inline int64_t weight(const Metric* metric, const double* a, const double* b) noexcept nogil:
-    """The integer that stands for the distance in the standard form, rounded towards 0."""
-    return metric.offset + <int64_t>(min(distance(metric, a, b), metric.longest) * metric.factor)
+cdef inline int64_t weight_at(const Metric* metric, double apart) noexcept nogil:
+    """The integer that stands for a distance in the standard form, rounded towards 0."""
+    return metric.offset + <int64_t>(min(apart, metric.longest) * metric.factor)
 
 
 cdef inline int64_t pair_id(int64_t count, int64_t first, int64_t second) noexcept nogil:

@@ -19,6 +19,7 @@ class Finish(IntEnum):
     ROOT_NEAREST = 4
     ROOT_UP = 5
     TENTH_ROOT_UP = 6
+    ARC = 7
 
 def pair_ends(count: int, ids: Int64s) -> Int32s: ...
 def pair_distances(points: Any, ends: Int32s, monitor: Monitor) -> Floats: ...

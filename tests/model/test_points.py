@@ -11,7 +11,7 @@ from fcore.model.graph import tsplib_points
 from fcore.model.points import METRICS, TSPLIB_KINDS
 
 
-@pytest.mark.parametrize("metric", METRICS)
+@pytest.mark.parametrize("metric", sorted(set(METRICS) - {"haversine"}))
 @pytest.mark.parametrize("dimension", [2, 3, 11])
 def test_edges_and_weights_follow_pdist(metric, dimension):
     points = np.random.default_rng(dimension).normal(size=(30, dimension)).round(2)

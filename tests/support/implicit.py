@@ -9,6 +9,7 @@ from fcore import InfeasibleError, UnboundedError, at_least, at_most, between
 from fcore.combinatorial import thresholds
 from fcore.dispatch import routes
 from fcore.model.implicit import ListedPairs
+from fcore.model.spatial import products
 
 
 def use_the_ordinary_pipeline(monkeypatch):
@@ -20,12 +21,18 @@ def price_everything_implicit(monkeypatch):
     """Sends even tiny point sets and matrices through pricing, from very few candidates."""
     use_the_ordinary_pipeline(monkeypatch)
     monkeypatch.setattr(routes, "FEWEST_POINTS", 2)
+    monkeypatch.setattr(routes, "FEWEST_EDGES_PER_POINT", 0)
     monkeypatch.setattr(routes, "FEWEST_ENTRIES", 1)
     monkeypatch.setattr(
         routes, "pricing_pays", lambda form, _: not isinstance(form.pairs, ListedPairs)
     )
     monkeypatch.setattr(thresholds, "SPARE_EDGES", 0)
     monkeypatch.setattr(thresholds, "SPARE_SHARE", -1)
+
+
+def sift_everything(monkeypatch):
+    """Makes the sieve cost nothing, so that it prices and checks wherever it can."""
+    monkeypatch.setattr(products, "DISTANCE", math.inf)
 
 
 def random_requirement(rng, count):

@@ -33,10 +33,15 @@ def edges_needed(form: ImplicitForm, monitor: Monitor) -> Floats:
         else:
             unused = np.minimum(frame.degree / np.maximum(offered, 1), 1)
         degree = np.maximum(degree - np.bincount(inner, slack * unused[hub], real), 0)
-        if frame.side is not None and frame.free_size:  # the smaller side limits the other
+        if frame.side is not None and frame.free_size:  # both sides have the same total
             side = frame.side[:real].astype(np.intp)
             totals = np.bincount(side, degree, 2)
-            degree *= (totals.min() / np.maximum(totals, 1))[side]
+            if unused.any():
+                room = frame.degree[:real] - degree
+                lacking = (totals.max() - totals) / np.maximum(np.bincount(side, room, 2), 1)
+                degree += room * np.minimum(lacking, 1)[side]
+            else:
+                degree *= (totals.min() / np.maximum(totals, 1))[side]
     typical = max(int(np.sort(capacity)[len(capacity) // 2]), 1) if count else 1
     return np.maximum(degree / typical, np.minimum(degree, 1))
 
@@ -62,7 +67,7 @@ def first_candidates(
     guess = np.zeros(len(quota))
     tries = []
     while True:
-        y = _whole(guess, idle, pool)
+        y = whole_duals(guess, idle, pool)
         picks = pool.best(vertex_duals(y), quota, None, NO_IDS)
         tries.append((_spread(form, picks, quota), picks, y))
         # Where few vertices get an edge, the favourites are the right ones to give it to.
@@ -91,7 +96,7 @@ def _spread(form: ImplicitForm, picks: Picks, quota: Int64s) -> float:
     return float(np.minimum(received, np.ceil(quota * per_quota[group])).sum() / len(picks.ids))
 
 
-def _whole(guess: Floats, idle: Bools, pool: Pool) -> Integers:
+def whole_duals(guess: Floats, idle: Bools, pool: Pool) -> Integers:
     if np.abs(guess).max(initial=0) < 2**62:
         y = np.rint(guess).astype(np.int64)
     else:

@@ -14,26 +14,27 @@ from fcore.combinatorial.pricing.candidates import (
     with_idle_covered,
 )
 from fcore.combinatorial.pricing.cover import Cover
-from fcore.combinatorial.pricing.point_pool import PointPool
 from fcore.combinatorial.pricing.pools import NO_IDS, ListedPool, MatrixPool, Pool, distinct
 from fcore.combinatorial.pricing.warm_start import Solve, solve_warm
 from fcore.model.arrays import Bools, Integers, magnitude, narrowed, with_room
-from fcore.model.implicit import ImplicitForm, MatrixPairs, PointPairs
-from fcore.model.standard import MAX_EDGES, Duals, Obstruction, Optimum, StandardForm
+from fcore.model.implicit import ImplicitForm, ListedPairs, MatrixPairs
+from fcore.model.standard import MAX_EDGES, Duals, Obstruction, Optimum, StandardForm, vertex_duals
 from fcore.structures.components import component_roots
 from fcore.structures.monitor import Monitor
 
 
-def price(form: ImplicitForm, solve: Solve, monitor: Monitor) -> Optimum | Obstruction:
+def price(
+    form: ImplicitForm, solve: Solve, monitor: Monitor, pool: Pool | None = None
+) -> Optimum | Obstruction:
     """An answer for the whole form. Each round adds an edge, and two to four are usual.
 
     A round costs one ``solve`` on O(sum of degrees) edges and one search of the other pairs.
     """
     monitor.begin("choosing candidate edges")
-    pool = _pool_of(form, monitor)
+    pool = pool or _pool_of(form, monitor)
     need = edges_needed(form, monitor)
     quota = first_quota(form, need)
-    held, guess = first_candidates(form, pool, need, quota)
+    held, guess = pool.start(need, quota) or first_candidates(form, pool, need, quota)
     quota = np.maximum(quota // thresholds.LATER_QUOTA_DIVISOR, 1)
     allowance = int(thresholds.ADDED_PER_NEEDED * need.sum()) + thresholds.FEWEST_ADDED
     idle = form.frame.degree[: len(quota)] == 0
@@ -65,10 +66,9 @@ def price(form: ImplicitForm, solve: Solve, monitor: Monitor) -> Optimum | Obstr
 
 
 def _pool_of(form: ImplicitForm, monitor: Monitor) -> Pool:
-    if isinstance(form.pairs, PointPairs):
-        return PointPool(form.pairs, monitor)
     if isinstance(form.pairs, MatrixPairs):
         return MatrixPool(form.pairs, monitor)
+    assert isinstance(form.pairs, ListedPairs)
     return ListedPool(form.pairs, form.frame.vertex_count - form.frame.hubs, monitor)
 
 
@@ -88,13 +88,18 @@ def _as_duals(obstruction: Obstruction, form: StandardForm, guess: Integers, poo
     count = form.vertex_count
     outside = np.ones(count, bool)
     outside[obstruction.saturated] = outside[obstruction.starved] = False
-    joining = outside[form.ends[:, 0]] & outside[form.ends[:, 1]] & (form.capacity != 0)
-    roots = component_roots(count, form.ends[joining])
     reach = pool.magnitude + 2 * magnitude(guess) + 1  # exceeds the size of any reduced weight
-    y = with_room(np.zeros(count, np.int64), 4 * reach)
+    y = with_room(np.zeros(count, np.int64), 8 * reach)
     y[: len(guess)] = guess
     y -= reach
+    if form.side is not None:  # a flow's cut owes nothing to parity, so an end must be starved
+        y[outside] += 2 * reach
+        y[obstruction.starved] -= reach
+        y[obstruction.saturated] += 4 * reach
+        return vertex_duals(y)
     y[obstruction.saturated] += 3 * reach
+    joining = outside[form.ends[:, 0]] & outside[form.ends[:, 1]] & (form.capacity != 0)
+    roots = component_roots(count, form.ends[joining])
     parent = np.full(2 * count, -1, np.int32)
     parent[:count][outside] = count + roots[outside]
     return Duals(y, parent, np.full(count, 3 * reach, y.dtype), NO_IDS)

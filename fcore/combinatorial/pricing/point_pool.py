@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from fcore.combinatorial import thresholds
 from fcore.combinatorial.pricing.cover import Cover
-from fcore.combinatorial.pricing.kdtree import KdTree
+from fcore.combinatorial.pricing.point_search import SieveSearch, TreeSearch
 from fcore.combinatorial.pricing.pools import (
     NO_IDS,
     ListedPool,
@@ -24,28 +25,88 @@ from fcore.model.arrays import Floats, Int32s, Int64s
 from fcore.model.errors import LimitError
 from fcore.model.implicit import ListedPairs, PointPairs
 from fcore.model.metric import pair_ends
-from fcore.model.points import MAX_LISTED_PAIRS, pair_ids
+from fcore.model.points import MAX_LISTED_PAIRS, Points, pair_ids
+from fcore.model.spatial.boxes import BoxTree
+from fcore.model.spatial.numbering import EveryPair
+from fcore.model.spatial.products import Products, worth_in_distances
 from fcore.model.standard import Duals, vertex_duals
 from fcore.structures.components import component_roots
 from fcore.structures.monitor import Monitor
 
 
-class PointPool(Pool):
+class PointSearch(Pool):
+    """Names pairs by their position among all pairs of the points, and offers only edges."""
+
     def __init__(self, pairs: PointPairs, monitor: Monitor) -> None:
-        super().__init__(len(pairs.points.coordinates), monitor)
+        points = pairs.points
+        super().__init__(len(points), monitor)
         self.pairs = pairs
-        self.tree = KdTree(pairs, monitor)
-        self.levels: list[tuple[Int32s, Int32s]] = []
+        leaf_size = max(thresholds.LEAF_POINTS, 2 * points.coordinates.shape[1])
+        self.tree = BoxTree(points, leaf_size, monitor)
+        self.sieve_cost = worth_in_distances(points, pairs.factor)
 
     def best(self, duals: Duals, quota: Int64s, least: int | None, held: Int64s) -> Picks:
+        """By the tree, unless a few trials show that the sieve would be quicker."""
         self.require_room(int(quota.sum()) // 2)
-        lists = Shortlists(quota, least)
-        self.tree.search(pair_ends(self.vertex_count, held), Cover(duals), lists, self.monitor)
+        cover, lists = Cover(duals), Shortlists(quota, least)
+        search = TreeSearch(self.pairs, self.tree, pair_ends(self.vertex_count, held), cover, lists)
+        if self.sieve_cost < np.inf and search.costs_more(self.sieve_cost, self.monitor):
+            sieve = SieveSearch(held, cover, lists)
+            sieve.run(self.pairs, self.products, duals.parent, self.monitor)
+        else:
+            search.run(self.monitor)
         return Picks(*lists.contents())
+
+    @cached_property
+    def products(self) -> Products:
+        return Products(self.pairs.points, 1 if self.pairs.factor < 0 else -1)
 
     @property
     def magnitude(self) -> int:
         return abs(self.pairs.offset) + int(self.pairs.points.longest * abs(self.pairs.factor))
+
+    def require_room(self, count: int) -> None:
+        if count > max(MAX_LISTED_PAIRS, 16 * self.vertex_count):
+            raise LimitError(
+                f"these degrees need about {count} candidate pairs of the {self.vertex_count} "
+                f"points, which passes the limit of {MAX_LISTED_PAIRS}"
+            )
+
+    def edges_among(self, ends: Int32s) -> Int64s:
+        """The ids of those pairs that are edges."""
+        ends = ends[self.pairs.points.joins(ends, self.monitor)]
+        return pair_ids(self.vertex_count, ends[:, 0], ends[:, 1])
+
+    def extended(self, others: Points, other_y: Floats, members: Int64s, floor: float) -> Floats:
+        """For each of our members, the least y from ``floor`` on that covers its weights to the
+        others. Reach plays no part, and a point with no other in its group gets the floor."""
+        own, count = self.pairs.points.only(members), len(members)
+        both = replace(
+            own,
+            coordinates=np.concatenate([own.coordinates, others.coordinates]),
+            groups=None if own.groups is None else np.concatenate([own.groups, others.groups]),
+            left=count,
+            reach=np.inf,
+        )
+        y = np.concatenate([np.full(count, floor), other_y]).clip(-(2.0**62), 2.0**62)
+        search = PointSearch(self.on(both), self.monitor)
+        quota = (~both.side()).astype(np.int64)
+        picks = search.best(vertex_duals(y.astype(np.int64)), quota, 1, NO_IDS)
+        y[picks.vertices] += picks.gains
+        return y[:count]
+
+    def on(self, points: Points) -> PointPairs:
+        """The same weights between other points."""
+        return replace(self.pairs, points=points, numbering=EveryPair(len(points)))
+
+    def rough_duals(self, need: Floats) -> Floats:
+        return np.zeros(self.vertex_count)
+
+
+class OneSetPool(PointSearch):
+    def __init__(self, pairs: PointPairs, monitor: Monitor) -> None:
+        super().__init__(pairs, monitor)
+        self.levels: list[tuple[Int32s, Int32s]] = []
 
     def rough_duals(self, need: Floats) -> Floats:
         """The duals of a fractional matching of sampled points, extended to the others."""
@@ -54,25 +115,28 @@ class PointPool(Pool):
         ends = np.column_stack([sample.repeat(len(sample)), np.tile(sample, len(sample))])
         weights = self.pairs.weights_between(ends, self.monitor).reshape(len(sample), -1)
         row_y, prices = assignment_duals(weights, self.magnitude, self.monitor)
-        sample_y = dict(zip(sample.tolist(), ((row_y + prices) / 2).tolist(), strict=True))
-        ends = np.arange(len(order), dtype=np.int32).repeat(2).reshape(-1, 2)
-        y = np.full(len(order), -np.inf)
-        for point, point_y in sample_y.items():
-            ends[:, 1] = point
-            np.maximum(y, self.pairs.weights_between(ends, self.monitor) - point_y, out=y)
-        return y
+        points = replace(self.pairs.points, groups=None)
+        pool = (
+            self if self.pairs.points.groups is None else PointSearch(self.on(points), self.monitor)
+        )
+        others = replace(points, coordinates=points.coordinates[sample])
+        floor = -2.0 * self.magnitude - np.abs(row_y + prices).max()
+        return pool.extended(others, (row_y + prices) / 2, np.arange(len(order)), floor)
 
     def backbone(self, need: Floats, heaviest: Picks) -> Int64s:
         """Rings in the tree's order, which can meet equal degrees alone, and the bridges."""
         count, order = self.vertex_count, self.tree.order
         rings = min(int(np.ceil(np.sort(need)[count // 2] / 2)), (count - 1) // 2)
-        parts = [pair_ids(count, order, np.roll(order, step + 1)) for step in range(rings)]
+        parts = [
+            self.edges_among(np.column_stack([order, np.roll(order, step + 1)]))
+            for step in range(rings)
+        ]
         if self.pairs.factor < 0:
             self.levels = list(self._cluster_levels(heaviest))
             for cluster, ends in self.levels:
                 for side in (0, 1, 0):
                     self._move_ends(ends, side, cluster, np.zeros(count))
-                parts.append(pair_ids(count, ends[:, 0], ends[:, 1]))
+                parts.append(self.edges_among(ends))
         return np.concatenate([NO_IDS, *parts])
 
     def bridges(self, duals: Duals) -> Int64s:
@@ -87,8 +151,7 @@ class PointPool(Pool):
                 tried = self._move_ends(ends, side, cluster, y)
                 quota = np.full(count, thresholds.WAYS_OUT)
                 picks = ListedPool(tried, count, self.monitor).best(duals, quota, None, NO_IDS)
-                for pairs in (ends, tried.ends[picks.ids]):
-                    found.append(pair_ids(count, pairs[:, 0], pairs[:, 1]))
+                found += map(self.edges_among, (ends, tried.ends[picks.ids]))
         return np.concatenate(found)
 
     def _cluster_levels(self, nearest: Picks) -> Iterator[tuple[Int32s, Int32s]]:
@@ -104,11 +167,13 @@ class PointPool(Pool):
             leaders = leaders[is_root]
             if not 2 <= len(leaders) <= count * 3 // 4:
                 return
-            points = replace(self.pairs.points, coordinates=self.pairs.points.coordinates[leaders])
+            points = replace(self.pairs.points.only(leaders), reach=np.inf)
             zeros = np.zeros(len(leaders), np.int64)
-            nearest = PointPool(replace(self.pairs, points=points), self.monitor).best(
+            nearest = PointSearch(self.on(points), self.monitor).best(
                 vertex_duals(zeros), zeros + thresholds.CLUSTER_NEIGHBOURS, None, NO_IDS
             )
+            if not len(nearest.ids):
+                return
             yield cluster, leaders[pair_ends(len(leaders), distinct(nearest.ids))]
 
     def _move_ends(self, ends: Int32s, side: int, cluster: Int32s, y: Floats) -> ListedPairs:
@@ -127,10 +192,3 @@ class PointPool(Pool):
         best = np.flatnonzero(gains == np.maximum.reduceat(gains, starts).repeat(lengths))
         ends[moving] = tried[best[best.searchsorted(starts)]]
         return ListedPairs(tried, weights, np.ones(len(tried), np.int64))
-
-    def require_room(self, count: int) -> None:
-        if count > max(MAX_LISTED_PAIRS, 16 * self.vertex_count):
-            raise LimitError(
-                f"these degrees need about {count} candidate pairs of the {self.vertex_count} "
-                f"points, which passes the limit of {MAX_LISTED_PAIRS}"
-            )

@@ -13,7 +13,7 @@ from fcore.combinatorial.assignment.schedule import best_assignment
 from fcore.combinatorial.pricing.cover import Cover
 from fcore.combinatorial.pricing.scans import residual_sums, scan_edges, scan_matrix
 from fcore.combinatorial.pricing.shortlists import Shortlists
-from fcore.model.arrays import Floats, Int32s, Int64s, magnitude
+from fcore.model.arrays import Floats, Int32s, Int64s, Integers, magnitude
 from fcore.model.implicit import ListedPairs, MatrixPairs
 from fcore.model.standard import Duals
 from fcore.structures.monitor import Monitor
@@ -66,6 +66,10 @@ class Pool(ABC):
     @abstractmethod
     def rough_duals(self, need: Floats) -> Floats:
         """A y for each vertex under which no few vertices are everybody's favourites."""
+
+    def start(self, need: Floats, quota: Int64s) -> tuple[Int64s, Integers] | None:
+        """First candidates and a guess of the duals, if the pool has its own way to them."""
+        return None
 
     def backbone(self, need: Floats, heaviest: Picks) -> Int64s:
         """Edges that are not among any vertex's ``heaviest``, but likely to be missed."""

@@ -1,4 +1,4 @@
-"""Problems on all pairs of a point set."""
+"""Problems on the edges of one point set, or between two."""
 
 from __future__ import annotations
 
@@ -8,14 +8,15 @@ from fractions import Fraction
 
 import numpy as np
 
-from fcore.model.arrays import Int32s, Int64s
+from fcore.model.arrays import Int64s
 from fcore.model.edges.points import PointEdges
 from fcore.model.grid import Grid
 from fcore.model.implicit import Form, PointPairs
 from fcore.model.metric import pair_distances
-from fcore.model.points import MAX_LISTED_PAIRS, pair_ids
+from fcore.model.points import MAX_LISTED_PAIRS
 from fcore.model.problem import FactorProblem
 from fcore.model.solution import Solution
+from fcore.model.spatial.nearby import Neighbours
 from fcore.model.standard import MAX_TOTAL_DEGREE, Obstruction
 from fcore.model.values import UNLIMITED
 from fcore.reductions.factors.implicit import ImplicitReduction
@@ -23,6 +24,7 @@ from fcore.reductions.factors.intervals import Bounds
 from fcore.reductions.factors.listed import ListedReduction
 from fcore.reductions.factors.reduction import Reduction
 from fcore.reductions.refusals.blocking import Blocking
+from fcore.reductions.refusals.points import blocking_points
 from fcore.reductions.weights.fillers import distance_cap
 from fcore.reductions.weights.refinement import BINARY_BITS
 from fcore.reductions.weights.scaling import FLOAT_BITS, float_total
@@ -95,53 +97,43 @@ class PointReduction(ImplicitReduction):
         return weight, math.nextafter(math.nextafter(bound, math.inf) + math.ulp(weight), math.inf)
 
     def blocking(self, form: Form, obstruction: Obstruction, monitor: Monitor) -> Blocking:
-        """The simplest that holds of an odd total, one needy vertex, and the engine's sets."""
-        low, high, count = self.bounds.low, self.bounds.high, self.problem.graph.vertex_count
-        nobody, neediest = np.empty(0, np.int32), np.array([low.argmax()], np.int32)
-        limited = np.setdiff1d(np.flatnonzero(high < self.capacity), neediest).astype(np.int32)
-        found = (side[side < count] for side in (obstruction.saturated, obstruction.starved))
-        options = (self._count(*sets) for sets in [(nobody, nobody), (limited, neediest), found])
-        return next(option for option in options if option.shortfall > 0)
-
-    def _count(self, saturated: Int32s, starved: Int32s) -> Blocking:
-        """Tutte's count for a complete graph, where the other vertices form one component."""
-        low, high = self.bounds.low, self.bounds.high
-        rest = np.setdiff1d(np.arange(len(low)), np.concatenate([saturated, starved]))
-        offered = self.capacity * len(starved)
-        odd = len(rest) > 0 and bool((low[rest] == high[rest]).all())
-        odd = odd and (saturating_total(low[rest]) + offered * len(rest)) % 2 == 1
-        supply = saturating_total(high[saturated]) + offered * (len(low) - len(saturated) - 1)
-        shortfall = saturating_total(low[starved]) + odd - supply
-        needy, giving = starved.astype(np.int64), saturated.astype(np.int64)
-        return Blocking(
-            needy, [rest.astype(np.int64)] * odd, giving, shortfall, shortfall, needy[:0]
-        )
+        return blocking_points(self.store.points, self.bounds, self.capacity, obstruction, monitor)
 
     def _weighted_pairs(self, sign: int) -> PointPairs:
-        return PointPairs(self.points, sign * self.factor, 0, self.capacity)
+        return PointPairs(self.points, self.store.numbering, sign * self.factor, 0, self.capacity)
 
     def _equal_pairs(self, weight: int) -> PointPairs:
-        return PointPairs(self.points, 0.0, weight, self.capacity)
+        return PointPairs(self.points, self.store.numbering, 0.0, weight, self.capacity)
 
     def _finite_bounds(self) -> Bounds:
-        problem = self.problem
-        reach = len(problem.low) - 1 if problem.default_capacity == 1 else UNLIMITED
+        problem, points = self.problem, self.store.points
+        most = UNLIMITED
         needed = saturating_total(problem.low)
         if problem.size is None and problem.sign <= 0:
             # No distance is negative, so some best choice has only edges that an end needs.
-            reach = min(reach, needed)
-        elif reach == UNLIMITED and not isinstance(problem.size, int):
+            most = min(most, needed)
+        elif problem.default_capacity > 1 and not isinstance(problem.size, int):
             endless = problem.high == UNLIMITED
             self.unbounded = self._improving_among(np.flatnonzero(endless))
-            reach = min(saturating_total(np.where(endless, problem.low, problem.high)), reach)
-        return self._edgeless_bounds(reach)
+            most = min(saturating_total(np.where(endless, problem.low, problem.high)), most)
+        side = None if points.left is None else points.side()
+        if problem.default_capacity > 1:
+            return self._edgeless_bounds(most, side)
+        _, starts, facing = points.strata()
+        partners = np.diff(starts).astype(np.int64)[facing] - (side is None)
+        return self._edgeless_bounds(np.minimum(partners, most), side)
 
     def _improving_among(self, members: Int64s) -> Int64s:
-        """The edges from the first of these points to the others that improve the objective.
-
-        If there are none, all lie in one place, and no other edge among them does.
-        """
-        ends = np.column_stack([members[:1].repeat(len(members[1:])), members[1:]]).astype(np.int32)
+        """Edges among these points that improve the objective: those of the first that has any."""
+        among, monitor = self.store.points.only(members), Monitor()
+        counts = Neighbours(among, monitor).later_counts()
         if self.problem.size is None:
-            ends = ends[pair_distances(self.points, ends, Monitor()) > 0]
-        return pair_ids(self.problem.graph.vertex_count, ends[:, 0], ends[:, 1])
+            counts -= Neighbours(replace(among, reach=0), monitor).later_counts()
+        if not counts.any():
+            return counts[:0]
+        first, *others = members[np.flatnonzero(counts)[0] :]
+        ends = np.column_stack([np.full(len(others), first), others]).astype(np.int32)
+        ends = ends[self.store.points.joins(ends, monitor)]
+        if self.problem.size is None:
+            ends = ends[pair_distances(self.store.points, ends, monitor) > 0]
+        return self.store.numbering.ids_of(ends, monitor)

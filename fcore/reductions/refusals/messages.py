@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from fcore.model.arrays import Int64s
+from fcore.model.edges.points import PointEdges
 from fcore.model.errors import InfeasibleError, UnboundedError
 from fcore.model.problem import FactorProblem
 from fcore.model.solution import Witness
@@ -79,13 +80,22 @@ def _shortage(problem: FactorProblem, blocking: Blocking) -> str:
         demands.append(f"{which} has an odd total and needs an edge from outside")
     supply = need + len(groups) - blocking.shortfall
     if not (groups or supply or len(saturated)):
-        return f"{demands[0]} but {'has' if alone else 'have'} no usable edge"
+        return f"{demands[0]} but {'has' if alone else 'have'} {_no_edge(problem)}"
     limit = f"only {supply}" if supply else "none"
     sentence = f"{', and '.join(demands)}, but {'its' if alone else 'their'} neighbours can give "
     if len(saturated):
         verb = "is" if len(saturated) == 1 else "are"
         limit += f" ({_named(problem, saturated)} {verb} at the limit)"
     return sentence + limit
+
+
+def _no_edge(problem: FactorProblem) -> str:
+    store = problem.graph._store
+    if not isinstance(store, PointEdges) or store.points.complete:
+        return "no usable edge"
+    reach = store.points.reach
+    within = "within reach" + (f" (a distance of {reach:.12g})" if reach < np.inf else "")
+    return f"nobody {within}" + ("" if store.points.groups is None else " in the same group")
 
 
 def _wider_picture(problem: FactorProblem, blocking: Blocking) -> list[str]:

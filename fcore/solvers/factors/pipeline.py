@@ -16,6 +16,7 @@ from fcore.model.solution import Certificate, Solution, Witness
 from fcore.model.standard import Obstruction, Optimum
 from fcore.reductions.factors.reduction import Reduction
 from fcore.reductions.refusals.messages import blocked_error, size_error, unbounded_error
+from fcore.reductions.refusals.points import stranded
 from fcore.solvers.factors.verification import unsized, verify_witness
 from fcore.structures.monitor import Monitor
 
@@ -102,7 +103,8 @@ class Pipeline:
         if isinstance(problem.size, int):
             witness = Witness(obstruction.saturated, obstruction.starved, sized=True)
             return self._size_refusal(problem.size, witness)
-        blocking = self.reduction.blocking(form, obstruction, self.monitor)
+        blocking = stranded(problem, self.monitor)
+        blocking = blocking or self.reduction.blocking(form, obstruction, self.monitor)
         witness = Witness(blocking.saturated.astype(np.int32), blocking.starved.astype(np.int32))
         verify_witness(self.reduction, witness)
         return blocked_error(problem, blocking, witness)

@@ -20,8 +20,8 @@ from fcore.solvers.factors.solver import (
     FFactorSolver,
 )
 from fcore.solvers.flows.solver import FlowSolver
-from fcore.solvers.many.blas_threads import single_threaded_blas
 from fcore.solvers.paths.solver import GspTreeSolver
+from fcore.structures.blas_threads import single_threaded_blas
 from fcore.structures.monitor import Monitor
 
 # Asking a cluster's scheduler whether to stop is a network call.

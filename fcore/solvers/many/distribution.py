@@ -14,8 +14,8 @@ from typing import Any
 from fcore.dispatch.options import Method, Reporter, engine_for, monitored, thread_count
 from fcore.model.errors import InputError
 from fcore.model.progress import Progress
-from fcore.solvers.many.blas_threads import single_threaded_blas
 from fcore.solvers.many.chunks import Chunk, solve_chunk
+from fcore.structures.blas_threads import single_threaded_blas
 from fcore.structures.monitor import Monitor
 from fcore.structures.threads import room_for
 

@@ -1,0 +1,49 @@
+"""Prices a form on points."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from fcore.combinatorial.pricing.bystanders import solve_without_bystanders
+from fcore.combinatorial.pricing.loop import price
+from fcore.combinatorial.pricing.point_pool import OneSetPool
+from fcore.combinatorial.pricing.two_sets import TwoSetPool
+from fcore.combinatorial.pricing.warm_start import Solve
+from fcore.model.arrays import Int64s
+from fcore.model.implicit import ImplicitForm, PointPairs
+from fcore.model.spatial.numbering import EveryPair
+from fcore.model.standard import Obstruction, Optimum
+from fcore.structures.monitor import Monitor
+
+
+def price_points(form: ImplicitForm, solve: Solve, monitor: Monitor) -> Optimum | Obstruction:
+    """An edge's own id may cost a search, so the loop names it by its place among all pairs."""
+    pairs = form.pairs
+    assert isinstance(pairs, PointPairs)
+    every = EveryPair(len(pairs.points))
+    answer = _price(replace(form, pairs=replace(pairs, numbering=every)), solve, monitor)
+    if isinstance(answer, Obstruction) or pairs.points.complete:
+        return answer
+    flagged = answer.duals.flagged_ends
+    named = np.union1d(answer.edge_ids, flagged >> 1)
+    ids = named + (pairs.count - every.count)
+    own = named < every.count
+    ids[own] = pairs.numbering.ids_of(every.ends_of(named[own]), monitor)
+
+    def renamed(places: Int64s) -> Int64s:
+        return ids[named.searchsorted(places)]
+
+    duals = replace(answer.duals, flagged_ends=2 * renamed(flagged >> 1) + (flagged & 1))
+    return Optimum(renamed(answer.edge_ids), answer.counts, duals)
+
+
+def _price(form: ImplicitForm, solve: Solve, monitor: Monitor) -> Optimum | Obstruction:
+    assert isinstance(form.pairs, PointPairs)
+    monitor.begin("choosing candidate edges")
+    if form.frame.side is None:
+        return price(form, solve, monitor, OneSetPool(form.pairs, monitor))
+    pool = TwoSetPool(form, partial(_price, solve=solve, monitor=monitor), monitor)
+    return price(form, partial(solve_without_bystanders, solve), monitor, pool)

@@ -1,0 +1,1 @@
+"""Finds pairs of points without looking at each: by boxes, or by matrix products."""
