@@ -9,11 +9,14 @@ None bears on what is optimal. The few that kernels compile in stand at the top 
 # for each first candidate (dense.Dense).
 FEWEST_PRICED_EDGES = 3000
 EDGES_PER_CANDIDATE = 14
+# Below this, the weighted search is about as quick on equal weights, and a batch's compiled loop
+# breaks ties as a single solve does (shapes.Shapes).
+FEWEST_UNWEIGHTED_EDGES = FEWEST_PRICED_EDGES
 # The search augments one unit at a time. Past this many passes over the graph, solving the
 # relaxation as a flow first is quicker, and keeps the time independent of the degrees
 # (shapes.Degrees).
 MOST_COLD_EFFORT = 12
-# The same goes for a search that drags on, as when weights near a[u] + a[v] keep most of the graph
+# The same goes for a search that drags on, as when products of weights keep most of the graph
 # in one tree. It gets this many passes, which cost about as much as the relaxation (shapes.Shapes).
 COLD_PASSES = 64
 # On a weighted bipartite form this sparse, the search is several times quicker than the flow core

@@ -17,6 +17,7 @@ from fcore.combinatorial.general import odd_total, search_cold, search_relaxed
 from fcore.combinatorial.pricing.candidates import edges_needed, first_quota
 from fcore.combinatorial.pricing.loop import price
 from fcore.combinatorial.pricing.point_forms import price_points
+from fcore.combinatorial.unweighted.forms import search_unweighted
 from fcore.model.edges.listed import ListedEdges
 from fcore.model.edges.matrix import MatrixEdges
 from fcore.model.edges.points import PointEdges
@@ -63,6 +64,8 @@ def solve(form: Form, monitor: Monitor) -> Optimum | Obstruction:
         dense = form.edge_count >= max(
             thresholds.FEWEST_PRICED_EDGES, thresholds.EDGES_PER_CANDIDATE * form.vertex_count
         )
+        if dense and (answer := _unweighted(form, monitor)):
+            return answer
         if dense and pricing_pays(implicit := without_list(form), monitor):
             return price(implicit, solve_sparse, monitor)
         return solve_sparse(form, monitor)
@@ -84,7 +87,15 @@ def solve_sparse(form: StandardForm, monitor: Monitor) -> Optimum | Obstruction:
             or search_bipartite(form, monitor)
             or solve_bipartite(form, monitor)
         )
-    return _search_general(form, monitor, lambda search: search.optimum())
+    return _unweighted(form, monitor) or _search_general(
+        form, monitor, lambda search: search.optimum()
+    )
+
+
+def _unweighted(form: StandardForm, monitor: Monitor) -> Optimum | Obstruction | None:
+    if form.side is not None or form.edge_count < thresholds.FEWEST_UNWEIGHTED_EDGES:
+        return None
+    return odd_total(form) or search_unweighted(form, monitor)
 
 
 def _search_general(

@@ -34,7 +34,8 @@ def solved_with_sizes(form):
         sizes.append(part.edge_count)
         return solve_sparse(part, monitor)
 
-    with mock.patch.object(routes, "solve_sparse", solve):
+    # Equal weights would go to the unweighted search unpriced.
+    with mock.patch.multiple(routes, solve_sparse=solve, search_unweighted=lambda *_: None):
         return checked_weight(form, routes.solve(form, Monitor())), sizes
 
 

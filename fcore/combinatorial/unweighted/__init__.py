@@ -1,0 +1,1 @@
+"""Matchings in which every edge weighs the same."""
