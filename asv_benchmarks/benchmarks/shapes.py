@@ -109,6 +109,24 @@ class Shapes:
         FFactorSolver(Graph(self.edges, self.weights), self.degrees).solve()
 
 
+class VertexWeights:
+    """From weights that belong wholly to the vertices to those that belong mostly to the edges."""
+
+    params = (["random", "layers"], [1, 10**4, 10**6, 10**7], ["at most", "exactly"])
+    param_names = ("shape", "noise", "degree")
+
+    def setup(self, shape, noise, degree):
+        n, rng = size(20_000, 1000), np.random.default_rng(0)
+        pairs = np.arange(n).reshape(-1, 40)
+        planted = np.column_stack([pairs[:, :20].ravel(), pairs[:, 20:].ravel()])
+        edges = np.vstack([(_random if shape == "random" else _layers)(n, rng), planted])
+        weights = rng.integers(0, 10**6, n)[edges].sum(axis=1) + rng.integers(0, noise, len(edges))
+        self.solver = FFactorSolver(Graph(edges, weights), 1 if degree == "exactly" else at_most(1))
+
+    def time_solve(self, shape, noise, degree):
+        self.solver.solve()
+
+
 class Degrees:
     """Between the small degrees that suit the search and the large ones that suit the flow core."""
 

@@ -186,3 +186,40 @@ def test_signed_distances_agree_with_enumeration():
             distances, reached = graph.search(source, Monitor())
             found = [d if ok else None for d, ok in zip(distances, reached, strict=True)]
             assert found == shortest_simple_paths(n, ends, weights, source), seed
+
+
+def additive_form(seed, unit=1):
+    """Enough edges for the start to fit them, on a random graph, a bipartite one or a band."""
+    rng, n = np.random.default_rng(seed), 700
+    ends = rng.integers(0, n, (2500, 2))
+    if seed % 4 == 1:
+        ends = ends // 2 * 2 + [0, 1]
+    elif seed % 4 == 2:
+        ends[:, 1] = (ends[:, 0] + rng.integers(0, 6, len(ends))) % n
+    ends[: n // 2] = np.arange(n).reshape(-1, 2)
+    planted = ends[: rng.choice([n // 2, n])]
+    parts = rng.integers(-(10**5), 10**6, n)[ends].sum(axis=1).astype(object)
+    noise = rng.integers(0, rng.choice([1, 2, 10**4]), len(ends))
+    capacity = np.r_[np.ones(n, int), rng.integers(0, 3, len(ends) - n)]
+    return form_of(ends, unit * parts + noise, np.bincount(planted.ravel()), capacity)
+
+
+@pytest.mark.parametrize("unit", [1, 2**35, 2**65])
+def test_weights_that_belong_to_the_vertices(unit):
+    for seed in cases(12):
+        form = additive_form(seed, unit)
+        form = with_hub(form, seed // 3) if seed % 3 == 0 else form
+        relaxed = general.search_relaxed(form, Monitor(), lambda search: search.optimum())
+        expected = None if isinstance(relaxed, Obstruction) else weight_of(form, relaxed)
+        assert proven_weight(form) == expected, seed
+
+
+def test_the_start_sees_through_the_vertices_parts():
+    for seed in cases(6):
+        rng, n = np.random.default_rng(seed), 1000
+        ends = rng.integers(0, n, (6 * n, 2))
+        ends = ends // 2 * 2 + [0, 1] if seed % 2 else ends
+        form = form_of(ends, rng.integers(0, 10**6, n)[ends].sum(axis=1), [1] * n)
+        search = Search(form, Monitor())
+        search.start_cold(form.weights)
+        assert search.missing < n // 6, seed  # half of them, without the fit

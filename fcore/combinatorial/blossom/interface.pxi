@@ -2,6 +2,7 @@
 # Needs state.pxi, and includes the other files. Provides the methods of Search, and solve_cold.
 
 cimport cython
+from libc.math cimport INFINITY, fabs, rint
 from libc.stdint cimport INT64_MAX
 from libc.stdlib cimport llabs, qsort
 from libc.string cimport memcpy, memset
@@ -24,6 +25,7 @@ include "scanning.pxi"
 include "trees.pxi"
 include "schedule.pxi"
 include "balance.pxi"
+include "fit.pxi"
 include "start.pxi"
 include "answer.pxi"
 

@@ -7,7 +7,6 @@
 
 cdef enum:
     CACHED_VERTICES = 1 << 12  # no more than this stay in the cache without prefetching
-    CACHED_LISTS = 1 << 16  # nor the arcs of more vertices than this in the outer cache
 
 
 cdef inline weight_t never() noexcept nogil:
@@ -44,7 +43,7 @@ cdef inline int schedule(Search s, HeapEntry event) except -1 nogil:
     cdef Vertex* owner = &s.vertices[event.owner]
     if event.key < owner.due:
         owner.due = event.key
-        if s.n > CACHED_LISTS:
+        if s.n > CACHED_VERTICES:
             prefetch(s.arcs + owner.first)
             prefetch(s.arcs + owner.end - 1)
         heap_push(&s.heap, s.arena, event)

@@ -1,14 +1,14 @@
 # Which trees grow when.
 # Needs trees.pxi. Provides optimise and explore.
 
-# The arcs that a lone tree may scan in each round, tuned on the delaunay, sparse and regular_knn
-# benchmarks. Larger lone trees with blossoms unbalance the duals and cost more than they save.
+# Set with the delaunay, sparse, regular_knn and spin_glass benchmarks.
 cdef enum:
-    PARKING_ROUNDS = 3
-    ROUNDS = 6
+    # A lone tree may scan about so many vertices in the first round, and four times as many in
+    # each of the next. One that outgrows its neighbours unbalances the duals, at everybody's cost.
+    FIRST_ALLOWANCE = 32
+    ROUNDS = 7
+    PATIENCE = 12
     TIE_PENALTY = 16
-
-cdef int64_t[ROUNDS] ALLOWANCE = [256, 4096, 65536, 2048, 8192, 32768]
 
 
 cdef int handle(Search s, HeapEntry* event) except -1 nogil:
@@ -41,7 +41,7 @@ cdef int handle(Search s, HeapEntry* event) except -1 nogil:
         if tail == s.hub:
             s.roots += 1
         attach(s, head, move ^ 2, head if tail == s.hub else near.tree)
-        scan_node(s, far.leader)
+        scan_node(s, follow_mate(s, far.leader))
         return head == event.owner
     if near.tree == far.tree:
         shrink(s, near.leader, far.leader, move)
@@ -133,6 +133,7 @@ cdef void reset_clock(Search s) noexcept nogil:
 cdef int grow_singly(Search s, int64_t allowance, bint parking, int64_t most) except -1 nogil:
     """Grows a tree from each vertex in need in turn, giving up on one after `allowance` arcs.
 
+    With `parking` the roots are the atoms, and otherwise the blossoms.
     A lone tree stays in the cache and needs no rescanning when it dissolves. But many may cross
     the same ground, so the round pauses once it has cost several passes over the graph.
     """
@@ -141,7 +142,7 @@ cdef int grow_singly(Search s, int64_t allowance, bint parking, int64_t most) ex
     cdef double limit = min(s.scanned + s.patience * (1 + effort(s)) * pass_cost(s), <double>most)
     s.alone, s.parking = True, parking
     for v in range(s.n):
-        while s.need[v] and v != s.hub and (s.vertices[v].blossom == ATOM or not parking):
+        while s.need[v] and v != s.hub and (s.vertices[v].blossom == ATOM) == parking:
             if s.scanned >= limit:
                 return PAUSED
             plant(s, v)
@@ -204,13 +205,15 @@ cdef void stop_trees(Search s) noexcept nogil:
 cdef int optimise(Search s, int64_t limit) except -1 nogil:
     """Meets every degree, from a start whose moves all have slack 0 or more.
 
-    Short trails go first. While trees park at their first odd cycle no blossom gains a dual, so
-    those rounds solve the fractional relaxation. After `limit` arcs the search pauses for good.
+    Short trails go first. In each round, trees from atoms park at their first odd cycle, as in the
+    fractional relaxation, and then trees grow from blossoms. After `limit` arcs the search pauses
+    for good.
     """
-    cdef int round, outcome = SOLVED
-    for round in range(ROUNDS):
+    cdef int64_t allowance = <int64_t>(FIRST_ALLOWANCE * pass_cost(s) / max(s.n, 1))
+    cdef int step, outcome = SOLVED
+    for step in range(2 * ROUNDS):
         if outcome == SOLVED and s.missing:
-            outcome = grow_singly(s, ALLOWANCE[round], round < PARKING_ROUNDS, limit)
+            outcome = grow_singly(s, allowance << 2 * (step // 2), step % 2 == 0, limit)
     if outcome != BLOCKED:
         outcome = grow_together(s, limit)
     if outcome == SOLVED and s.hub != NONE and not s.free_size and s.need[s.hub]:

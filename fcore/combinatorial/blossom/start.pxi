@@ -1,5 +1,5 @@
 # Allocating a search, and giving it counts and duals that satisfy complementary slackness.
-# Needs balance.pxi. Provides prepare, start_cold and start_warm.
+# Needs balance.pxi and fit.pxi. Provides prepare, start_cold and start_warm.
 
 cdef int prepare(
     Search s, int32_t n, int32_t m, const int32_t* ends, const int64_t* degree,
@@ -7,7 +7,7 @@ cdef int prepare(
 ) except -1 nogil:
     """Allocates for one graph, whose arrays must outlive the search. Any weights may follow."""
     s.n, s.m, s.hub, s.free_size = n, m - free_size, hub, free_size
-    s.patience = 4
+    s.patience = PATIENCE
     s.ends, s.degree, s.capacity, s.capacity_step = ends, degree, capacity, capacity_step
     cdef size_t vertices = n, edges = m
     # Aligned, so that a vertex with 64-bit duals is exactly one cache line.
@@ -87,31 +87,41 @@ cdef int32_t ample_loop(Search s, int32_t v) noexcept nogil:
     return loop
 
 
+cdef inline weight_t covering_price(Search s, int32_t v, const weight_t* guess) noexcept nogil:
+    """The guess for v, if any, plus half of the most that the guesses lack on one of its edges."""
+    cdef weight_t offered, price = -never()
+    cdef const Arc* arc
+    cdef int32_t at
+    for at in range(s.vertices[v].first, s.vertices[v].end):
+        arc = &s.arcs[at]
+        if s.pinned[arc.head]:
+            offered = arc.weight - s.vertices[arc.head].price
+        elif guess == NULL:
+            offered = arc.weight >> 1
+        else:
+            offered = (arc.weight + guess[v] - guess[arc.head] + 2) >> 2 << 1
+        price = max(price, offered)
+    return price
+
+
 cdef int start_cold(Search s) except -1 nogil:
     """Guesses the prices, and uses the edges that are then worth using."""
     cdef int32_t v, at
     cdef Vertex* vertex
-    cdef Arc* arc
-    cdef weight_t price
     for v in range(s.n):
         at = NONE if v == s.hub else ample_loop(s, v)
         s.pinned[v] = v == s.hub or at != NONE
         s.path[v] = NONE if at == NONE else s.arcs[at].move >> 2
         if at != NONE:
             s.vertices[v].price = s.arcs[at].weight >> 1
+    cdef const weight_t* guess = NULL
+    if looks_additive(s) and fit_weights(s):
+        guess = s.fitted
     for v in range(s.n):
         vertex = &s.vertices[v]
         poll(s.monitor, vertex.end - vertex.first + 1)
         if not s.pinned[v] and vertex.first < vertex.end:
-            price = -never()
-            for at in range(vertex.first, vertex.end):
-                arc = &s.arcs[at]
-                price = max(
-                    price,
-                    arc.weight - s.vertices[arc.head].price if s.pinned[arc.head]
-                    else arc.weight >> 1,
-                )
-            vertex.price = price
+            vertex.price = covering_price(s, v, guess)
     cdef bint balanced = balance_prices(s)
     for v in range(s.n):
         if v != s.hub and (balanced or s.pinned[v]):

@@ -115,6 +115,7 @@ cdef class Search:
     cdef int64_t* count  # per edge
     cdef int64_t* need  # degree still missing; negative for a surplus
     cdef uint8_t* pinned  # the starting dual is known: the hub, and vertices with ample loops
+    cdef weight_t* fitted  # each vertex's part of the weights, once they have been fitted
 
     cdef Blossom* blossoms
     cdef Ring* rings

@@ -1,5 +1,5 @@
 # The four steps of the search: grow, shrink, expand and augment.
-# Needs scanning.pxi. Provides plant, attach, shrink, expand and augment.
+# Needs scanning.pxi. Provides plant, attach, follow_mate, shrink, expand and augment.
 
 cdef inline int enlist(Search s, int32_t leader, int32_t tree) except -1 nogil:
     cdef int32_t index = s.free_listing
@@ -41,6 +41,30 @@ cdef inline int attach(Search s, int32_t v, move_t up, int32_t tree) except -1 n
         blossom_at(s, leader).entry = v
         set_slope(s, node, -1)
     return enlist(s, leader, tree)
+
+
+cdef inline int32_t follow_mate(Search s, int32_t leader) except -1 nogil:
+    """Returns the node to scan after this one has joined a tree.
+
+    Mostly that is the mate of an inner atom, which then joins at once and spares an event.
+    """
+    cdef Vertex* node = &s.vertices[leader]
+    if node.slope > 0 or node.blossom != ATOM or node.used_end != node.first + 1:
+        return leader
+    cdef Arc* arc = &s.arcs[node.first]
+    cdef Vertex* mate = &s.vertices[arc.head]
+    cdef Vertex* far = &s.vertices[mate.leader]
+    cdef int rate
+    cdef weight_t price = node.price + s.now
+    if far.slope or far.accepts & 2:
+        return leader
+    if arc.weight - price + share_of(s.vertices, mate, arc.move ^ 3, s.now, &rate):
+        return leader
+    check_range(price)
+    node.due = never()
+    s.work += 2
+    attach(s, arc.head, arc.move ^ 3, node.tree)
+    return mate.leader
 
 
 cdef int plant(Search s, int32_t v) except -1 nogil:
