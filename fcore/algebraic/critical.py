@@ -12,8 +12,9 @@ from fcore.algebraic.draws import Draw
 from fcore.algebraic.engine import normalised, optimum_of
 from fcore.algebraic.errors import UnluckyDraw
 from fcore.algebraic.face import Face, blossoms_of, extract
+from fcore.algebraic.limits import require
 from fcore.algebraic.pieces import split, usable_part
-from fcore.algebraic.scaling import perturbed_weights
+from fcore.algebraic.scaling import perturbed_weights, stages_of
 from fcore.algebraic.shrinking import branches, sums_below
 from fcore.algebraic.unweighted import require_matrices
 from fcore.model.arrays import Bools, Int64s, magnitude, narrowed, with_room
@@ -57,6 +58,14 @@ def _confirm_attained(form: StandardForm, blossoms: Blossoms, draw: Draw) -> Non
     lowered, raised = perturbable(face.graph, nodes - count, draw)
     if not (odd and lowered[: nodes - 1].all() and raised[:count].all()):
         raise UnluckyDraw("a blossom could not be completed from one of its children")
+
+
+def require_critical(form: StandardForm) -> None:
+    """Raises LimitError if `solve_critical` would be beyond the limits."""
+    usable = usable_part(form).form
+    weights = normalised(usable.weights)[0]
+    cost = stages_of(replace(usable, weights=weights)).cost()
+    require(cost, int(form.degree.sum()), magnitude(weights))
 
 
 def solve_critical(form: StandardForm, draw: Draw) -> Optimum:

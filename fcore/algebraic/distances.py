@@ -1,70 +1,57 @@
-"""All distances from one source, as the degrees of the solution of one polynomial system.
+"""Shortest simple paths from one source, as the perturbed weights of a critical form.
 
-Each vertex v owns rows 2v and 2v + 1 of a skew-symmetric matrix A(z). With S the largest weight
-or 0, entry (2v, 2v + 1) is a random multiple of z^S, and an edge uv adds z^(S - w) x y^T to block
-(u, v), for random x and y. With no negative cycle, entry (2v, 2t + 1) of the inverse of A has
-degree -S - d(t, v).
+Every vertex has degree 2 and a loop of weight 0, and the edges have their weights negated. One
+more vertex, of degree 1, has a loop and an edge to the source. With one edge less at v, a factor
+is then a path from the source to v, and cycles that gain nothing unless one is negative.
 """
 
 from __future__ import annotations
 
 import numpy as np
 
-from fcore.algebraic.draws import new_draw
-from fcore.algebraic.errors import UnluckyDraw
+from fcore.algebraic.blossoms import find_blossoms
+from fcore.algebraic.critical import perturbed_form
+from fcore.algebraic.draws import Draw
+from fcore.algebraic.face import extract
 from fcore.algebraic.limits import require
-from fcore.model.arrays import Bools, Int32s, Int64s
+from fcore.algebraic.scaling import perturbed_weights, stages_of
+from fcore.model.arrays import Bools, Int64s, Integers, magnitude, narrowed, with_room
 from fcore.model.gsp import SignedGraph
-from fcore.modular.field import Field
-from fcore.modular.lifting import lifting_cost, solution_degrees
-from fcore.modular.sparse import PolynomialMatrix
-from fcore.structures.monitor import Monitor
+from fcore.model.standard import StandardForm
 
 
-def solve_distances(
-    graph: SignedGraph, source: int, reachable: Bools, rng: np.random.Generator, monitor: Monitor
-) -> Int64s:
-    """One draw for the source's component ``reachable``; other vertices get 0.
+class Distances:
+    """One draw for the source's component ``reachable``. Bad luck may raise UnluckyDraw."""
 
-    Bad luck or a negative cycle gives wrong distances or raises UnluckyDraw.
-    """
-    first, second = graph.ends.T
-    usable = reachable[first] & (first != second)
-    numbers = np.cumsum(reachable, dtype=np.int32) - 1
-    ends, weights = numbers[graph.ends[usable]], graph.weights[usable]
-    n = int(numbers[-1]) + 1
-    shift = int(weights.max(initial=0))
-    span = shift - int(weights.min(initial=0))
-    require(lifting_cost(2 * n, span, 8 * len(ends) + 3 * n, n, skew=True), 2 * n, span)
+    def __init__(self, graph: SignedGraph, source: int, reachable: Bools, draw: Draw) -> None:
+        self._reachable, self._draw = reachable, draw
+        self._edge_ids = np.flatnonzero(reachable[graph.ends[:, 0]])
+        numbers = np.cumsum(reachable) - 1
+        n = int(numbers[-1]) + 1
+        added = np.append(np.arange(n + 1).repeat(2), [numbers[source], n]).reshape(-1, 2)
+        ends = np.concatenate([numbers[graph.ends[self._edge_ids]], added]).astype(np.int32)
+        weights = graph.weights[self._edge_ids]
+        weights = np.append(-with_room(weights, magnitude(weights)), np.zeros(n + 2, np.int64))
+        self._unit = abs(int(np.gcd.reduce(weights))) or 1
+        self._form = StandardForm(
+            ends,
+            narrowed(weights // self._unit),
+            np.ones(len(ends), np.int64),
+            np.append(np.full(n, 2), 1),
+        )
+        require(stages_of(self._form).cost(), 2 * n + 1, magnitude(self._form.weights))
+        self._perturbed = perturbed_weights(self._form, draw)
 
-    field = new_draw(rng, monitor).field
-    matrix = _matrix(field, n, ends, shift - weights.astype(np.int64), shift, rng)
-    right = np.zeros((2 * n, 1))
-    right[2 * numbers[source] + 1] = 1
-    vertices = np.arange(n)
-    outputs = PolynomialMatrix((n, 2 * n), vertices, 2 * vertices, np.zeros(n, int), np.ones(n))
-    degrees = solution_degrees(field, matrix, right, outputs, rng, monitor, skew=True)
-    if degrees is None:
-        raise UnluckyDraw("the system for the distances could not be solved")
-    distances = np.zeros(graph.vertex_count, np.int64)
-    distances[reachable] = -shift - degrees[:, 0]
-    return distances
+    def values(self) -> Integers:
+        """Right unless the draw was unlucky or a cycle is negative. Other components get 0."""
+        lower = self._perturbed.lower.astype(object)
+        distances = np.zeros(len(self._reachable), object)
+        distances[self._reachable] = self._unit * (lower[-1] - lower[:-1])
+        return narrowed(distances)
 
-
-def _matrix(
-    field: Field, n: int, ends: Int32s, exponents: Int64s, shift: int, rng: np.random.Generator
-) -> PolynomialMatrix:
-    x, y = field.random(rng, (2, len(ends), 2), nonzero=True)
-    own_rows = 2 * np.arange(n)
-    rows = np.concatenate([(2 * ends[:, :1] + [0, 0, 1, 1]).ravel(), own_rows])
-    columns = np.concatenate([(2 * ends[:, 1:] + [0, 1, 0, 1]).ravel(), own_rows + 1])
-    powers = np.concatenate([exponents.repeat(4), np.full(n, shift)])
-    blocks = field.reduce(x[:, :, None] * y[:, None, :])
-    values = np.concatenate([blocks.ravel(), field.random(rng, n, nonzero=True)])
-    return PolynomialMatrix(
-        (2 * n, 2 * n),
-        np.concatenate([rows, columns]),
-        np.concatenate([columns, rows]),
-        np.concatenate([powers, powers]),
-        np.concatenate([values, -values]),
-    )
+    def lightest_cycles(self) -> Int64s:
+        """The edges of the disjoint cycles that weigh least together."""
+        form, draw = self._form, self._draw
+        blossoms = find_blossoms(form, self._perturbed, draw.monitor)
+        counts = extract(perturbed_form(form, form.vertex_count - 1, -1), blossoms, draw)
+        return self._edge_ids[counts[: len(self._edge_ids)] > 0]

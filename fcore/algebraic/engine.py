@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from fcore.algebraic.bipartite import bipartite_optimum
+from fcore.algebraic.bipartite import bipartite_optimum, bipartite_stages
 from fcore.algebraic.draws import Draw, new_draw
-from fcore.algebraic.general import general_optimum
+from fcore.algebraic.general import general_optimum, with_apex
 from fcore.algebraic.pieces import Piece, live_part, tightened
+from fcore.algebraic.scaling import stages_of
 from fcore.algebraic.unweighted import find_factor, find_obstruction
 from fcore.model.arrays import Int64s, Integers, magnitude, narrowed, with_room
 from fcore.model.standard import Duals, Obstruction, Optimum, StandardForm, vertex_duals
+from fcore.modular.costs import Cost
 from fcore.structures.monitor import Monitor
 
 
@@ -29,11 +32,34 @@ def solve(
     return optimise(form, counts, draw)
 
 
+class Estimate(NamedTuple):
+    cost: Cost
+    order: int
+    heaviest: int
+
+
+def estimate(form: StandardForm, monitor: Monitor) -> Estimate:
+    """What `optimise` will need for all its stages. Callers judge it; no stage is refused."""
+    if is_unweighted(form):
+        return Estimate(Cost(0, 0), 0, 0)
+    part = live_part(tightened(form, monitor, keep_proofs=True)[1]).form
+    part, order = replace(part, weights=normalised(part.weights)[0]), int(part.degree.sum())
+    if not part.weights.any():
+        return Estimate(Cost(0, 0), 0, 0)
+    if part.side is None:
+        return Estimate(stages_of(with_apex(part)).cost(), order, magnitude(part.weights))
+    return Estimate(bipartite_stages(part).cost(), order // 2, magnitude(part.weights))
+
+
+def is_unweighted(form: StandardForm) -> bool:
+    return not form.edge_count or bool(form.weights.min() == form.weights.max())
+
+
 def optimise(form: StandardForm, factor: Int64s, draw: Draw) -> Optimum:
     """The optimum of a form that has this ``factor``."""
-    weights = form.weights
-    if not len(weights) or weights.min() == weights.max():
-        return optimum_of(factor, _rescaled(form, _zero_duals(form), 1, int(weights[:1].sum())))
+    if is_unweighted(form):
+        offset = int(form.weights[:1].sum())
+        return optimum_of(factor, _rescaled(form, _zero_duals(form), 1, offset))
     counts, rest = tightened(form, draw.monitor, keep_proofs=True)
     live = live_part(rest)
     weights, unit, offset = normalised(live.form.weights)

@@ -7,6 +7,7 @@ product with the extra row of v is the best weight with one edge more, up to a c
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -15,12 +16,14 @@ from fcore.algebraic.blossoms import PerturbedWeights
 from fcore.algebraic.copies import Copies
 from fcore.algebraic.draws import Draw
 from fcore.algebraic.errors import UnluckyDraw
-from fcore.algebraic.limits import require, weighted_cost
+from fcore.algebraic.limits import joint_cost
 from fcore.algebraic.matrices import skew_matrix
 from fcore.algebraic.pieces import batches, grouped, restricted
 from fcore.model.arrays import Int64s
 from fcore.model.standard import StandardForm
-from fcore.modular.lifting import NO_DEGREE, Cost, solution_degrees
+from fcore.modular.costs import Cost
+from fcore.modular.lifting import solution_degrees
+from fcore.modular.polynomial import NO_DEGREE
 from fcore.modular.sparse import PolynomialMatrix
 from fcore.structures.components import component_roots
 
@@ -33,7 +36,9 @@ class _Block(NamedTuple):
 
 
 def lifted_weights(form: StandardForm, draw: Draw) -> PerturbedWeights:
-    """For a critical form with small int64 weights and positive capacities."""
+    """For a form with small int64 weights and positive capacities, that has a factor once its last
+    vertex's degree is lowered. A perturbation that has none gets a weight near NO_DEGREE.
+    """
     n = form.vertex_count
     form = _anchored(form)
     anchor = form.vertex_count - 1
@@ -43,15 +48,19 @@ def lifted_weights(form: StandardForm, draw: Draw) -> PerturbedWeights:
         best_at_anchor = upper[anchor]
         lower[vertices], upper[vertices] = _solve_block(block, draw)
         upper[anchor] = max(upper[anchor], best_at_anchor)
-    if min(lower[:n].min(), upper[:n].min()) < NO_DEGREE // 2:
-        raise UnluckyDraw("a perturbation seems to have no factor")
     return PerturbedWeights(lower[:n], upper[:n])
 
 
-def lifted_cost(form: StandardForm, span: int) -> Cost:
-    """What `lifted_weights` would need if the weights lay within ``span`` of each other."""
-    costs = [weighted_cost(block.form, span) for block in _blocks(_anchored(form))]
-    return Cost(max((cost.bytes for cost in costs), default=0), sum(cost.work for cost in costs))
+def attainable(weights: PerturbedWeights) -> PerturbedWeights:
+    """The same weights, which are those of a critical form."""
+    if min(weights.lower.min(), weights.upper.min()) < NO_DEGREE // 2:
+        raise UnluckyDraw("a perturbation seems to have no factor")
+    return weights
+
+
+def lifted_cost(form: StandardForm) -> Callable[[int], Cost]:
+    """What `lifted_weights` would need if the weights lay within a given span of each other."""
+    return joint_cost([block.form for block in _blocks(_anchored(form))])
 
 
 def _with_pendant(form: StandardForm, weights: Int64s, last_degree: int) -> StandardForm:
@@ -95,10 +104,8 @@ def _solve_block(form: StandardForm, draw: Draw) -> tuple[Int64s, Int64s]:
     anchor_base = int(form.weights[at_anchor].min())
     base = anchor_base if at_anchor.all() else int(form.weights[~at_anchor].min())
     exponents = form.weights - np.where(at_anchor, anchor_base, base)
-    span = int(exponents.max())
     # A pendant on the anchor makes the order even. Its column of the inverse is the null vector.
     even = _with_pendant(form, exponents, 1)
-    require(weighted_cost(even, span), int(even.degree.sum()), span)
     copies = Copies(even, draw, spare=1)
     edges, vertices, columns, values = copies.extra_row_terms(draw.rng)
     outputs = PolynomialMatrix(

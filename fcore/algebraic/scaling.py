@@ -15,58 +15,35 @@ import numpy as np
 from fcore.algebraic.blossoms import Blossoms, PerturbedWeights, edge_levels, find_blossoms
 from fcore.algebraic.draws import Draw
 from fcore.algebraic.errors import UnluckyDraw
-from fcore.algebraic.limits import require
-from fcore.algebraic.perturbed import lifted_cost, lifted_weights
+from fcore.algebraic.perturbed import attainable, lifted_cost, lifted_weights
 from fcore.algebraic.pieces import restricted, settled
 from fcore.algebraic.shrinking import branches, sums_above, sums_below
+from fcore.algebraic.stages import Stages
+from fcore.algebraic.windows import Expected, windowed_weights
 from fcore.model.arrays import Bools, Int32s, Int64s, Integers, magnitude, with_room
 from fcore.model.standard import StandardForm
-from fcore.modular.lifting import Cost
 
-# A stage's weights span at least the first number, and up to the second while it stays this cheap.
-LEAST_SPAN, MOST_SPAN = 16, 512
-CHEAP_WORK = 10**8
 # Slack and z count as large from this multiple of the largest change in a weight.
 FIRST_REACH = 3
 # Stands for any slack too large for a stage to use up.
 FAR = 2**30
 
 
+def stages_of(form: StandardForm) -> Stages:
+    return Stages(form.weights, lifted_cost(form))
+
+
 def perturbed_weights(form: StandardForm, draw: Draw) -> PerturbedWeights:
     """For a critical form with positive capacities and a weight of 0 within their range."""
-    weights = with_room(form.weights, 2 * magnitude(form.weights))
-    span, stage_span = int(weights.max()) - int(weights.min()), _stage_span(form)
-    if span <= 2 * stage_span:
-        draw.monitor.begin("finding perturbed weights")
-        return lifted_weights(replace(form, weights=weights.astype(np.int64)), draw)
-    shift = (span // (stage_span + 1)).bit_length()
-    step = (stage_span // (2 * FIRST_REACH)).bit_length()
-    stage = lifted_cost(form, stage_span)
-    total = Cost(stage.bytes, stage.work * (1 + -(-shift // step)))
-    require(total, int(form.degree.sum()), span)
-
-    coarse = replace(form, weights=_rounded(weights, shift).astype(np.int64))
+    stages = stages_of(form)
+    coarse = replace(form, weights=stages.first())
     draw.monitor.begin("finding perturbed weights")
-    known, ratio = lifted_weights(coarse, draw), FIRST_REACH
-    while shift:
-        # The next stage starts at the first bit that the last one left out of some weight.
-        left_out = magnitude(weights - (coarse.weights.astype(weights.dtype) << shift))
-        finer = max(0, max(left_out - 1, 0).bit_length() + 1 - step)
-        fine = replace(form, weights=_rounded(weights, finer))
-        known, ratio = _refined(coarse, known, fine, 1 << (shift - finer), ratio, draw)
-        coarse, shift = fine, finer
+    known, ratio = attainable(lifted_weights(coarse, draw)), FIRST_REACH
+    for weights, factor in stages.finer():
+        fine = replace(form, weights=weights)
+        known, ratio = _refined(coarse, known, fine, factor, ratio, draw)
+        coarse = fine
     return known
-
-
-def _stage_span(form: StandardForm) -> int:
-    span = LEAST_SPAN
-    while span < MOST_SPAN and lifted_cost(form, 2 * span).work <= CHEAP_WORK:
-        span *= 2
-    return span
-
-
-def _rounded(weights: Integers, shift: int) -> Integers:
-    return (weights + (1 << shift >> 1)) >> shift
 
 
 def _clamped(values: Integers, factor: int, bound: int) -> Int64s:
@@ -103,7 +80,9 @@ def _refined(
         half = level[:n] // 2  # taken off at each vertex, to keep the weights near 0
         at_ends = old.flagged * (level[fine.ends] - common[:, None]) - half[fine.ends]
         stage = replace(fine, weights=change + slack + common + at_ends.sum(axis=1))
-        found = _solve_stage(stage, old, np.abs(slack) <= reach, z > reach, draw)
+        found = _solve_stage(
+            stage, old, level, np.abs(slack) <= reach, z > reach, FIRST_REACH * largest, draw
+        )
         if found is not None:
             lower, upper = lower + (found.lower - half), upper + (found.upper + half - level[:n])
             return PerturbedWeights(lower, upper), ratio
@@ -114,7 +93,13 @@ def _refined(
 
 
 def _solve_stage(
-    stage: StandardForm, old: Blossoms, free: Bools, heavy: Bools, draw: Draw
+    stage: StandardForm,
+    old: Blossoms,
+    level: Int64s,
+    free: Bools,
+    heavy: Bools,
+    margin: int,
+    draw: Draw,
 ) -> PerturbedWeights | None:
     """Lifts on the free edges. None if a fixed edge or a ``heavy`` blossom would rather change."""
     full = ~free & (old.slack > 0)
@@ -122,7 +107,7 @@ def _solve_stage(
     if (rest.degree < 1).any():
         raise UnluckyDraw("the duals of an earlier stage fill a vertex")
     part = restricted(rest, np.arange(stage.vertex_count), np.flatnonzero(free)).form
-    found = lifted_weights(part, draw)
+    found = windowed_weights(part, Expected(old.parent, level, old.flagged[free]), margin, draw)
     new = find_blossoms(part, found, draw.monitor)
 
     unused, used = edge_levels(stage, found)

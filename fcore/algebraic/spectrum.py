@@ -1,9 +1,10 @@
 """Every weight that a factor of a form can have: the powers of z in its Pfaffian.
 
-The denominator of one lifting solve divides the Pfaffian. If its powers span as much as the
-weights of the lightest and heaviest factors, it is all of it but a power of z. Other draws are
-thrown away, so every weight found is certain. A weight is missed only if its coefficient, a
-nonzero polynomial in the random vectors, happens to vanish in every draw that was kept.
+A small Pfaffian is interpolated from its values. For a large one, the denominator of one lifting
+solve divides it, and is all of it but a power of z if its powers span as much as the weights of
+the lightest and heaviest factors. Draws that span less are thrown away, so every weight found is
+certain. A weight is missed only if its coefficient, a nonzero polynomial in the random vectors,
+happens to vanish in every draw that was kept.
 """
 
 from __future__ import annotations
@@ -18,12 +19,15 @@ import numpy as np
 
 from fcore.algebraic.copies import Copies
 from fcore.algebraic.draws import MISS_BITS, MOST_DRAWS, Draw
-from fcore.algebraic.limits import MAX_BYTES, MAX_WORK, weighted_cost
+from fcore.algebraic.limits import excess, matrix_cost, weighted_cost
 from fcore.algebraic.matrices import bipartite_matrix, skew_matrix
 from fcore.algebraic.pieces import Piece, degrees_of, left_to_right, live_part, split, tightened
-from fcore.model.arrays import Bools, Int64s, Integers, magnitude, with_room
+from fcore.model.arrays import Bools, Floats, Int64s, Integers, magnitude, with_room
 from fcore.model.errors import CertificateError, LimitError
 from fcore.model.standard import StandardForm
+from fcore.modular.costs import Cost, Shape, interpolation_cost
+from fcore.modular.field import Field
+from fcore.modular.interpolation import pfaffian
 from fcore.modular.lifting import generic_denominator
 
 # The work limit allows for this many draws at their worst, which cost what a usual run does.
@@ -38,13 +42,14 @@ class _Part:
     """A union of components with weights from 0 up, and the totals seen so far."""
 
     form: StandardForm
+    lowest: int  # the weight of the lightest factor
     found: Bools  # from the lightest factor to the heaviest
     kept: int = 0
     rejected: int = 0
 
     def draw_again(self, draw: Draw) -> None:
         while self.kept + self.rejected < MOST_DRAWS:
-            powers = np.flatnonzero(self._denominator(draw))
+            powers = np.flatnonzero(self._polynomial(draw))
             if len(powers) and powers[-1] - powers[0] == len(self.found) - 1:
                 self.found[powers - powers[0]] = True
                 self.kept += 1
@@ -66,7 +71,11 @@ class _Part:
         ways = len(self.found) * comb(self.kept + self.rejected, self.rejected)
         return vanishing**self.kept * ways * (self.rejected + 1) * (self.rejected + 2)
 
-    def _denominator(self, draw: Draw) -> np.ndarray:
+    def _polynomial(self, draw: Draw) -> Floats:
+        """A divisor of the Pfaffian of a new draw."""
+        if _cheaper_route(self.form, len(self.found), draw.field)[1]:
+            matrix = skew_matrix(Copies(self.form, draw), self.form.weights)
+            return pfaffian(draw.field, matrix, self.lowest, len(self.found), draw.monitor)
         skew = self.form.side is None
         form = self.form if skew else left_to_right(self.form)
         copies = Copies(form, draw, by_side=not skew)
@@ -92,7 +101,7 @@ class Spectrum:
         self._draw = draw
         fixed, rest = tightened(form, draw.monitor)
         self._unit, pieces = _normalised(list(split(live_part(rest))))
-        _require_reach(pieces)
+        _require_reach(pieces, draw.field)
         exponents = np.zeros(form.edge_count, np.int64)
         for piece in pieces:
             exponents[piece.edges] = piece.form.weights
@@ -105,7 +114,9 @@ class Spectrum:
         self._parts, capacity, taken = [], rest.capacity.copy(), np.zeros_like(fixed)
         for part, _, edges in pieces:
             if span := int(part.weights @ (high[edges] - low[edges])):
-                self._parts.append(_Part(part, np.zeros(span + 1, np.bool_)))
+                self._parts.append(
+                    _Part(part, int(part.weights @ low[edges]), np.zeros(span + 1, np.bool_))
+                )
                 self._parts[-1].found[[0, span]] = True
             else:
                 taken[edges], capacity[edges] = high[edges], 0
@@ -174,22 +185,33 @@ def _normalised(pieces: list[Piece]) -> tuple[int, list[Piece]]:
     return unit, scaled
 
 
-def _require_reach(pieces: list[Piece]) -> None:
-    spans = [(piece.form, span) for piece in pieces if (span := int(piece.form.weights.max()))]
-    if not spans:
+def _cheaper_route(form: StandardForm, totals: int, field: Field) -> tuple[Cost, bool]:
+    """The cost of a draw with this many ``totals``, and whether that is by interpolation."""
+    span = int(form.weights.max())
+    lifting, drawing = weighted_cost(form, span), matrix_cost(form)
+    terms = 2 * int(form.degree.astype(np.float64)[form.ends].prod(axis=1).sum())
+    points = interpolation_cost(field, Shape(int(form.degree.sum()), span, terms), totals)
+    if points is None or points.work + drawing.work >= lifting.work:
+        return lifting, False
+    return Cost(points.bytes + drawing.bytes, points.work + drawing.work), True
+
+
+def _require_reach(pieces: list[Piece], field: Field) -> None:
+    forms = [piece.form for piece in pieces if piece.form.weights.any()]
+    if not forms:
         return
-    costs = [weighted_cost(form, span, by_side=form.side is not None) for form, span in spans]
-    lengths = [span * int(form.degree.sum()) // 2 for form, span in spans]
-    # Beside the lifting, the totals are listed, and those of different pieces added in all ways.
-    memory = max(cost.bytes for cost in costs) + 64 * sum(lengths)
+    lengths = [int(form.weights.max()) * int(form.degree.sum()) // 2 for form in forms]
+    costs = [
+        _cheaper_route(f, 1 + length, field)[0] for f, length in zip(forms, lengths, strict=True)
+    ]
+    # Beside the draws, the totals are listed, and those of different pieces added in all ways.
+    memory = max(cost.bytes for cost in costs) + 200 * sum(lengths)
     work = BUDGETED_DRAWS * sum(cost.work for cost in costs)
     work += sum(lengths) * (sum(lengths) - max(lengths)) // 8
-    if memory > MAX_BYTES or work > MAX_WORK:
-        form, span = spans[max(range(len(costs)), key=lambda i: costs[i].work)]
+    if needs := excess(Cost(memory, work)):
+        form = forms[max(range(len(costs)), key=lambda i: costs[i].work)]
         raise LimitError(
             f"too large for exact weights: degrees that add up to {int(form.degree.sum())}, with "
-            f"weights that span {span} steps once their common factor is divided out, need about "
-            f"{memory / 2**30:.3g} GiB of memory and {work:.3g} multiply-adds, and the limits are "
-            f"{MAX_BYTES / 2**30:.3g} GiB and {MAX_WORK:.3g}; coarser weights or narrower degree "
-            "intervals cost less"
+            f"weights of {int(form.weights.max()).bit_length()} bits once their common factor is "
+            f"divided out, need {needs}; coarser weights or narrower degree intervals cost less"
         )

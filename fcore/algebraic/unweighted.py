@@ -24,8 +24,8 @@ from fcore.algebraic.selection import select_copies
 from fcore.model.arrays import Bools, Int64s, Integers, magnitude, with_room
 from fcore.model.errors import LimitError
 from fcore.model.standard import Obstruction, StandardForm
+from fcore.modular.costs import Cost
 from fcore.modular.elimination import inverse, null_vector, restricted_pivots
-from fcore.modular.lifting import Cost
 
 
 def find_factor(form: StandardForm, draw: Draw) -> Int64s | None:

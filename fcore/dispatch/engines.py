@@ -23,13 +23,13 @@ def solve_standard(
     form: Form, *, method: str, presolve: bool | None = None, rng: Seed, monitor: Monitor
 ) -> Optimum | Obstruction:
     """A checked optimum, or a checked proof that there is none. Bad luck costs only time."""
-    if isinstance(form, StandardForm) and is_wide(form.weights):
-        solve = partial(solve_standard, method=method, presolve=presolve, rng=rng, monitor=monitor)
-        return _in_stages(form, solve, monitor)
     if engine_for(method) == "algebraic":
         if isinstance(form, ImplicitForm):
             form = form.listed(monitor)
         return _draw_until_proved(form, presolve, generator(rng), monitor)
+    if isinstance(form, StandardForm) and is_wide(form.weights):
+        solve = partial(solve_standard, method=method, rng=rng, monitor=monitor)
+        return _in_stages(form, solve, monitor)
     return checked(form, combinatorial.solve(form, monitor), monitor)
 
 
@@ -55,16 +55,17 @@ def _draw_until_proved(
     # Imported here because the engine loads SciPy's BLAS, which most programs never need.
     from fcore.algebraic import engine
     from fcore.algebraic.draws import until_lucky
-    from fcore.dispatch.presolve import needs_presolve, solve_presolved
+    from fcore.dispatch.presolve import solve_presolved, uses_presolve
 
-    if presolve is None:
-        presolve = needs_presolve(form)
-    solve = solve_presolved if presolve else engine.solve
+    solve = solve_presolved if uses_presolve(form, presolve, monitor) else engine.solve
 
-    def attempt(_: object) -> Optimum | Obstruction:
-        return checked(form, solve(form, rng=rng, monitor=monitor), monitor)
+    def proved(part: StandardForm) -> Optimum | Obstruction:
+        def attempt(_: object) -> Optimum | Obstruction:
+            return checked(part, solve(part, rng=rng, monitor=monitor), monitor)
 
-    return until_lucky(attempt, rng, monitor)
+        return until_lucky(attempt, rng, monitor)
+
+    return _in_stages(form, proved, monitor) if is_wide(form.weights) else proved(form)
 
 
 def checked(

@@ -1,4 +1,4 @@
-"""The weight reduction that makes real weights practical for the algebraic engine.
+"""The presolve: the flow core shrinks the weights, and the algebraic engine does the rest.
 
 Subtracting the duals of the fractional relaxation changes every factor's weight by one constant,
 and leaves most edges far from 0: surely full or surely unused. Those beyond a threshold are fixed
@@ -8,6 +8,7 @@ grows. Only the relaxation's duals are used, never its edges.
 
 from __future__ import annotations
 
+import logging
 from dataclasses import replace
 
 import numpy as np
@@ -16,9 +17,9 @@ from fcore.algebraic import engine
 from fcore.algebraic.draws import Draw, new_draw
 from fcore.algebraic.errors import UnluckyDraw
 from fcore.algebraic.face import blossoms_of
-from fcore.algebraic.limits import elimination_cost, require, weighted_cost
+from fcore.algebraic.limits import elimination_cost, excess, require, weighted_cost
 from fcore.algebraic.pieces import live_part, settled, split, tightened
-from fcore.algebraic.scaling import LEAST_SPAN
+from fcore.algebraic.stages import LEAST_SPAN
 from fcore.algebraic.unweighted import find_factor, find_obstruction
 from fcore.combinatorial.flow.relaxation import relax
 from fcore.model.arrays import Bools, Int64s, Integers, magnitude, with_room
@@ -26,18 +27,30 @@ from fcore.model.standard import Duals, Obstruction, Optimum, StandardForm, vert
 from fcore.structures.components import component_roots
 from fcore.structures.monitor import Monitor
 
-# Up to this many multiply-adds the engine is quick enough without help.
-DIRECT_WORK = 2 * 10**7
+# Up to this many multiply-adds the engine runs alone, unless it is told otherwise.
+ALONE_WORK = 10**10
 # No matrix up to this order is refused.
 SURE_ORDER = 1000
 # Bits of the threshold that a trial solve keeps.
 TRIAL_BITS = 5
 
 
-def needs_presolve(form: StandardForm) -> bool:
-    """Whether the engine would be slow alone."""
-    span = int(form.weights.max()) - int(form.weights.min()) if form.edge_count else 0
-    return span > 0 and weighted_cost(form, span, by_side=form.side is not None).work > DIRECT_WORK
+def uses_presolve(form: StandardForm, asked: bool | None, monitor: Monitor) -> bool:
+    """Settles the caller's option. Raises LimitError if the engine is to run alone and cannot."""
+    if asked:
+        return True
+    estimate = engine.estimate(form, monitor)
+    if asked is not None:
+        require(*estimate)
+        return False
+    if estimate.cost.work <= ALONE_WORK and not excess(estimate.cost):
+        return False
+    logging.getLogger(__name__).warning(
+        "the flow core shrinks the weights first, as the algebraic engine alone would take about "
+        "%.2g multiply-adds; presolve=False (--no-presolve) runs it alone",
+        estimate.cost.work,
+    )
+    return True
 
 
 def solve_presolved(
@@ -45,7 +58,7 @@ def solve_presolved(
 ) -> Optimum | Obstruction:
     """One attempt of the algebraic engine, with the same answers and errors as its `solve`."""
     _refuse_if_hopeless(form)
-    if not form.edge_count or form.weights.min() == form.weights.max():
+    if engine.is_unweighted(form):
         return engine.solve(form, rng=rng, monitor=monitor)
     draw = new_draw(rng, monitor)
     relaxation = relax(form, draw.monitor)
@@ -73,6 +86,8 @@ def solve_presolved(
     # The duals often need more room than a factor does, which is cheap unless ties abound.
     if np.count_nonzero(size <= 2 * threshold) <= 2 * np.count_nonzero(size <= threshold):
         threshold *= 2
+    # The one verdict on lifting. Nothing is refused once it has begun.
+    require(*engine.estimate(_within(reduced, size <= threshold)[1], monitor))
     if (shift := threshold.bit_length() - TRIAL_BITS) > TRIAL_BITS:
         # A threshold that proves too small wastes a solve, so try it on the leading bits first.
         trial = replace(reduced, weights=np.sign(reduced.weights) * (size >> shift))
@@ -97,10 +112,15 @@ def _witness(form: StandardForm, draw: Draw) -> Obstruction:
     return find_obstruction(form, draw)
 
 
+def _within(form: StandardForm, free: Bools) -> tuple[Int64s, StandardForm]:
+    """Fills the other edges if they weigh more than 0, and else leaves them out."""
+    return settled(form, ~free & (form.weights > 0), free)
+
+
 def _factor_within(form: StandardForm, free: Bools, draw: Draw) -> Int64s | None:
-    """A factor that fills the other edges if they weigh more than 0, and else leaves them out."""
+    """A factor in which only these edges are free."""
     draw.monitor.check()
-    fixed, rest = settled(form, ~free & (form.weights > 0), free)
+    fixed, rest = _within(form, free)
     if rest.degree.sum() > SURE_ORDER and form.weights[free].any():
         # Lifting comes next and is dearer than this search, so its refusal need not wait.
         for part, _, _ in split(live_part(tightened(rest, draw.monitor, keep_proofs=True)[1])):
@@ -118,7 +138,7 @@ def _optimise_near(
     while True:
         free = size <= threshold
         full = ~free & (form.weights > 0)
-        counts, rest = settled(form, full, free)
+        counts, rest = _within(form, free)
         optimum = engine.optimise(rest, factor - counts, draw)
         counts[optimum.edge_ids] += optimum.counts
         # A full edge belongs to I of every blossom that it leaves.

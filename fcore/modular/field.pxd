@@ -15,6 +15,9 @@ cdef class Field:
     cdef Modulus modulus
     cdef readonly int64_t prime
     cdef readonly Py_ssize_t depth  # products that may be added to a residue before reducing
+    cdef readonly int64_t generator  # its powers are all the nonzero residues
+    cdef readonly Py_ssize_t longest_transform  # the largest power of 2 that divides prime - 1
+    cdef double roots[2][24]  # [0][k] is a root of unity of order 2**k, and [1][k] its inverse
     cdef readonly object thresholds
     cdef Py_ssize_t winograd_order  # copies of the thresholds that are read without the GIL
     cdef int64_t blas_call_work

@@ -23,8 +23,8 @@ cdef extern from "fcore/modular/kernels.h" nogil:
     void fcore_add_combination(Modulus, double*, double**, const double*, Py_ssize_t, Py_ssize_t)
 
 LARGEST_PRIME = 8388593
-# The largest prime whose depth is 2048.
-DEFAULT_PRIME = 4194301
+# It has long transforms, and a depth above the order at which Winograd's steps begin.
+DEFAULT_PRIME = 11 * 2**19 + 1
 
 # A combination is built this many entries at a time, so that they stay in the first cache.
 cdef Py_ssize_t STRIP = 1024
@@ -42,6 +42,13 @@ cdef class Field:
         self.modulus = Modulus(prime, 1 / prime, not portable and fcore_has_avx2())
         # Room is left for the few residues that a Winograd step adds before it reduces.
         self.depth = min((2**53 - 4 * prime) // (prime // 2) ** 2, 2**30)
+        self.generator, self.longest_transform = generator(prime), (prime - 1) & (1 - prime)
+        level = (<object>self.longest_transform).bit_length() - 1
+        self.roots[0][level] = reduced(self, pow(<object>self.generator, prime >> level, prime))
+        self.roots[1][level] = reciprocal(self, self.roots[0][level])
+        for k in reversed(range(level)):
+            for side in range(2):
+                self.roots[side][k] = times(self, self.roots[side][k + 1], self.roots[side][k + 1])
         self.thresholds = thresholds
         self.winograd_order = max(2, thresholds.winograd_order)
         self.blas_call_work = thresholds.blas_call_work
@@ -119,3 +126,20 @@ cdef class Field:
             total = reduced(self, total)
             done += self.depth
         return total
+
+
+cdef object generator(prime):
+    """The least residue that has no power 1 below prime - 1."""
+    cdef int64_t rest = prime - 1, divisor = 2
+    exponents, candidate = [], 2
+    while rest > 1:
+        if divisor * divisor > rest:
+            divisor = rest
+        if rest % divisor == 0:
+            exponents.append((prime - 1) // divisor)
+            while rest % divisor == 0:
+                rest //= divisor
+        divisor += 1
+    while 1 in [pow(candidate, exponent, prime) for exponent in exponents]:
+        candidate += 1
+    return candidate

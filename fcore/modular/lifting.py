@@ -5,57 +5,35 @@ rational. The denominator found is then proved on every row: if X * denominator 
 coefficients in a row, above the degree of the denominator, the polynomial below them solves the
 system exactly. So stopping early risks nothing, and bad luck gives None.
 
+The terms come one at a time or, for a large degree, by high-order lifting: see `costs`.
+
 Degrees for a random right-hand side can be lifted on a block of them instead. That takes fewer
 steps in proportion, each a matrix product, and the reconstruction is of a matrix fraction.
 """
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fcore.model.arrays import Floats, Int64s
 from fcore.modular.approximant import SETTLED_LEAD, Reconstruction
+from fcore.modular.costs import Shape, cheapest_route, step_limit
 from fcore.modular.elimination import inverse
 from fcore.modular.field import Field
+from fcore.modular.high_order import HighOrderSeries
 from fcore.modular.polynomial import NO_DEGREE, degrees_of, product_window, substitute
 from fcore.modular.product import multiply
 from fcore.modular.series import BLOCK_COLUMNS, Series
 from fcore.modular.sparse import PolynomialMatrix
 from fcore.structures.monitor import Monitor
 
-__all__ = [
-    "NO_DEGREE",
-    "Cost",
-    "generic_degrees",
-    "generic_denominator",
-    "lifting_cost",
-    "solution_degrees",
-    "solve_rational",
-]
-
 # A numerator whose lowest coefficients vanish this far, at a random point, is taken to be zero.
 _ZERO_TEST_TERMS = 64
-
-
-class Cost(NamedTuple):
-    bytes: int
-    work: int  # multiply-adds
-
-
-def lifting_cost(
-    order: int, degree: int, terms: int, outputs: int, *, columns: int = 1, skew: bool = False
-) -> Cost:
-    """An upper estimate for ``outputs`` rows, the two matrices having ``terms`` terms together."""
-    steps = _step_limit(order, degree, skew)
-    lanes = 1 if columns == 1 else BLOCK_COLUMNS
-    series = 8 * lanes * order * (steps + degree) + 8 * (2 * order + outputs) * (steps // 2)
-    memory = 28 * order**2 + 40 * terms + series + 2000 * steps
-    step_work = order**2 + 2 * max(order, 32) * degree + terms + 50_000
-    return Cost(memory, order**3 + columns * steps * step_work)
 
 
 def generic_degrees(
@@ -145,11 +123,6 @@ def solve_rational(
     return np.stack(numerators, axis=1), system.in_powers_of_z(fractions[0].denominator.T)[0]
 
 
-def _step_limit(order: int, degree: int, skew: bool) -> int:
-    """Terms that suffice for one column. A Pfaffian has half the degree of its determinant."""
-    return degree * order * (1 if skew else 2) + degree + SETTLED_LEAD + 1
-
-
 def _block_pays(field: Field, matrix: PolynomialMatrix, skew: bool) -> bool:
     """Whether the speed of matrix products outweighs a matrix reconstruction."""
     order, terms, tuning = matrix.shape[0], matrix.varying_terms, field.thresholds
@@ -214,7 +187,7 @@ class _System:
         """The solution for each column, all over the same denominator."""
         order, count = right.shape
         mixture = self.field.random(self.rng, (count, 1), nonzero=True)
-        limit = _step_limit(order, self.matrix.degree, self.skew)
+        limit = step_limit(order, self.matrix.degree, self.skew)
         tuning = self.field.thresholds
         projections = min(tuning.most_projections, 1 + order // tuning.order_per_projection)
         return self.lift(right, mixture, projections, limit)
@@ -227,9 +200,7 @@ class _System:
         The denominator is sought for the ``mixture`` of the columns, or else for them as a block.
         """
         field, monitor, (order, count) = self.field, self.monitor, right.shape
-        sources = [
-            Series(field, self.matrix, self.point, self.inverse, lanes) for lanes in _lanes(right)
-        ]
+        sources = self.sources(right, limit)
         projection = field.random(self.rng, (projections, order))
         search = Reconstruction(field, count if mixture is None else 1, projections, monitor)
         chunks = []
@@ -250,6 +221,16 @@ class _System:
                 if found is not None:
                     return found
         return None
+
+    def sources(self, right: Floats, limit: int) -> Sequence[Series | HighOrderSeries]:
+        """The series of the columns, by the cheaper route."""
+        field, matrix = self.field, self.matrix
+        shape = Shape(len(right), matrix.degree, matrix.varying_terms)
+        schedule = cheapest_route(field, shape, right.shape[1], limit)[1]
+        system = field, matrix, self.point, self.inverse
+        if schedule is None:
+            return [Series(*system, lanes) for lanes in _lanes(right)]
+        return [HighOrderSeries(*system, right, schedule, self.monitor)]
 
     def chunk_steps(self, done: int, columns: int) -> int:
         """Terms to lift before the next look: few enough that little is lifted in vain."""

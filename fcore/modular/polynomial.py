@@ -1,13 +1,13 @@
 """Products of dense polynomial matrices modulo any prime.
 
 A polynomial matrix is an array indexed by row, power (lowest first) and column. Short products
-are one matrix product with a block Toeplitz matrix. Long ones go through a floating-point FFT on
-limbs small enough to make rounding exact, so the prime needs no roots of unity.
+are one matrix product with a block Toeplitz matrix. Long ones are multiplied point by point, as far
+as the prime has roots of unity.
 """
 
 from __future__ import annotations
 
-from math import ceil, isqrt, log2
+from math import isqrt
 from typing import Any
 
 import numpy as np
@@ -17,10 +17,13 @@ from numpy.typing import NDArray
 from fcore.model.arrays import Floats, Int64s
 from fcore.modular.field import Field
 from fcore.modular.product import multiply
+from fcore.modular.transform import coefficients, pointwise, transformed
 from fcore.structures.monitor import Monitor
 
 # The degree of the zero polynomial: far below any other, and safe to add to.
 NO_DEGREE = -(2**40)
+# Fewer rows than this at a time would leave the transform's vector instructions idle.
+LEAST_ROWS = 16
 
 
 def degrees_of(polynomials: Floats) -> Int64s:
@@ -54,18 +57,21 @@ def product_window(
     full_length = a.shape[1] + b.shape[1] - 1
     reached = result[:, : min(stop, full_length) - start]
     # The part of a cyclic product that wraps around must stay below the window.
-    size = _fast_size(max(start + reached.shape[1], full_length - start))
+    size = 1 << (max(start + reached.shape[1], full_length - start) - 1).bit_length()
 
     (rows, length, inner), columns, tuning = a.shape, b.shape[2], field.thresholds
     toeplitz_work = length * inner * reached.shape[1] * columns * (rows + tuning.toeplitz_copy_work)
-    fourier_work = tuning.fourier_call_work + size * (
-        tuning.fourier_entry_work * (rows * inner + inner * columns + rows * columns)
-        + tuning.fourier_product_work * rows * inner * columns
+    longest = min(size, field.longest_transform)
+    transform_work = tuning.transform_call_work + longest * (
+        tuning.transform_work * (rows * inner + inner * columns + rows * columns)
+        + rows * inner * columns
     )
-    if toeplitz_work <= fourier_work:
+    if toeplitz_work <= transform_work * (size // longest) ** 2:
         _by_toeplitz(field, reached, a, b, start, monitor)
+    elif size == longest:
+        _by_transform(field, reached, a, b, start, size, monitor)
     else:
-        _by_fourier(field, reached, a, b, start, size, monitor)
+        _by_halves(field, reached, a, b, start, monitor)
     return result
 
 
@@ -116,63 +122,29 @@ def _by_toeplitz(
     out[:] = (field.reduce(flat) if powers < length else flat).reshape(out.shape)
 
 
-def _by_fourier(
+def _by_transform(
     field: Field, out: Floats, a: NDArray[Any], b: Floats, start: int, size: int, monitor: Monitor
 ) -> None:
-    inner, columns = a.shape[2], b.shape[2]
-    limbs, bits = _limb_plan(field.prime, inner * size)
-    right = _spectra(b, limbs, bits, size, monitor)
-    height = max(1, field.thresholds.slab_entries // (size * max(inner, columns)))
+    right = transformed(field, b.swapaxes(0, 1), size, monitor)
+    height = max(LEAST_ROWS, field.thresholds.slab_entries // (size * max(a.shape[2], b.shape[2])))
     for first in range(0, len(a), height):
-        left = _spectra(a[first : first + height], limbs, bits, size, monitor)
-        total: Any = 0
-        for place in reversed(range(2 * limbs - 1)):
-            pairs = range(max(0, place - limbs + 1), min(limbs, place + 1))
-            spectrum = sum(_pointwise(left[i], right[place - i]) for i in pairs)
-            digits = np.fft.irfft(spectrum, size)[:, :, start : start + out.shape[1]]
-            total = field.reduce(total * 2.0**bits + np.rint(digits))
-            monitor.check()
-        out[first : first + height] = total.transpose(0, 2, 1)
+        left = transformed(field, a[first : first + height].swapaxes(0, 1), size, monitor)
+        values = pointwise(field, left, right, monitor)
+        window = coefficients(field, values, start, start + out.shape[1], monitor)
+        out[first : first + height] = window.swapaxes(0, 1)
 
 
-def _limb_plan(prime: int, terms: int) -> tuple[int, int]:
-    """How many limbs, of how many bits, keep the FFT's error below one half.
-
-    A cyclic product of length n is off by less than 16 log2(n) * 2**-53 times the product of the
-    two Euclidean norms, and a balanced limb is at most 2**(bits - 1).
-    """
-    for limbs in range(1, prime.bit_length()):
-        bits = ceil(prime.bit_length() / limbs)
-        if limbs * terms * 4 ** (bits - 1) * 16 * (1 + log2(terms)) < 2**52:
-            return limbs, bits
-    return prime.bit_length(), 1
-
-
-def _spectra(
-    matrix: NDArray[Any], limbs: int, bits: int, size: int, monitor: Monitor
-) -> list[NDArray[Any]]:
-    """The transform of each limb, lowest first, indexed by row, column and frequency."""
-    rest = np.array(matrix.transpose(0, 2, 1), dtype=np.float64, order="C")
-    spectra = []
-    for _ in range(limbs - 1):
-        high = np.rint(rest * 2.0**-bits)
-        spectra.append(np.fft.rfft(rest - high * 2.0**bits, size))
-        rest = high
-        monitor.check()
-    return [*spectra, np.fft.rfft(rest, size)]
-
-
-def _pointwise(left: NDArray[Any], right: NDArray[Any]) -> NDArray[Any]:
-    """The matrix product at each frequency."""
-    if len(right) > 8 and right.shape[1] > 1:
-        stacks = (np.ascontiguousarray(side.transpose(2, 0, 1)) for side in (left, right))
-        return np.matmul(*stacks).transpose(1, 2, 0)
-    total = left[:, 0, None] * right[0]
-    for i in range(1, len(right)):
-        total += left[:, i, None] * right[i]
-    return total
-
-
-def _fast_size(least: int) -> int:
-    """A length of at least ``least`` with only small prime factors."""
-    return min(odd << (-(-least // odd) - 1).bit_length() for odd in (1, 3, 5, 9, 15))
+def _by_halves(
+    field: Field, out: Floats, a: NDArray[Any], b: Floats, start: int, monitor: Monitor
+) -> None:
+    """Cuts the longer operand in two, for a product that no one transform can hold."""
+    cut, stop = max(a.shape[1], b.shape[1]) // 2, start + out.shape[1]
+    if a.shape[1] >= b.shape[1]:
+        low, high = (a[:, :cut], b), (a[:, cut:], b)
+    else:
+        low, high = (a, b[:, :cut]), (a, b[:, cut:])
+    total = product_window(field, *low, start, stop, monitor)
+    if stop > cut:
+        first = max(start, cut)
+        total[:, first - start :] += product_window(field, *high, first - cut, stop - cut, monitor)
+    out[:] = field.reduce(total)

@@ -1,6 +1,9 @@
 cimport cython
 from libc.stdint cimport int32_t
 
+from fcore.modular.field cimport Field
+from fcore.structures.monitor cimport Monitor
+
 
 @cython.final
 cdef class PolynomialMatrix:
@@ -10,3 +13,8 @@ cdef class PolynomialMatrix:
     # One entry per term, in order of exponent and otherwise as given.
     cdef int32_t[::1] rows, columns, exponents
     cdef double[::1] values
+
+    cdef int add_values(
+        self, Field field, double[:, ::1] out, const double[::1] points,
+        const double[:, ::1] vector, Monitor monitor,
+    ) except -1

@@ -2,13 +2,22 @@
 
 cimport cython
 from libc.stdint cimport INT32_MAX
+from libc.string cimport memcpy
 
-from fcore.modular.field cimport Field, reduce_small, times
+from fcore.modular.field cimport Field, Modulus, reduce_small, times
 from fcore.structures.monitor cimport Monitor, poll
 
 import numpy as np
 
 from fcore.model.errors import InputError
+from fcore.modular.transform import coefficients, transformed, unit_roots
+
+cdef extern from "fcore/modular/transform_kernels.h" nogil:
+    void fcore_multiply_run(Modulus, double*, const double*, const double*, Py_ssize_t)
+
+# Points that are evaluated side by side.
+cdef enum:
+    STRIP = 128
 
 
 @cython.final
@@ -43,6 +52,54 @@ cdef class PolynomialMatrix:
                 )
         return result
 
+    def at_points(self, Field field not None, points, Monitor monitor not None):
+        """The dense matrices at many points, indexed by row, column and point."""
+        result = np.zeros((self.shape[0] * self.shape[1], len(points)))
+        self.add_values(field, result, points, None, monitor)
+        return result.reshape(*self.shape, len(points))
+
+    cdef int add_values(
+        self, Field field, double[:, ::1] out, const double[::1] points,
+        const double[:, ::1] vector, Monitor monitor,
+    ) except -1:
+        """Adds each entry at each point to `out`, or each row's product with a vector's values."""
+        cdef double squares[31][STRIP]  # the points to the powers 1, 2, 4, ...
+        cdef double power[STRIP]
+        cdef double scaled[STRIP]
+        cdef Py_ssize_t columns = self.shape[1], first = 0, width, exponent, bit, i
+        cdef bint dense = vector is None
+        with nogil:
+            while first < points.shape[0]:
+                width, exponent, bit = min(STRIP, points.shape[0] - first), 0, 1
+                memcpy(squares[0], &points[first], width * sizeof(double))
+                while self.degree >> bit:
+                    fcore_multiply_run(
+                        field.modulus, squares[bit], squares[bit - 1], squares[bit - 1], width
+                    )
+                    bit += 1
+                for i in range(width):
+                    power[i] = 1
+                for i in range(self.values.shape[0]):
+                    bit = 0
+                    while exponent < self.exponents[i]:
+                        if (self.exponents[i] - exponent) >> bit & 1:
+                            fcore_multiply_run(field.modulus, power, power, squares[bit], width)
+                            exponent += 1 << bit
+                        bit += 1
+                    if dense:
+                        field.add_multiple(
+                            &out[self.rows[i] * columns + self.columns[i], first], power,
+                            self.values[i], width,
+                        )
+                    else:
+                        fcore_multiply_run(
+                            field.modulus, scaled, power, &vector[self.columns[i], first], width
+                        )
+                        field.add_multiple(&out[self.rows[i], first], scaled, self.values[i], width)
+                    poll(monitor, width)
+                first += width
+        return 0
+
     def times_vector(
         self, Field field not None, double point, vector, Monitor monitor not None
     ):
@@ -52,6 +109,14 @@ cdef class PolynomialMatrix:
         cdef Py_ssize_t length = vector.shape[1], exponent = 0, row, i
         result = np.zeros((self.shape[0], length + self.degree))
         if length == 0:
+            return result
+        size = 1 << (result.shape[1] - 1).bit_length()
+        if self.degree >= field.thresholds.transformed_degree and size <= field.longest_transform:
+            points = field.reduce(point * (1 + unit_roots(field, size)))
+            known = transformed(field, vector.T, size, monitor)
+            values = np.zeros((self.shape[0], size))
+            self.add_values(field, values, points, known.T.astype(np.float64, order="C"), monitor)
+            result[:] = coefficients(field, values.T, 0, result.shape[1], monitor).T
             return result
         # Row j holds vector[j] * (1 + t)**exponent, and grows to the left as the exponent does.
         cdef double[:, ::1] raised = np.pad(vector, [(0, 0), (self.degree, 0)])

@@ -19,11 +19,12 @@ class Thresholds:
     # Elimination: columns cleared before the rest is updated, when no inverse is wanted.
     panel_columns: int = 256
 
-    # Polynomial: the costs, in multiply-adds, by which a Toeplitz product or the FFT is chosen.
+    # Polynomial: the costs, in multiply-adds, by which a Toeplitz product or a transform is chosen.
     toeplitz_copy_work: int = 24  # per entry of the Toeplitz matrix
-    fourier_call_work: int = 2**21
-    fourier_entry_work: int = 400  # per polynomial and point
-    fourier_product_work: int = 16  # per product of two polynomials and point
+    transform_call_work: int = 2**18
+    transform_work: int = 70  # per polynomial and point
+    # A sparse matrix of this degree multiplies a vector point by point.
+    transformed_degree: int = 128
     # Entries of a temporary array, so that memory stays small and interrupts are seen.
     slab_entries: int = 2**19
 
@@ -45,6 +46,21 @@ class Thresholds:
     block_gather_work: int = 2
     block_step_work: int = 2**18
     block_degree_work: int = 200  # per order * degree
+    reconstruction_work: int = 50_000  # per term lifted
+
+    # Routes: the costs, in multiply-adds, by which terms are lifted one at a time or in blocks.
+    carry_work: int = 2  # per row and power of the matrix
+    stream_work: int = 4  # per entry of a transformed matrix that is read from main memory
+    least_block: int = 32
+    high_order_bytes: int = 2**31
+    # The most digits that can be needed come in this many batches, each of this many rows or more.
+    batches: int = 3
+    least_rows: int = 4
+    order_per_row: int = 16  # and rows in proportion to the order, so that products stay fast
+
+    # Interpolation: the costs of one point.
+    pfaffian_divisor: int = 2  # of the cube of the order
+    evaluation_work: int = 10  # per entry and term
 
 
 MEASURED = Thresholds()

@@ -40,9 +40,10 @@ def test_forms_with_hubs_agree_with_an_integer_program():
         assert proved_weight(engine.solve, form, seed)[0] == milp_optimum(form), seed
 
 
-def test_weights_of_any_size_without_the_reduction():
+@pytest.mark.parametrize("bipartite", [False, True])
+def test_weights_of_any_size_without_the_reduction(bipartite):
     for seed in cases(25):
-        form = with_large_weights(random_form(seed, 6), seed)
+        form = with_large_weights(random_form(seed, 6, bipartite=bipartite), seed)
         assert proved_weight(engine.solve, form, seed)[0] == brute_force(form), seed
 
 
@@ -120,10 +121,6 @@ def test_too_large_a_problem_is_refused_with_an_estimate():
     for solver in (BMatchingSolver(clique, 2**40), FFactorSolver(ring, 1)):
         with pytest.raises(LimitError, match=r"order \d+.* GiB .* multiply-adds"):
             solver.solve(method="algebraic")
-    square = [(0, 2), (0, 3), (1, 2), (1, 3)]
-    wide = form_of(square, [0, 1, 2**70, 5], [1] * 4, side=np.arange(4) > 1)
-    with pytest.raises(LimitError, match="weights that span"):
-        proved_weight(engine.solve, wide)
 
 
 def test_the_time_limit_is_obeyed():

@@ -9,17 +9,18 @@ from support.soak import cases
 
 from fcore.model.errors import InputError, TimeLimitError
 from fcore.modular import lifting
+from fcore.modular.costs import Schedule, Shape, cheapest_route, lifting_cost
 from fcore.modular.elimination import determinant, inverse
 from fcore.modular.field import DEFAULT_PRIME, LARGEST_PRIME, Field
+from fcore.modular.high_order import HighOrderSeries
 from fcore.modular.lifting import (
-    NO_DEGREE,
     generic_degrees,
     generic_denominator,
-    lifting_cost,
     solution_degrees,
     solve_rational,
 )
-from fcore.modular.polynomial import degrees_of
+from fcore.modular.polynomial import NO_DEGREE, degrees_of
+from fcore.modular.series import Series
 from fcore.modular.sparse import PolynomialMatrix
 from fcore.modular.thresholds import Thresholds
 from fcore.structures.monitor import Monitor
@@ -93,6 +94,51 @@ def test_solutions_satisfy_the_system_or_are_refused_even_for_tiny_primes():
             assert denominator[-1] != 0 and not difference.any(), seed
     assert all(any(outcomes) for outcomes in solved.values())
     assert np.mean(solved[DEFAULT_PRIME] + solved[LARGEST_PRIME]) > 0.99
+
+
+def test_high_order_lifting_gives_the_terms_of_the_plain_series():
+    for seed in cases(40):
+        rng = np.random.default_rng(seed)
+        field = random_field(rng, [97, 65537, DEFAULT_PRIME])
+        matrix, point = sparse(random_system(field, rng)[0]), rng.integers(1, field.prime)
+        inverted = inverse(field, matrix.evaluate(field, point), Monitor())
+        if inverted is None:
+            continue
+        right = field.random(rng, (len(inverted), 16))
+        expected = Series(field, matrix, point, inverted, right).advance(200, Monitor())
+        # The shortest block can be as long as the degree, whose term then wraps around.
+        block = 1 << max(0, matrix.degree - 1).bit_length() + int(rng.integers(2))
+        squarings, columns = rng.integers([0, 1], [5, 5]).tolist()
+        segments, halvings = rng.integers([1, 0], [4, squarings]).tolist() if squarings else (1, 0)
+        schedule = Schedule(block, squarings, segments, halvings)
+        blocks = HighOrderSeries(
+            field, matrix, point, inverted, right[:, :columns], schedule, Monitor()
+        )
+        found = np.concatenate([blocks.advance(count, Monitor()) for count in (1, 60, 139)], axis=1)
+        assert np.array_equal(found, expected[:, :, :columns]), seed
+
+
+def test_a_degree_far_above_the_order_is_lifted_in_blocks(monkeypatch):
+    field, rng, order = Field(), np.random.default_rng(0), 6
+    rows, columns = np.indices((order, order)).reshape(2, -1)
+    powers = rng.integers(0, 1000, order**2)
+    matrix = PolynomialMatrix((order, order), rows, columns, powers, field.random(rng, order**2))
+    by_terms = Field(thresholds=Thresholds(least_block=2**30, transformed_degree=2**30))
+    expected = generic_degrees(by_terms, matrix, matrix, rng, Monitor())
+    denominator = generic_denominator(by_terms, matrix, rng, Monitor())
+    monkeypatch.delattr(lifting, "Series")
+    assert np.array_equal(generic_degrees(field, matrix, matrix, rng, Monitor()), expected)
+    found = generic_denominator(field, matrix, rng, Monitor())
+    assert np.array_equal(
+        field.reduce(found * denominator[-1]), field.reduce(denominator * found[-1])
+    )
+
+
+@pytest.mark.parametrize("order", [8, 30, 60])
+def test_the_estimated_work_is_linear_in_the_degree(order):
+    work = [lifting_cost(Field(), Shape(order, 2**bits, order**2), 0).work for bits in (10, 11)]
+    assert work[1] < 2.2 * work[0]
+    assert cheapest_route(Field(), Shape(order, 16, order**2), 1, 32 * order)[1] is None
 
 
 def test_degrees_agree_with_interpolation():
@@ -173,7 +219,8 @@ def test_lifting_obeys_the_time_limit():
 
 
 def test_costs_are_exact_integers_however_large():
-    small, large = lifting_cost(100, 2**70, 10**4, 100, skew=True), lifting_cost(100, 2**71, 0, 0)
+    small = lifting_cost(Field(), Shape(100, 2**70, 10**4), 100, skew=True)
+    large = lifting_cost(Field(), Shape(100, 2**71, 0), 0)
     assert 2**70 < small.bytes < large.bytes and small.work < large.work
 
 

@@ -3,7 +3,7 @@ import pytest
 from support.residues import balanced, plain_polynomial_product, random_field
 from support.soak import cases
 
-from fcore.modular.field import LARGEST_PRIME, Field
+from fcore.modular.field import DEFAULT_PRIME, Field
 from fcore.modular.polynomial import NO_DEGREE, degrees_of, product, product_window, substitute
 from fcore.structures.monitor import Monitor
 
@@ -22,13 +22,13 @@ def test_products_and_their_windows_agree_with_integers():
         assert np.array_equal(product_window(field, a, b, start, stop, Monitor()), expected), seed
 
 
-@pytest.mark.parametrize("length", [5000, 2**18, 2**19])
-def test_long_products_of_the_largest_limbs_are_exact(length):
-    value = 1023 * 4096 + 2047
+@pytest.mark.parametrize("length", [5000, 2**18, 2**18 + 9])
+def test_long_products_of_the_largest_residues_are_exact(length):
+    value = DEFAULT_PRIME // 2
     a = np.full((1, length, 1), float(value))
     overlaps = np.minimum(np.arange(1, 2 * length), np.arange(2 * length - 1, 0, -1))
-    expected = balanced(overlaps * (value**2 % LARGEST_PRIME), LARGEST_PRIME)
-    assert np.array_equal(product(Field(LARGEST_PRIME), a, a, Monitor()).ravel(), expected)
+    expected = balanced(overlaps * (value**2 % DEFAULT_PRIME), DEFAULT_PRIME)
+    assert np.array_equal(product(Field(), a, a, Monitor()).ravel(), expected)
 
 
 def test_substitution_agrees_with_horner():

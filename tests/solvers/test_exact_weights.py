@@ -108,7 +108,15 @@ def check_against_enumeration(seed):
         assert list(refusal.value.nearest) == below + [w for w in expected if w > wanted + 1][:1]
 
 
-def test_all_classes_agree_with_enumeration():
+@pytest.fixture(params=["interpolation", "lifting"])
+def route(request, monkeypatch):
+    """Small problems are interpolated, unless that is ruled out."""
+    if request.param == "lifting":
+        monkeypatch.setattr(spectrum, "interpolation_cost", lambda *_: None)
+    return {"interpolation": "pfaffian", "lifting": "generic_denominator"}[request.param]
+
+
+def test_all_classes_agree_with_enumeration(route):
     for seed in cases(120):
         try:
             check_against_enumeration(seed)
@@ -116,7 +124,7 @@ def test_all_classes_agree_with_enumeration():
             raise AssertionError(f"seed {seed}") from error
 
 
-def test_a_small_prime_costs_only_retries(monkeypatch):
+def test_a_small_prime_costs_only_retries(monkeypatch, route):
     monkeypatch.setattr("fcore.algebraic.draws.PRIME", 31)
     parts, draw_again = [], spectrum._Part.draw_again
     monkeypatch.setattr(
@@ -143,13 +151,24 @@ def test_a_search_misled_by_a_missed_weight_starts_again(monkeypatch):
     assert solver.solve_exact(84).pairs == [(0, 2), (1, 0), (2, 1)]
 
 
-def test_draws_go_on_until_a_miss_is_below_the_stated_bound(monkeypatch):
-    draws, solve = [], spectrum.generic_denominator
-    monkeypatch.setattr(
-        spectrum, "generic_denominator", lambda *a, **k: draws.append(a[0].prime) or solve(*a, **k)
-    )
+def test_draws_go_on_until_a_miss_is_below_the_stated_bound(monkeypatch, route):
+    draws, solve = [], getattr(spectrum, route)
+    monkeypatch.setattr(spectrum, route, lambda *a, **k: draws.append(a[0].prime) or solve(*a, **k))
     assert FFactorSolver(Graph([(0, 1)] * 3, [0, 1, 5]), 1).achievable_weights() == [0, 1, 5]
     assert 6 * (2 / (draws[0] - 1)) ** len(draws) < 2**-40
+
+
+def test_weights_far_above_the_order(route):
+    rng, ends = np.random.default_rng(0), list(combinations(range(8), 2))
+    weights = rng.integers(0, 3000, len(ends)).tolist()
+    weight = dict(zip(ends, weights, strict=True))
+
+    def totals(left):
+        pairs = [(weight[left[0], v], [u for u in left[1:] if u != v]) for v in left[1:]]
+        return {first + total for first, rest in pairs for total in totals(rest)} or {0}
+
+    solver = FFactorSolver(Graph(ends, weights), 1)
+    assert solver.achievable_weights() == sorted(totals(list(range(8))))
 
 
 def test_the_determinant_s_halved_powers_are_not_listed():

@@ -21,22 +21,22 @@ from fcore import (
 )
 
 
-def solved(problem, method, expected):
+def solved(problem, method, expected, presolve=None):
     """The verified solution, or None after the refusal that was expected."""
     solver = problem.solver
     if expected == UNBOUNDED:
         with pytest.raises(UnboundedError) as refusal:
-            solver.solve(method=method)
+            solver.solve(method=method, presolve=presolve)
         assert all(problem.capacity[edge] == math.inf for edge in refusal.value.edge_ids)
         return None
     if expected == INFEASIBLE:
         with pytest.raises(InfeasibleError) as refusal:
-            solver.solve(method=method)
+            solver.solve(method=method, presolve=presolve)
         solver.verify(refusal.value)
         assert refusal.value.shortfall > 0
         assert refusal.value.vertices or refusal.value.witness.sized
         return None
-    solution = solver.solve(method=method)
+    solution = solver.solve(method=method, presolve=presolve)
     solver.verify(solution)
     problem.check_choice(solution)
     assert solution.method == method and expected[1] in (None, solution.counts.sum())
@@ -56,12 +56,15 @@ def each_case(count, check):
             raise AssertionError(f"seed {seed}") from error
 
 
-@pytest.mark.parametrize(("method", "count"), [("combinatorial", 400), ("algebraic", 100)])
-def test_small_integer_weights(method, count):
+@pytest.mark.parametrize(
+    ("method", "presolve", "count"),
+    [("combinatorial", None, 400), ("algebraic", False, 100), ("algebraic", True, 100)],
+)
+def test_small_integer_weights(method, presolve, count):
     def check(seed):
         problem = random_problem(seed)
         expected = problem.answer(problem.weights.tolist())
-        if solution := solved(problem, method, expected):
+        if solution := solved(problem, method, expected, presolve):
             assert type(solution.weight) is int and solution.error_bound == 0
             assert solution.weight == exact_weight(solution, problem.weights.tolist())
             assert expected[0] in (None, solution.weight)
@@ -69,7 +72,11 @@ def test_small_integer_weights(method, count):
     each_case(count, check)
 
 
-def test_weights_at_the_ends_of_int64():
+@pytest.mark.parametrize(
+    ("method", "presolve", "count"),
+    [("combinatorial", None, 100), ("algebraic", False, 20), ("algebraic", True, 20)],
+)
+def test_weights_at_the_ends_of_int64(method, presolve, count):
     def extremes(rng, count):
         centres = rng.choice([-(2**63) + 2, 2**63 - 3, 2**62, 2**53, 0], count)
         return centres + rng.integers(-2, 3, count)
@@ -77,10 +84,10 @@ def test_weights_at_the_ends_of_int64():
     def check(seed):
         problem = random_problem(seed, extremes)
         expected = problem.answer(problem.weights.tolist())
-        if solution := solved(problem, "combinatorial", expected):
+        if solution := solved(problem, method, expected, presolve):
             assert expected[0] in (None, solution.weight)
 
-    each_case(100, check)
+    each_case(count, check)
 
 
 def test_decimals_beside_fillers_are_exact():

@@ -27,9 +27,9 @@ METHODS = ["combinatorial", "algebraic"]
 both_methods = pytest.mark.parametrize("method", METHODS)
 
 
-def outcome(solver, method):
+def outcome(solver, method, presolve=None):
     try:
-        flow = solver.solve(method=method)
+        flow = solver.solve(method=method, presolve=presolve)
     except InfeasibleError as error:
         assert error.shortfall > 0
         assert error.vertices
@@ -52,8 +52,8 @@ def test_both_methods_agree_with_an_integer_program():
     for seed in cases(150):
         case = random_case(seed)
         best = expected(case)
-        for method in METHODS:
-            assert outcome(case.solver(), method) == best, (seed, method)
+        for run in [("combinatorial",), ("algebraic", False), ("algebraic", True)]:
+            assert outcome(case.solver(), *run) == best, (seed, run)
 
 
 @pytest.mark.parametrize("factor", [2**60, 0.125])

@@ -24,7 +24,7 @@ from fcore import (
 )
 from fcore.records.tours import tour_from_record, tour_record
 
-RUNS = [("combinatorial", 300), ("algebraic", 30)]
+RUNS = [("combinatorial", None, 300), ("algebraic", False, 30), ("algebraic", True, 30)]
 
 
 def odd_mask(edges):
@@ -42,8 +42,8 @@ def assert_covers(graph, tour):
     assert graph.weights[tour.edge_ids].sum() == pytest.approx(tour.weight)
 
 
-@pytest.mark.parametrize(("method", "count"), RUNS)
-def test_joins_agree_with_brute_force(method, count):
+@pytest.mark.parametrize(("method", "presolve", "count"), RUNS)
+def test_joins_agree_with_brute_force(method, presolve, count):
     for seed in cases(count):
         rng = random.Random(seed)
         n, edges, _ = random_signed(seed)
@@ -53,26 +53,26 @@ def test_joins_agree_with_brute_force(method, count):
         graph, terminals = Graph(edges, weights, vertices=n), [v for v in range(n) if mask >> v & 1]
         if mask not in best:
             with pytest.raises(InfeasibleError) as caught:
-                min_t_join(graph, terminals, method=method)
+                min_t_join(graph, terminals, method=method, presolve=presolve)
             assert len(caught.value.vertices) % 2 and set(caught.value.vertices) <= set(terminals)
             continue
-        join = min_t_join(graph, terminals, method=method, rng=seed)
+        join = min_t_join(graph, terminals, method=method, presolve=presolve, rng=seed)
         assert join.weight == best[mask][0] == sum(weights[edge] for edge in join.edge_ids)
         assert odd_mask(join.pairs) == mask and join.method == method
         verify_t_join(graph, terminals, join)
 
 
-@pytest.mark.parametrize(("method", "count"), RUNS)
-def test_tours_agree_with_brute_force(method, count):
+@pytest.mark.parametrize(("method", "presolve", "count"), RUNS)
+def test_tours_agree_with_brute_force(method, presolve, count):
     for seed in cases(count):
         n, edges, weights = random_signed(8 * seed)
         graph = Graph(edges, weights, vertices=n)
         if edges and not nx.is_connected(nx.MultiGraph(edges)):
             with pytest.raises(InfeasibleError):
-                postman_tour(graph, method=method)
+                postman_tour(graph, method=method, presolve=presolve)
             continue
         start = edges[seed % len(edges)][1] if edges else n - 1
-        tour = postman_tour(graph, start=start, method=method)
+        tour = postman_tour(graph, start=start, method=method, presolve=presolve)
         assert tour.weight == sum(weights) + lightest_joins(n, edges, weights)[odd_mask(edges)][0]
         assert tour.vertices[0] == start
         assert_covers(graph, tour)

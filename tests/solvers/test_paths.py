@@ -22,8 +22,8 @@ from fcore import (
     TimeLimitError,
     min_t_join,
 )
+from fcore.algebraic.distances import Distances
 from fcore.records.paths import tree_from_record, tree_record
-from fcore.solvers.paths import algebraic as algebraic_paths
 
 METHODS = ["combinatorial", "algebraic"]
 NO_PATH = 2**63 - 1
@@ -203,13 +203,13 @@ def test_a_tiny_prime_costs_only_time(monkeypatch):
 
 
 def test_unlucky_draws_are_retried(monkeypatch):
-    solve, draws = algebraic_paths.solve_distances, []
+    values, draws = Distances.values, []
 
-    def unlucky_at_first(*arguments):
-        draws.append(solve(*arguments))
+    def unlucky_at_first(found):
+        draws.append(values(found))
         return draws[-1] + (len(draws) < 3) * (np.arange(11) == 2)
 
-    monkeypatch.setattr(algebraic_paths, "solve_distances", unlucky_at_first)
+    monkeypatch.setattr(Distances, "values", unlucky_at_first)
     tree = GspTreeSolver(example()).solve("t", method="algebraic")
     assert len(draws) == 3 and tree.distance("c") == 0
 

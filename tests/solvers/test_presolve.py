@@ -27,16 +27,21 @@ def test_large_gaps_agree_with_an_integer_program(monkeypatch, prime):
 
 
 @pytest.mark.parametrize("heavy", [10**6, 2**62, 2**63 - 1, 1e300, np.pi * 1e9])
-def test_two_triangles_joined_by_a_heavy_edge(heavy):
+@pytest.mark.parametrize("presolve", [False, True])
+def test_two_triangles_joined_by_a_heavy_edge(heavy, presolve):
     edges = [(0, 1), (1, 2), (0, 2), (3, 4), (4, 5), (3, 5), (2, 3), (0, 5)]
     graph = Graph(edges, [3, 1, 2, 1, 4, 2, heavy, heavy])
-    assert min_weight_perfect_matching(graph, method="algebraic").edge_ids.tolist() == [1, 3, 7]
+    best = min_weight_perfect_matching(graph, method="algebraic", presolve=presolve)
+    assert best.edge_ids.tolist() == [1, 3, 7]
 
 
-def test_arbitrary_floats():
+@pytest.mark.parametrize("presolve", [False, True])
+def test_arbitrary_floats(presolve):
     graph = Graph.from_points(np.random.default_rng(0).random((30, 2)))
     solver = FFactorSolver(graph, 1, objective="min")
-    assert solver.solve(method="algebraic") == solver.solve(method="combinatorial")
+    assert solver.solve(method="algebraic", presolve=presolve) == solver.solve(
+        method="combinatorial"
+    )
 
 
 @pytest.mark.parametrize(
@@ -44,4 +49,4 @@ def test_arbitrary_floats():
 )
 def test_two_factors_of_tsplib(data, name, weight):
     solver = FFactorSolver(read_graph(data / "tsplib" / f"{name}.tsp"), 2, objective="min")
-    assert solver.solve(method="algebraic").weight == weight
+    assert solver.solve(method="algebraic", presolve=True).weight == weight

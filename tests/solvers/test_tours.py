@@ -56,15 +56,20 @@ def compare_with_search(case, **options):
 
 
 @pytest.mark.parametrize(
-    ("count", "capacities", "method"),
-    [(600, False, "auto"), (200, True, "auto"), (40, False, "algebraic")],
+    ("count", "capacities", "method", "presolve"),
+    [
+        (600, False, "auto", None),
+        (200, True, "auto", None),
+        (40, False, "algebraic", False),
+        (40, False, "algebraic", True),
+    ],
 )
-def test_tours_of_every_kind_agree_with_a_search(count, capacities, method):
+def test_tours_of_every_kind_agree_with_a_search(count, capacities, method, presolve):
     fates = Counter()
     for seed in cases(count):
         case = random_case(seed, capacities)
         try:
-            fates[compare_with_search(case, method=method)] += 1
+            fates[compare_with_search(case, method=method, presolve=presolve)] += 1
         except Exception as error:
             raise AssertionError(f"seed {seed}: {case}") from error
     print(fates)

@@ -5,14 +5,17 @@ import numpy as np
 from fcore.modular.field import DEFAULT_PRIME, LARGEST_PRIME, Field
 from fcore.modular.thresholds import MEASURED, Thresholds
 
-PRIMES = [3, 5, 101, 65537, DEFAULT_PRIME, LARGEST_PRIME]
+PRIMES = [3, 5, 97, 101, 65537, DEFAULT_PRIME, LARGEST_PRIME]
 TINY_THRESHOLDS = Thresholds(
     winograd_order=4,
     blas_call_work=200,
     pivot_columns=3,
     panel_columns=7,
-    fourier_call_work=0,
-    fourier_entry_work=60,
+    transform_call_work=300,
+    transform_work=4,
+    transformed_degree=2,
+    carry_work=100,
+    least_block=1,
     slab_entries=500,
     short_basis_order=6,
     order_per_projection=3,

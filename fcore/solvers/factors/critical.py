@@ -37,6 +37,7 @@ def solve_perturbations(
 
     first: Optimum | None
     if engine == "algebraic":
+        critical.require_critical(form)
         if blocked := until_lucky(lambda draw: _infeasible_change(form, draw), rng, monitor):
             vertex, degree = blocked
             return f"there is no choice in which vertex {labels[vertex]!r} has degree {degree}"

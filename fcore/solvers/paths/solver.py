@@ -174,8 +174,8 @@ class GspTreeSolver:
         weighing = self._weighing
         while True:
             try:
-                graph = weighing.signed
-                structure = wide_structure(graph, solve, monitor) if weighing.wide else solve(graph)
+                graph, rounds = weighing.signed, weighing.wide and engine != "algebraic"
+                structure = wide_structure(graph, solve, monitor) if rounds else solve(graph)
             except CycleFound as cycle:
                 error = weighing.cycle_error(cycle.ends)
                 if weighing.scaled.exact or error.weight < 0:
