@@ -30,9 +30,16 @@ MOST_LOOP_EDGES = 2**14
 
 # The flow core (flow_core.FlowCore)
 
-# With more arcs a vertex than this, a feasible flow is first sought on a sample of them.
-SAMPLED_ARCS_PER_VERTEX = 16
+# With more arcs a vertex than this, a feasible flow is first sought on a sample of them, and
+# from so many vertices on cost scaling goes first, as it works on few of the arcs.
+DENSE_ARCS_PER_VERTEX, MOST_DENSE_VERTICES = 16, 4000
 SAMPLE_SURPLUS = 2.0
+# Budgets are steps of about 2 ns for each arc and vertex. The dual simplex goes first if this share
+# of the capacities bind.
+BINDING_SHARE, DUAL_WORK = 0.25, 55
+# The primal simplex gets about what cost scaling usually needs.
+FIRST_TURN_WORK = 3000
+TURN_GROWTH = 2
 
 # Assignment (dense.Matrices)
 
@@ -55,6 +62,7 @@ WELL_SPREAD, MOST_GUESSES = 0.65, 8
 SELECTIVE = 0.25  # edges needed per vertex
 FITTING_PASSES = 3
 SAMPLED_ORDER = 500  # at most: the order of the assignment that gives rough duals
+SAMPLED_PART = 5  # and for a matrix at most its own order over this
 # After the first round a vertex adds fewer edges, but twice as many each time all of them gain.
 LATER_QUOTA_DIVISOR = 4
 # A round adds at most so many edges, which matters when only a few vertices get one.
@@ -66,6 +74,11 @@ LEAF_POINTS = 10  # at most in a leaf of the search, unless there are many dimen
 # Two sets start from a solve on clusters of up to so many points, if near neighbours have no room
 # for this share of what is asked of them.
 CLUSTER_POINTS, MOST_CROWDING = 6, 0.03
+
+# Merged lines of a transport problem (field.Field)
+
+MERGED_LINES, LINE_FEATURES = 5, 8  # in a group; the entries by which lines are compared
+UNLIKE_SHARE = 0.7  # of the lines' variance, by which they may differ from their leaders
 
 # Clusters of points (dense.Pairing and dense.PointProblems)
 

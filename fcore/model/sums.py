@@ -13,7 +13,10 @@ from fcore.model.arrays import Integers, magnitude, narrowed, with_room
 def total(values: Integers) -> int:
     if len(values) < 32:
         return sum(values.tolist())
-    return int(with_room(values, magnitude(values) * len(values)).sum())
+    largest = magnitude(values) * len(values)
+    if largest >= 2**63 and values.dtype == np.int64 and len(values) <= 2**31:
+        return (int((values >> 32).sum()) << 32) + int((values & 0xFFFFFFFF).sum())
+    return int(with_room(values, largest).sum())
 
 
 def dot(first: Integers, second: Integers) -> int:

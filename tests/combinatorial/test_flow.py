@@ -2,7 +2,13 @@ import networkx as nx
 import numpy as np
 import pytest
 from scipy.optimize import linear_sum_assignment
-from support.flow_core import assert_cheapest, balances, cut_capacity
+from support.flow_core import (
+    assert_cheapest,
+    balances,
+    banded_network,
+    cut_capacity,
+    random_network,
+)
 from support.soak import cases
 
 from fcore.combinatorial.flow.core import (
@@ -16,17 +22,6 @@ from fcore.model.arrays import narrowed
 from fcore.model.errors import LimitError, TimeLimitError
 from fcore.model.standard import MAX_WEIGHT
 from fcore.structures.monitor import Monitor
-
-
-def random_network(rng, n, m):
-    """Arcs with a planted flow; costs and capacities from tiny to the limits."""
-    tails, heads = rng.integers(0, n, (2, m), dtype=np.int32)
-    capacity = rng.integers(0, rng.choice([2, 5, 1000, 2**40, 2**62 // (m + 1)]), m)
-    cost = rng.integers(rng.choice([-1, 0]) * 1000, 1000, m) // rng.choice([1, 1, 400, 2000])
-    factor = [1, 1, 2**40, 2**45, 2**53, MAX_WEIGHT // 1001][rng.integers(6)]
-    cost = narrowed(cost.astype(object) * factor + (factor > 1) * rng.integers(0, 3, m))
-    planted = rng.integers(0, capacity + 1) * (rng.random(m) < rng.choice([0.05, 0.5, 1]))
-    return tails, heads, capacity, cost, balances(n, tails, heads, planted).astype(np.int64)
 
 
 def networkx_cost(tails, heads, capacity, cost, supply):
@@ -157,14 +152,6 @@ def test_a_sample_of_the_arcs_does_not_decide_feasibility():
     assert (flows == (tails == heads)).all()
     cut = min_cost_flow(tails[1:], heads[1:] + k, ones[1:], ones[1:], supply, Monitor())
     assert np.flatnonzero(cut.inside).tolist() == [0]
-
-
-def banded_network(rng, n, width):
-    tails = rng.integers(0, n, 5 * n, dtype=np.int32)
-    heads = np.clip(tails + rng.integers(-width, width + 1, 5 * n), 0, n - 1).astype(np.int32)
-    capacity = rng.integers(0, rng.choice([3, 1000, 2**40]), 5 * n)
-    supply = balances(n, tails, heads, rng.integers(0, capacity + 1)).astype(np.int64)
-    return tails, heads, capacity, rng.integers(-100, 1000, 5 * n), supply
 
 
 def test_long_thin_networks():

@@ -10,26 +10,36 @@ from fcore.combinatorial import thresholds
 from fcore.combinatorial.blossom.narrow import Search
 from fcore.combinatorial.blossom.widths import in_fitting_width
 from fcore.combinatorial.flow.arcs import directed_edges
-from fcore.combinatorial.flow.core import ViolatedCut, max_flow, min_cost_flow
-from fcore.model.arrays import Bools, Int32s, Int64s, magnitude
+from fcore.combinatorial.flow.core import Start, ViolatedCut, max_flow, min_cost_flow
+from fcore.model.arrays import Bools, Int32s, Int64s, Integers, magnitude
 from fcore.model.standard import Obstruction, Optimum, StandardForm, vertex_duals
 from fcore.structures.incidence import cut_capacities
 from fcore.structures.monitor import Monitor
 
 
-def solve_bipartite(form: StandardForm, monitor: Monitor) -> Optimum | Obstruction:
-    """Solves a form that has ``side``. Costs one cheapest flow; the duals need no blossoms."""
+def solve_bipartite(
+    form: StandardForm, monitor: Monitor, start: Start | None = None
+) -> Optimum | Obstruction:
+    """Solves a form that has ``side``, at the cost of one flow. Its duals need no blossoms.
+
+    The flows of ``start`` are counts of edges, and its potentials are `turned` duals.
+    """
     side = form.side
     if side is None:
         raise ValueError("the form has no sides")
     supply = np.where(side, -form.degree, form.degree)
-    answer = min_cost_flow(*_arcs(form, side, monitor), form.weights, supply, monitor, sign=-1)
+    answer = min_cost_flow(*_arcs(form, side, monitor), form.weights, supply, monitor, -1, start)
     if isinstance(answer, ViolatedCut):
         return _blocking_set(answer, side)
     flows, potentials = answer
     edge_ids = np.flatnonzero(flows != 0)
-    duals = vertex_duals(np.where(side, -potentials, potentials))
+    duals = vertex_duals(turned(potentials, side))
     return Optimum(edge_ids, flows[edge_ids], duals)
+
+
+def turned(values: Integers, side: Bools) -> Integers:
+    """Potentials as vertex duals at scale 1, or the reverse."""
+    return np.where(side, -values, values)
 
 
 def solve_cardinality(form: StandardForm, monitor: Monitor) -> Optimum | None:

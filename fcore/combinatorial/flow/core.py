@@ -6,24 +6,24 @@ ordinary. Nothing here checks its answer; each comes with what a checker needs.
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
 
 from fcore.combinatorial import thresholds
 from fcore.combinatorial.flow.arcs import sample_arcs
+from fcore.combinatorial.flow.methods import Ending, cost_scaling, dual_simplex, primal_simplex
 from fcore.combinatorial.flow.preflow import Preflow
-from fcore.combinatorial.flow.scaling import narrow, wide
+from fcore.combinatorial.flow.problem import MAX_FLOW, Problem
 from fcore.model.arrays import Bools, Int32s, Int64s, Integers, magnitude, narrowed
 from fcore.model.errors import LimitError
+from fcore.model.sums import total
 from fcore.structures.monitor import Monitor
 
 # Both directions of every arc are numbered in 30 bits.
 MAX_ARCS = 2**29 - 1
-MAX_FLOW = 2**63 - 1
-# The room for a scaled cost in each width; see PRICE_LIMIT in scaling/residual.pxi.
-NARROW_COST_BITS = 57
-WIDE_COST_BITS = 121
 
 
 class CheapestFlow(NamedTuple):
@@ -32,6 +32,18 @@ class CheapestFlow(NamedTuple):
 
     flows: Int64s
     potentials: Integers
+
+
+@dataclass
+class Start:
+    """Where to begin: any flows, which are cut to their bounds, and any potentials.
+
+    A poor start costs time and never the answer. A solve leaves here where it ended, even if it
+    found no flow, so that the next solve of a similar problem can go on from there.
+    """
+
+    flows: Int64s | None = None
+    potentials: Integers | None = None
 
 
 class MaximumFlow(NamedTuple):
@@ -61,18 +73,23 @@ def min_cost_flow(
     supply: Int64s,
     monitor: Monitor,
     sign: int = 1,
+    start: Start | None = None,
 ) -> CheapestFlow | ViolatedCut:
     """The flow of least ``sign * cost`` that sends ``supply[v]`` more out of each vertex than in.
 
     If ``capacity`` and ``cost`` are half as long as ``tails``, arcs 2i and 2i + 1 share entry i.
     Cost scaling takes O(n**2 m log(n C)) at worst, and some tens of passes over the arcs as a rule.
     """
-    tails, heads, capacity = _contiguous(tails, heads, capacity)
-    supply = np.ascontiguousarray(supply, np.int64)
-    flows = _feasible_flow(tails, heads, capacity, supply, monitor)
+    problem = _problem(*_contiguous(tails, heads, capacity), cost, supply, sign)
+    sent, received = (total(np.maximum(way * problem.supply, 0)) for way in (1, -1))
+    if max(sent, received) > MAX_FLOW:
+        raise LimitError("the supplies, or the demands, sum to 2**63 or more")
+    if sent == received and problem.cost_bits:
+        return _cheapest(problem, start or Start(), None, monitor)
+    flows = _feasible_flow(problem, monitor)
     if isinstance(flows, ViolatedCut):
         return flows
-    return CheapestFlow(flows, _cheapen(tails, heads, capacity, cost, supply, flows, monitor, sign))
+    return CheapestFlow(flows, np.zeros(len(supply), np.int64))
 
 
 def max_flow(
@@ -81,7 +98,7 @@ def max_flow(
     """A maximum flow between two different vertices, by push-relabel in O(n**2 m) at worst."""
     tails, heads, capacity = _contiguous(tails, heads, capacity)
     monitor.begin("maximum flow")
-    offered = min(_total(capacity[tails == source]), _total(capacity[heads == sink]), MAX_FLOW)
+    offered = min(total(capacity[tails == source]), total(capacity[heads == sink]), MAX_FLOW)
     flows, excess = np.zeros(len(tails), np.int64), np.zeros(n, np.int64)
     excess[source], excess[sink] = offered, -offered
     preflow = Preflow(tails, heads, capacity, flows, excess, monitor)
@@ -113,7 +130,12 @@ def cheapest_max_flow(
     most = max_flow(n, tails, heads, capacity, source, sink, monitor)
     supply = np.zeros(n, np.int64)
     supply[source], supply[sink] = most.value, -most.value
-    return most, _cheapen(tails, heads, capacity, cost, supply, most.flows, monitor)
+    problem = _problem(tails, heads, capacity, cost, supply, 1)
+    if not problem.cost_bits:
+        return most, np.zeros(n, np.int64)
+    best = _cheapest(problem, Start(), most.flows, monitor)
+    assert isinstance(best, CheapestFlow)
+    return most._replace(flows=best.flows), best.potentials
 
 
 def _contiguous(tails: Int32s, heads: Int32s, capacity: Int64s) -> tuple[Int32s, Int32s, Int64s]:
@@ -126,21 +148,19 @@ def _contiguous(tails: Int32s, heads: Int32s, capacity: Int64s) -> tuple[Int32s,
     )
 
 
-def _total(amounts: Int64s) -> int:
-    """The exact sum of amounts that are not negative."""
-    if int(amounts.max(initial=0)) * len(amounts) <= MAX_FLOW:
-        return int(amounts.sum())
-    return (int((amounts >> 32).sum()) << 32) + int((amounts & 0xFFFFFFFF).sum())
+def _problem(
+    tails: Int32s, heads: Int32s, capacity: Int64s, cost: Integers, supply: Int64s, sign: int
+) -> Problem:
+    cost = np.ascontiguousarray(narrowed(cost) if cost.dtype != np.int64 else cost)
+    supply = np.ascontiguousarray(supply, np.int64)
+    return Problem(tails, heads, capacity, cost, supply, sign, magnitude(cost).bit_length())
 
 
-def _feasible_flow(
-    tails: Int32s, heads: Int32s, capacity: Int64s, supply: Int64s, monitor: Monitor
-) -> Int64s | ViolatedCut:
+def _feasible_flow(problem: Problem, monitor: Monitor) -> Int64s | ViolatedCut:
     monitor.begin("feasible flow")
-    flows, excess = np.zeros(len(tails), np.int64), supply.copy()
-    if max(_total(np.maximum(supply, 0)), _total(np.maximum(-supply, 0))) > MAX_FLOW:
-        raise LimitError("the supplies, or the demands, sum to 2**63 or more")
-    if len(tails) > thresholds.SAMPLED_ARCS_PER_VERTEX * len(excess):
+    tails, heads, capacity = problem.tails, problem.heads, problem.capacity
+    flows, excess = np.zeros(len(tails), np.int64), problem.supply.copy()
+    if len(tails) > thresholds.DENSE_ARCS_PER_VERTEX * len(excess):
         ids = sample_arcs(tails, heads, capacity, excess, thresholds.SAMPLE_SURPLUS, monitor)
         if 2 * len(ids) < len(tails):
             sampled = np.zeros(len(ids), np.int64)
@@ -156,33 +176,42 @@ def _feasible_flow(
     return ViolatedCut(preflow.reach(excess > 0), preflow.reach(excess < 0, backward=True))
 
 
-def _cheapen(
-    tails: Int32s,
-    heads: Int32s,
-    capacity: Int64s,
-    cost: Integers,
-    supply: Int64s,
-    flows: Int64s,
-    monitor: Monitor,
-    sign: int = 1,
-) -> Integers:
-    """Makes ``flows`` cheapest in place, and returns the potentials."""
-    cost_bits = magnitude(cost).bit_length()
-    if cost_bits == 0:
-        return np.zeros(len(supply), np.int64)
+def _cheapest(
+    problem: Problem, start: Start, feasible: Int64s | None, monitor: Monitor
+) -> CheapestFlow | ViolatedCut:
+    """Gives the methods turns with growing budgets, each going on from where the last stopped."""
     monitor.begin("cheapest flow")
-    cost = np.ascontiguousarray(narrowed(cost) if cost.dtype != np.int64 else cost)
-    problem = tails, heads, capacity, cost, supply, flows, sign
-    unit_bits = len(supply).bit_length()
-    # No excess is greater than all the capacities together.
-    most_excess = _total(capacity) * (len(tails) // len(capacity))
-    if cost_bits + unit_bits <= NARROW_COST_BITS and most_excess <= MAX_FLOW:
-        try:
-            return narrow.minimise_cost(*problem, unit_bits, monitor)
-        except OverflowError:
-            pass  # only long paths of dear arcs need the wider prices
-    unit_bits = max(min(unit_bits, WIDE_COST_BITS - cost_bits - unit_bits), 0)
-    try:
-        return wide.minimise_cost(*problem, unit_bits, monitor)
-    except OverflowError:
-        raise LimitError("the costs along a path need more than 125 bits") from None
+    size = len(problem.tails) + len(problem.supply)
+    flows, prices = np.zeros(len(problem.tails), np.int64), start.potentials
+    if start.flows is not None:
+        np.clip(start.flows, 0, problem.capacities(), out=flows)
+    if prices is not None:
+        prices = np.ascontiguousarray(narrowed(prices))
+    ending, budget = Ending.OVERRUN, float(thresholds.FIRST_TURN_WORK * size)
+    dense = len(flows) > thresholds.DENSE_ARCS_PER_VERTEX * len(problem.supply)
+    if not dense and prices is None and start.flows is None and _capacities_bind(problem):
+        ending, prices = dual_simplex(problem, flows, prices, thresholds.DUAL_WORK * size, monitor)
+    if ending != Ending.OPTIMAL and (
+        not dense or prices is not None or len(problem.supply) < thresholds.MOST_DENSE_VERTICES
+    ):
+        ending, prices = primal_simplex(problem, flows, prices, budget, monitor)
+    if ending != Ending.OPTIMAL:
+        start.flows, start.potentials = flows, prices
+        found = _feasible_flow(problem, monitor) if feasible is None else feasible
+        if isinstance(found, ViolatedCut):
+            return found
+        monitor.begin("cheapest flow")
+        flows = found
+    methods = cycle([cost_scaling, primal_simplex])
+    while ending != Ending.OPTIMAL:
+        budget *= thresholds.TURN_GROWTH
+        ending, prices = next(methods)(problem, flows, prices, budget, monitor)
+    assert prices is not None
+    start.flows, start.potentials = flows, prices
+    return CheapestFlow(flows, prices)
+
+
+def _capacities_bind(problem: Problem) -> bool:
+    """Whether many arcs are too small for what one vertex sends or receives."""
+    small = np.count_nonzero(problem.capacity < magnitude(problem.supply))
+    return bool(small >= thresholds.BINDING_SHARE * len(problem.capacity))

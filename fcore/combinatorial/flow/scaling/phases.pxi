@@ -1,11 +1,11 @@
 # The phases of cost scaling, over the integer type `number`.
-# Needs the integer type `number`, and includes the other files. Provides minimise_cost.
+# Needs the integer type `number`, and includes the other files. Provides scale.
 #
 # The flow is feasible between phases. Each phase works on the arcs that are nearly tight, and the
 # others are priced after it.
 
 cimport cython
-from libc.math cimport INFINITY, fabs
+from libc.math cimport fabs
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
 from libc.string cimport memcpy, memset
 
@@ -15,10 +15,9 @@ from fcore.structures.integers cimport int128_t, leading_zeros
 from fcore.structures.monitor cimport Monitor, poll
 from fcore.structures.prefetch cimport prefetch
 
-import numpy as np
-
+include "../network.pxi"
 include "residual.pxi"
-include "network.pxi"
+include "guess.pxi"
 include "working_set.pxi"
 include "admission.pxi"
 include "refine.pxi"
@@ -32,6 +31,7 @@ cdef enum:
     SPARED_ARCS = 2  # for each vertex; on a near-forest the prices would drift apart
     FINISH_SWEEPS = 8  # about half the time of one phase
     CENTRING_PASSES = 2
+    MOST_SETBACKS = 2  # rises of epsilon between phases, after which no arc is left out
 cdef double FIRST_GENEROSITY = 1.5
 
 
@@ -44,17 +44,20 @@ cdef class Phases:
     cdef int unit_bits
     cdef double generosity  # scales how many arcs each vertex may admit at once
 
-    cdef int run(self, WorkingSet arcs) except -1 nogil:
+    cdef int run(self, WorkingSet arcs, bint cold) except -1 nogil:
+        """Returns how it ended."""
         cdef int32_t moved, missed, n = arcs.graph.n
-        cdef int bits, ceiling, needed, keep = KEEP_BITS
+        cdef int bits, ceiling, needed, keep = KEEP_BITS, setbacks = 0
+        cdef double sweeps
         self.generosity = FIRST_GENEROSITY
         arcs.start()
-        guess_prices(arcs.network, arcs.arena, arcs.monitor)
+        if cold:
+            guess_prices(arcs.network, arcs.arena, arcs.monitor)
         arcs.price(ENDLESS)
         arcs.extend(self.generosity, -ENDLESS)
         arcs.load()
         if self.finish_if_thin(arcs):
-            return 0
+            return OPTIMAL
         # The first epsilon trusts the guessed prices; the phase raises it if they prove poor.
         arcs.load()
         arcs.survey(&bits, &ceiling)
@@ -62,6 +65,8 @@ cdef class Phases:
         bits = max(min(bits - 2, ceiling), 0)
         while True:
             bits = self.refiner.refine(bits, ceiling)
+            if self.refiner.budget <= 0:
+                return OVERRUN
             ceiling = 0
             moved = arcs.store_flows()
             arcs.store_prices()
@@ -73,16 +78,21 @@ cdef class Phases:
             missed = arcs.extend(self.generosity, -((<number>1) << bits))
             if missed > n // 8:
                 needed = max(needed, bits - 1)
+            # Along a chain the prices drift by its length times epsilon. So a greater epsilon can
+            # wrong the arcs left out still more, which would ask for a greater one without end.
+            setbacks += needed > bits
+            if setbacks == MOST_SETBACKS:
+                arcs.keep_all()
             if needed >= bits - 1:
                 keep += 1
                 self.generosity *= 1.5
             if bits == 0 and arcs.worst >= -1:
                 # No cycle is negative now, unless it has more than `unit` arcs.
-                self.finish(arcs, INFINITY)
-                return 0
+                sweeps = self.refiner.budget / sweep_work(&arcs.graph)
+                return OPTIMAL if self.finish(arcs, sweeps) else OVERRUN
             if needed < bits and (bits <= self.unit_bits or moved <= n // 8):
                 if self.finish(arcs, FINISH_SWEEPS):
-                    return 0
+                    return OPTIMAL
             bits = max(bits - STEP_BITS, needed, 0)
             arcs.load()
             for _ in range(CENTRING_PASSES):
@@ -121,60 +131,26 @@ cdef class Phases:
             arcs.extend(self.generosity, 0)
 
 
-cdef const number* read_costs(cost, Arena arena) except NULL:
-    """The costs as numbers: the array's own memory if it holds them so."""
-    cdef const int64_t[::1] words
-    if sizeof(number) > sizeof(int64_t):
-        return <const number*>wide_values(cost, arena)
-    words = cost
-    return <const number*>&words[0]
+def scale(problem, int64_t[::1] flows, prices, int unit_bits, double budget, Monitor monitor):
+    """Makes feasible `flows` cheaper. Returns how it ended, and the potentials.
 
-
-cdef write_potentials(number* price, int32_t n, int unit_bits):
-    """The prices in whole units, the highest 0."""
-    cdef number highest = -PRICE_LIMIT
-    cdef int32_t v
-    for v in range(n):
-        highest = max(highest, price[v] >> unit_bits)
-    for v in range(n):
-        price[v] = (price[v] >> unit_bits) - highest
-    if sizeof(number) > sizeof(int64_t):
-        return as_integers[int128_t](<int128_t*>price, n)
-    return as_integers[int64_t](<int64_t*>price, n)
-
-
-def minimise_cost(
-    const int32_t[::1] tails,
-    const int32_t[::1] heads,
-    const int64_t[::1] capacity,
-    cost,
-    const int64_t[::1] supply,
-    int64_t[::1] flows,
-    int sign,
-    int unit_bits,
-    Monitor monitor,
-):
-    """Makes `flows`, which meet `supply` on at least one arc, cheapest; returns the potentials.
-
-    Costs are multiplied by sign * 2**unit_bits, and the time is polynomial if that power exceeds
-    the number of vertices. Raises OverflowError, leaving `flows` feasible, if a price outgrows its
+    Costs are multiplied by 2**unit_bits, and the time is polynomial if that power exceeds the
+    number of vertices. Raises OverflowError, leaving `flows` feasible, if a price outgrows its
     type.
     """
     cdef Arena arena = Arena()
     cdef Phases phases = Phases()
     cdef WorkingSet arcs = WorkingSet()
-    cdef Network network
-    network.n, network.m, network.unit = supply.shape[0], tails.shape[0], (<number>1) << unit_bits
-    network.tails, network.heads, network.capacity = &tails[0], &heads[0], &capacity[0]
-    network.cost, network.supply, network.flows = read_costs(cost, arena), &supply[0], &flows[0]
-    network.paired, network.factor = capacity.shape[0] < network.m, sign * network.unit
-    network.prices = <number*>arena.zeros(network.n, sizeof(number))
+    cdef Network network = read_network(problem, flows, prices, unit_bits, arena)
+    cdef bint cold = prices is None
+    cdef int ending
     phases.saved_prices = <number*>arena.take(network.n, sizeof(number))
     phases.unit_bits = unit_bits
     phases.refiner, phases.finisher = Refiner(), Finisher()
     arcs.attach(network, monitor)
     phases.refiner.attach(&arcs.graph, 2 * network.m, monitor)
     phases.finisher.attach(&arcs.graph, monitor)
+    phases.refiner.budget = budget
     with nogil:
-        phases.run(arcs)
-    return write_potentials(network.prices, network.n, unit_bits)
+        ending = phases.run(arcs, cold)
+    return ending, write_potentials(network.prices, network.n, unit_bits)

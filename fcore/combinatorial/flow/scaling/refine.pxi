@@ -26,6 +26,7 @@ cdef class Refiner:
     cdef int bits
     cdef number epsilon  # 2**bits
     cdef int64_t work  # since the last price update began
+    cdef double budget  # the work that is left for all phases
     cdef Queue active  # holds every vertex with excess
     # The search of a price update.
     cdef Settled* order
@@ -42,7 +43,8 @@ cdef class Refiner:
     cdef int refine(self, int bits, int ceiling) except -1 nogil:
         """Turns a feasible flow into a feasible one that is 2**bits-optimal, and returns `bits`.
 
-        While progress is slow it raises `bits`, as far as `ceiling`.
+        While progress is slow it raises `bits`, as far as `ceiling`. If the budget runs out it
+        stops, with excesses left.
         """
         cdef Residual* graph = self.graph
         cdef int32_t v
@@ -51,18 +53,20 @@ cdef class Refiner:
         self.bits, self.epsilon = bits, (<number>1) << bits
         self.saturate()
         self.restart()
-        while self.active.count:
+        while self.active.count and self.budget > 0:
             v = dequeue(&self.active, graph)
             while graph.at[v].excess > 0 and self.work < patience:
                 self.advance(v)
             if self.work >= patience:
                 updates += 1
+                self.budget -= self.work
                 self.work = graph.n
                 # Searching from either end in turn serves one source with many sinks as well as
                 # the reverse. The bound on the running time needs backward searches in the end.
                 self.update_prices(updates % 2 == 0 and updates < graph.n)
                 # Pushing gets as much work as the update took, which may be far below a sweep.
                 patience = min(self.work, most_patience)
+                self.budget -= self.work
                 self.restart()
                 if updates % 4 == 0 and self.bits < ceiling:
                     self.bits += 1

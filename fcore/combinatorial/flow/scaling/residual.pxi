@@ -1,21 +1,15 @@
 # The residual graph of the arcs that a phase works on.
-# Needs the integer type `number`. Provides Residual, push and Queue.
+# Needs network.pxi. Provides Residual, push and Queue.
 #
-# An arc's reduced cost is cost + price[tail] - price[head]. A flow is epsilon-optimal if no arc
-# with room has a reduced cost below -epsilon, and an arc is admissible if it has room and a
-# negative reduced cost.
+# A flow is epsilon-optimal if no arc with room has a reduced cost below -epsilon, and an arc is
+# admissible if it has room and a negative reduced cost.
 
 cdef enum:
-    NONE = -1
     OPEN = 1  # the arc has room
     OPEN_BACK = 2  # its opposite has
     AHEAD = 3  # places in a queue between the stages of prefetching
     CACHED_VERTICES = 1 << 16  # the records of no more than this stay in the cache anyway
     VISIT_WORK = 8  # what the scan of a vertex costs beyond its arcs
-
-# Scaled costs stay below an eighth of this and prices below all of it, so no sum overflows.
-cdef number PRICE_LIMIT = (<number>1) << (8 * sizeof(number) - 3)
-cdef number ENDLESS = 3 * PRICE_LIMIT  # more than any reduced cost
 
 
 cdef struct Arc:  # all that a scan reads
@@ -44,13 +38,6 @@ cdef struct Queue:  # of distinct vertices, in a ring
     int32_t* ring
     uint8_t* holds
     int32_t size, front, count
-
-
-cdef inline int bit_length(number value) noexcept nogil:
-    """Of a value that is not negative."""
-    if value >> 32 >> 31:
-        return 127 - leading_zeros(<unsigned long long>(value >> 32 >> 31))
-    return 63 - leading_zeros(2 * <unsigned long long>value + 1)
 
 
 cdef inline int32_t opposite(Residual* graph, int32_t a) noexcept nogil:
@@ -86,13 +73,6 @@ cdef inline void push(Residual* graph, int32_t tail, int32_t a, int64_t amount) 
     graph.arcs[back].link = 4 * <uint32_t>a + OPEN + OPEN_BACK * still_open
     graph.at[tail].excess -= amount
     graph.at[graph.arcs[a].head].excess += amount
-
-
-cdef inline int check_price(number price) except -1 nogil:
-    if not -PRICE_LIMIT < price < PRICE_LIMIT:
-        with gil:
-            raise OverflowError("a price has outgrown its type")
-    return 0
 
 
 cdef inline void fetch_arcs(Residual* graph, int32_t v) noexcept nogil:

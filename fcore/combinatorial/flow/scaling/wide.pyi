@@ -1,14 +1,12 @@
-from fcore.model.arrays import Int32s, Int64s, Integers
+from fcore.combinatorial.flow.problem import Problem
+from fcore.model.arrays import Int64s, Integers
 from fcore.structures.monitor import Monitor
 
-def minimise_cost(
-    tails: Int32s,
-    heads: Int32s,
-    capacity: Int64s,
-    cost: Integers,
-    supply: Int64s,
+def scale(
+    problem: Problem,
     flows: Int64s,
-    sign: int,
+    prices: Integers | None,
     unit_bits: int,
+    budget: float,
     monitor: Monitor,
-) -> Integers: ...
+) -> tuple[int, Integers]: ...

@@ -59,7 +59,7 @@ cdef class WorkingSet:
             if e % BLOCK == 0:
                 poll(self.monitor, BLOCK)
             state[e] = EMPTY
-            if network.tails[e] == network.heads[e] or capacity_of(&network, e) == 0:
+            if is_idle(&network, e):
                 state[e] = IDLE
                 self.usable -= 1
                 network.flows[e] = capacity_of(&network, e) if cost_of(&network, e) < 0 else 0
@@ -112,6 +112,13 @@ cdef class WorkingSet:
                 missed += wrong
                 self.state[e] = KEPT if wrong else WORKING
         return missed
+
+    cdef void keep_all(self) noexcept nogil:
+        cdef Py_ssize_t e
+        for e in range(self.network.m):
+            if self.state[e] < KEPT:
+                self.changed |= self.state[e] != WORKING
+                self.state[e] = KEPT
 
     cdef int drop(self, int bits, int64_t spared) except -1 nogil:
         """Leaves out arcs whose slack reaches 2**bits, but spares that many of the least slack.

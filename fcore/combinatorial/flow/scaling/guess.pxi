@@ -1,40 +1,8 @@
-# The problem as it was given, and a first guess at its prices.
-# Needs residual.pxi. Provides Network, reduced_cost and guess_prices.
-
-cdef enum:
-    BLOCK = 4096  # arcs between polls in the lightest loops
-
-
-cdef struct Network:  # loops take a copy, which then stays in registers
-    int32_t n
-    Py_ssize_t m
-    const int32_t* tails
-    const int32_t* heads
-    const int64_t* capacity
-    const number* cost
-    int paired  # 1 if arcs 2i and 2i + 1 share entry i of `capacity` and `cost`, else 0
-    const int64_t* supply
-    number unit  # a whole unit of cost
-    number factor  # by which costs are multiplied: `unit`, or its negative
-    int64_t* flows  # feasible
-    number* prices
-
+# A first guess at the prices.
+# Needs network.pxi. Provides guess_prices.
 
 cdef struct Cheapest:
     number first, second
-
-
-cdef inline int64_t capacity_of(const Network* network, Py_ssize_t e) noexcept nogil:
-    return network.capacity[e >> network.paired]
-
-
-cdef inline number cost_of(const Network* network, Py_ssize_t e) noexcept nogil:
-    return network.cost[e >> network.paired] * network.factor
-
-
-cdef inline number reduced_cost(const Network* network, Py_ssize_t e) noexcept nogil:
-    cdef number* prices = network.prices
-    return cost_of(network, e) + prices[network.tails[e]] - prices[network.heads[e]]
 
 
 cdef int guess_prices(Network network, Arena arena, Monitor monitor) except -1 nogil:
