@@ -17,6 +17,7 @@ from fcore.combinatorial.general import odd_total, search_cold, search_relaxed
 from fcore.combinatorial.pricing.candidates import edges_needed, first_quota
 from fcore.combinatorial.pricing.loop import price
 from fcore.combinatorial.pricing.point_forms import price_points
+from fcore.combinatorial.pricing.transport import TransportPool, is_transport
 from fcore.combinatorial.unweighted.forms import search_unweighted
 from fcore.model.edges.listed import ListedEdges
 from fcore.model.edges.matrix import MatrixEdges
@@ -30,6 +31,7 @@ from fcore.reductions.factors.listed import ListedReduction
 from fcore.reductions.factors.matrix import MatrixReduction
 from fcore.reductions.factors.points import PointReduction
 from fcore.reductions.factors.reduction import Reduction
+from fcore.reductions.factors.transport import TransportReduction
 from fcore.structures.monitor import Monitor
 
 Answer = TypeVar("Answer")
@@ -51,10 +53,12 @@ def reduction_of(problem: FactorProblem) -> Reduction:
         return PointReduction(problem, store)
     if (
         isinstance(store, MatrixEdges)
-        and problem.default_capacity == 1
         and FEWEST_ENTRIES <= store.values.size <= MOST_ENTRIES_PER_EDGE * store.count
     ):
-        return MatrixReduction(problem, store)
+        if problem.default_capacity == 1:
+            return MatrixReduction(problem, store)
+        if store.positions is None and TransportReduction.suits(problem):
+            return TransportReduction(problem, store)
     return ListedReduction(problem)
 
 
@@ -74,6 +78,8 @@ def solve(form: Form, monitor: Monitor) -> Optimum | Obstruction:
     ):
         return assigned
     if pricing_pays(form, monitor):
+        if is_transport(form):
+            return price(form, solve_sparse, monitor, TransportPool(form, solve, monitor))
         pricing = price_points if isinstance(form.pairs, PointPairs) else price
         return pricing(form, solve_sparse, monitor)
     return solve_sparse(form.listed(monitor), monitor)

@@ -14,9 +14,10 @@ from fcore.combinatorial.pricing.candidates import (
     with_idle_covered,
 )
 from fcore.combinatorial.pricing.cover import Cover
-from fcore.combinatorial.pricing.pools import NO_IDS, ListedPool, MatrixPool, Pool, distinct
+from fcore.combinatorial.pricing.flow_rounds import FlowRounds
+from fcore.combinatorial.pricing.pools import NO_IDS, ListedPool, MatrixPool, Picks, Pool, distinct
 from fcore.combinatorial.pricing.warm_start import Solve, solve_warm
-from fcore.model.arrays import Bools, Integers, magnitude, narrowed, with_room
+from fcore.model.arrays import Bools, Int64s, Integers, magnitude, narrowed, with_room
 from fcore.model.implicit import ImplicitForm, ListedPairs, MatrixPairs
 from fcore.model.standard import MAX_EDGES, Duals, Obstruction, Optimum, StandardForm, vertex_duals
 from fcore.structures.components import component_roots
@@ -34,7 +35,9 @@ def price(
     pool = pool or _pool_of(form, monitor)
     need = edges_needed(form, monitor)
     quota = first_quota(form, need)
-    held, guess = pool.start(need, quota) or first_candidates(form, pool, need, quota)
+    own = pool.start(need, quota)
+    held, guess = own or first_candidates(form, pool, need, quota)
+    flow = FlowRounds(form.frame, guess if own else None)
     quota = np.maximum(quota // thresholds.LATER_QUOTA_DIVISOR, 1)
     allowance = int(thresholds.ADDED_PER_NEEDED * need.sum()) + thresholds.FEWEST_ADDED
     idle = form.frame.degree[: len(quota)] == 0
@@ -44,15 +47,24 @@ def price(
     while True:
         restricted = form.restricted(held, monitor)
         start[: len(idle)][idle] = 0
-        answer = solve_warm(restricted, start, need, solve, monitor)
+        if restricted.side is None:
+            answer = solve_warm(restricted, start, need, solve, monitor)
+        elif restricted.hubs:  # the dual simplex suits these, and it keeps little of a start
+            answer = solve(restricted, monitor)
+        else:
+            answer = flow.solve(restricted, form.edge_ids(held), monitor)
         monitor.begin("pricing the other edges")
         if isinstance(answer, Obstruction):
-            picks = pool.best(_as_duals(answer, restricted, guess, pool), quota, 1, held)
+            # A flow's last prices tell of every shortage, and its obstruction of only one.
+            picks = None if flow.y is None else _gaining(flow.y, idle, pool, quota, held)
+            if picks is None or not len(picks.ids):
+                picks = pool.best(_as_duals(answer, restricted, guess, pool), quota, 1, held)
         else:
             answer = _covering_idle(answer, idle, pool)
             start = Cover(answer.duals).shares()
             # The next duals will differ a little, so edges that only just hold are added as well.
-            picks = pool.best(answer.duals, quota, None, held)
+            # They take long to find, and for a flow one more round costs less.
+            picks = pool.best(answer.duals, quota, None if flow.y is None else 1, held)
         if not (picks.gains > 0).any():
             return answer if isinstance(answer, Obstruction) else form.lifted(held, answer)
         if len(picks.ids) > allowance:
@@ -70,6 +82,11 @@ def _pool_of(form: ImplicitForm, monitor: Monitor) -> Pool:
         return MatrixPool(form.pairs, monitor)
     assert isinstance(form.pairs, ListedPairs)
     return ListedPool(form.pairs, form.frame.vertex_count - form.frame.hubs, monitor)
+
+
+def _gaining(y: Integers, idle: Bools, pool: Pool, quota: Int64s, held: Int64s) -> Picks:
+    y = with_idle_covered(y, idle, pool.magnitude) if idle.any() else y
+    return pool.best(vertex_duals(y), quota, 1, held)
 
 
 def _covering_idle(optimum: Optimum, idle: Bools, pool: Pool) -> Optimum:

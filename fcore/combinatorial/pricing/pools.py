@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from functools import cached_property
+from math import isqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -132,7 +133,7 @@ class MatrixPool(Pool):
     def rough_duals(self, need: Floats) -> Floats:
         """The duals of an assignment between sampled lines, extended to the others."""
         entries, sign, largest = self.pairs.entries, self.pairs.sign, self.magnitude
-        size = min(thresholds.SAMPLED_ORDER, max(entries.shape))
+        size = min(thresholds.SAMPLED_ORDER, isqrt(entries.size) // thresholds.SAMPLED_PART + 1)
         rows, columns = (spaced_sample(part, size) for part in np.split(need, [len(entries)]))
         weights = np.maximum(sign * entries[np.ix_(rows, columns)], -largest)
         row_y, prices = assignment_duals(weights, largest, self.monitor)

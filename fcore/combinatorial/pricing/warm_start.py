@@ -19,8 +19,6 @@ def solve_warm(
     form: StandardForm, start: Floats, need: Floats, solve: Solve, monitor: Monitor
 ) -> Optimum | Obstruction:
     """An answer for the form, given a guess of each vertex's dual and of its number of edges."""
-    if form.side is not None:  # a flow gains nothing by either step
-        return solve(form, monitor)
     if form.hubs and (optimum := _solve_narrowed(form, start, need, solve, monitor)):
         return optimum
     return _solve_near(form, start, solve, monitor)
