@@ -10,7 +10,7 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t
 
 from fcore.certify.slackness cimport Blossom, Checker, common_blossom, widened
-from fcore.model.metric cimport GLOBE, Metric, distance, metric_of, pair_id, weight_at
+from fcore.model.metric cimport GLOBE, Metric, distance, distances, metric_of, pair_id, weight_at
 from fcore.model.spatial.sieve cimport Sieve
 from fcore.structures.arena cimport Arena
 from fcore.structures.integers cimport int128_t
@@ -24,7 +24,7 @@ from fcore.model.spatial.products import Products, worth_in_distances
 from fcore.structures.threads import run_spans
 
 cdef enum:
-    SMALL_GROUP = 12
+    SMALL_GROUP = 64  # points at most, and fewer in few dimensions
     TRIALS = 32  # points whose work stands for that of all
 
 
@@ -139,7 +139,7 @@ cdef class Groups:
                 self.new_group(starts[i], starts[i + 1] - starts[i])
             i = 0
             while i < self.group_count:
-                if self.groups[i].size > SMALL_GROUP + 2 * self.metric.dimension:
+                if self.groups[i].size > min(8 * self.metric.dimension, SMALL_GROUP):
                     lower = self.halve(i)
                     self.groups[i].halves = self.group_count
                     self.new_group(self.groups[i].first, lower)
@@ -236,14 +236,14 @@ cdef class Groups:
             self.checker.blossoms, self.checker.home[point], self.groups[group].around
         )
 
-    cdef bint costs_more(self, double distances) except -1:
+    cdef bint costs_more(self, double budget) except -1:
         """Whether, going by a few points, the groups need more than so many distances."""
         cdef Py_ssize_t i, count = self.askers.shape[0], trials = min(TRIALS, count)
         cdef double work = 0
-        for i in range(trials if distances < INFINITY else 0):
+        for i in range(trials if budget < INFINITY else 0):
             start = (2 * i + 1) * count // (2 * trials)
             work += self.check_span(start, start + 1, self.checker.monitor) * count / <double>trials
-            if work > distances:
+            if work > budget:
                 return True
         return False
 
@@ -267,32 +267,34 @@ cdef class Groups:
         """Splits groups until they are settled or small."""
         cdef const int32_t* home = self.checker.home
         cdef int32_t v, u = self.members[asker]
-        cdef Py_ssize_t i, top = 1, first = asker + 1 if self.one_set else 0
+        cdef Py_ssize_t i, start, size, top = 1, first = asker + 1 if self.one_set else 0
         cdef const Group* group
         cdef int64_t work = 0
         cdef int128_t excess
-        cdef double apart
+        cdef double apart[SMALL_GROUP]
         stack[0] = self.facing[u]
         while top:
             top -= 1
             group = self.groups + stack[top]
             if not group.size or group.first + group.size <= first:
                 continue
-            work += 3
+            work += 5
             if self.settled(asker, stack[top], gaps):
                 continue
             if group.halves:
                 stack[top], stack[top + 1] = group.halves, group.halves + 1
                 top += 2
                 continue
-            work += group.size
-            for i in range(max(first, group.first), group.first + group.size):
-                v = self.members[i]
-                apart = distance(&self.metric, &self.at[asker, 0], &self.at[i, 0])
-                excess = <int128_t>weight_at(&self.metric, apart) * self.scale
-                excess -= self.y[u] + self.y[v]
-                if excess > 0 and apart <= self.metric.reach:
-                    self.accuse(u, v, excess - z_around(self.checker.blossoms, home[u], home[v]))
+            start = max(first, group.first)
+            size = group.first + group.size - start
+            distances(&self.metric, &self.at[asker, 0], &self.at[start, 0], size, apart)
+            work += size
+            for i in range(size):
+                v = self.members[start + i]
+                excess = <int128_t>weight_at(&self.metric, apart[i]) * self.scale - self.y[u]
+                if excess > group.lowest_y and excess > self.y[v] and apart[i] <= self.metric.reach:
+                    excess -= self.y[v] + z_around(self.checker.blossoms, home[u], home[v])
+                    self.accuse(u, v, excess)
         return work
 
     cdef inline void accuse(self, int32_t u, int32_t v, int128_t excess) noexcept nogil:

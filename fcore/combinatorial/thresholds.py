@@ -70,7 +70,7 @@ ADDED_PER_NEEDED, FEWEST_ADDED = 40, 1000
 
 # Points (dense.Pairing and subjects.TwoSets)
 
-LEAF_POINTS = 10  # at most in a leaf of the search, unless there are many dimensions
+LEAF_POINTS_AN_AXIS, MOST_LEAF_POINTS = 8, 64  # boxes prune less as the dimension grows
 # Two sets start from a solve on clusters of up to so many points, if near neighbours have no room
 # for this share of what is asked of them.
 CLUSTER_POINTS, MOST_CROWDING = 6, 0.03

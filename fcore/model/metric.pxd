@@ -19,7 +19,7 @@ cpdef enum Fold:  # how the coordinate differences become one number
 cpdef enum Finish:  # what is then done to that number
     NOTHING
     HALF
-    ROOT
+    ROOT  # only after SQUARES
     NEAREST
     ROOT_NEAREST
     ROOT_UP
@@ -81,7 +81,7 @@ cdef inline double _arc(double squared_chord) noexcept nogil:
     return 16 * 6371.0088 * sqrt(h) * series  # the Earth's mean radius
 
 
-cdef inline double distance(const Metric* metric, const double* a, const double* b) noexcept nogil:
+cdef inline double _any(const Metric* metric, const double* a, const double* b) noexcept nogil:
     cdef double total = 0, whole
     cdef Py_ssize_t i
     if metric.fold == SQUARES:
@@ -99,8 +99,6 @@ cdef inline double distance(const Metric* metric, const double* a, const double*
     else:
         return _kilometres(a, b)
 
-    if metric.finish == ROOT:
-        return sqrt(total)
     if metric.finish == NOTHING:
         return total
     if metric.finish == HALF:
@@ -114,6 +112,36 @@ cdef inline double distance(const Metric* metric, const double* a, const double*
     total = sqrt(total if metric.finish == ROOT_UP else total / 10)
     whole = <int64_t>total
     return whole + (whole < total)
+
+
+cdef inline double distance(const Metric* metric, const double* a, const double* b) noexcept nogil:
+    return sqrt(_squares(a, b, metric.dimension)) if metric.finish == ROOT else _any(metric, a, b)
+
+
+cdef inline void _roots(
+    const double* a, const double* others, Py_ssize_t count, Py_ssize_t dimension, double* apart
+) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(count):
+        apart[i] = sqrt(_squares(a, others + i * dimension, dimension))
+
+
+cdef inline void distances(
+    const Metric* metric, const double* a, const double* others, Py_ssize_t count, double* apart
+) noexcept nogil:
+    """From one point to several that lie in a row. A constant dimension unrolls the loop."""
+    cdef Py_ssize_t i, dimension = metric.dimension
+    if metric.finish != ROOT:
+        for i in range(count):
+            apart[i] = _any(metric, a, others + i * dimension)
+    elif dimension == 2:
+        _roots(a, others, count, 2, apart)
+    elif dimension == 3:
+        _roots(a, others, count, 3, apart)
+    elif dimension < 8:
+        _roots(a, others, count, dimension & 7, apart)
+    else:
+        _roots(a, others, count, dimension, apart)
 
 
 cdef inline int64_t weight_at(const Metric* metric, double apart) noexcept nogil:

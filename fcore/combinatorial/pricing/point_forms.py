@@ -5,11 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
 from fcore.combinatorial.pricing.bystanders import solve_without_bystanders
 from fcore.combinatorial.pricing.loop import price
 from fcore.combinatorial.pricing.point_pool import OneSetPool
+from fcore.combinatorial.pricing.pools import distinct
 from fcore.combinatorial.pricing.two_sets import TwoSetPool
 from fcore.combinatorial.pricing.warm_start import Solve
 from fcore.model.arrays import Int64s
@@ -28,13 +27,13 @@ def price_points(form: ImplicitForm, solve: Solve, monitor: Monitor) -> Optimum 
     if isinstance(answer, Obstruction) or pairs.points.complete:
         return answer
     flagged = answer.duals.flagged_ends
-    named = np.union1d(answer.edge_ids, flagged >> 1)
-    ids = named + (pairs.count - every.count)
-    own = named < every.count
-    ids[own] = pairs.numbering.ids_of(every.ends_of(named[own]), monitor)
+    named = distinct(*(part[part < every.count] for part in (answer.edge_ids, flagged >> 1)))
+    ids = pairs.numbering.ids_of(every.ends_of(named), monitor)
 
     def renamed(places: Int64s) -> Int64s:
-        return ids[named.searchsorted(places)]
+        own, result = places < every.count, places + (pairs.count - every.count)
+        result[own] = ids[named.searchsorted(places[own])]
+        return result
 
     duals = replace(answer.duals, flagged_ends=2 * renamed(flagged >> 1) + (flagged & 1))
     return Optimum(renamed(answer.edge_ids), answer.counts, duals)

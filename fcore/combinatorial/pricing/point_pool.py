@@ -41,12 +41,17 @@ class PointSearch(Pool):
         points = pairs.points
         super().__init__(len(points), monitor)
         self.pairs = pairs
-        leaf_size = max(thresholds.LEAF_POINTS, 2 * points.coordinates.shape[1])
+        leaf_size = min(
+            thresholds.LEAF_POINTS_AN_AXIS * points.coordinates.shape[1],
+            thresholds.MOST_LEAF_POINTS,
+        )
         self.tree = BoxTree(points, leaf_size, monitor)
         self.sieve_cost = worth_in_distances(points, pairs.factor)
 
     def best(self, duals: Duals, quota: Int64s, least: int | None, held: Int64s) -> Picks:
         """By the tree, unless a few trials show that the sieve would be quicker."""
+        if not quota.any():
+            return Picks(np.empty(0, np.int32), NO_IDS, np.empty(0))
         self.require_room(int(quota.sum()) // 2)
         cover, lists = Cover(duals), Shortlists(quota, least)
         search = TreeSearch(self.pairs, self.tree, pair_ends(self.vertex_count, held), cover, lists)

@@ -7,7 +7,7 @@ from libc.string cimport memset
 
 from fcore.combinatorial.pricing.cover cimport Cover, common_node, shared_z
 from fcore.combinatorial.pricing.shortlists cimport Shortlist, Shortlists, offer, scrambled
-from fcore.model.metric cimport GLOBE, Metric, distance, metric_of, pair_id, weight_at
+from fcore.model.metric cimport GLOBE, Metric, distances, metric_of, pair_id, weight_at
 from fcore.model.spatial.boxes cimport Box, BoxTree, farthest, nearest
 from fcore.model.spatial.sieve cimport Sieve
 from fcore.structures.arena cimport Arena
@@ -37,6 +37,7 @@ cdef struct Scratch:  # of one thread
     int32_t* barred_for  # per point: the last searching point that may not pick it
     Visit* stack
     double* corner
+    double* apart  # per point of a leaf
 
 
 @cython.final
@@ -81,7 +82,7 @@ cdef class TreeSearch:
             self.summarise()
         self.searchers = searchers[:searching]
 
-    def costs_more(self, double distances, Monitor monitor not None):
+    def costs_more(self, double budget, Monitor monitor not None):
         """Whether, going by a few points, `run` would compute more than so many distances."""
         cdef Py_ssize_t i, place, count = self.searchers.shape[0], trials = min(TRIALS, count)
         cdef Arena space = Arena()
@@ -93,9 +94,9 @@ cdef class TreeSearch:
                 place = self.searchers[(2 * i + 1) * count // (2 * trials)]
                 copy = self.shortlists.of[self.tree.point_at[place]]
                 work += <double>self.search_from(place, &copy, scratch, monitor) * count / trials
-                if work > distances:
+                if work > budget:
                     break
-        return work > distances
+        return work > budget
 
     def run(self, Monitor monitor not None):
         def search_span(Py_ssize_t start, Py_ssize_t stop, Monitor own):
@@ -117,6 +118,7 @@ cdef class TreeSearch:
             <int32_t*>space.take(count, sizeof(int32_t)),
             <Visit*>space.take(self.tree.count + 1, sizeof(Visit)),
             <double*>space.take(self.metric.dimension, sizeof(double)),
+            <double*>space.take(self.tree.leaf_size, sizeof(double)),
         )
         memset(scratch.barred_for, 0xFF, count * sizeof(int32_t))
         return scratch
@@ -171,9 +173,11 @@ cdef class TreeSearch:
         cdef int32_t other, point = point_at[place]
         cdef Py_ssize_t i, there, size, depth = 1, count = self.tree.point_at.shape[0]
         cdef uint64_t coins = scrambled(point)
-        cdef int128_t gain, bar = shortlist.bar
-        cdef int64_t work = 0
-        cdef double apart
+        cdef int128_t gain, bar = shortlist.bar, own_y = self.y[place]
+        cdef const int128_t* y = self.y
+        cdef Metric metric = self.metric
+        cdef int64_t work = 0, scale = self.cover.scale
+        cdef double* apart = scratch.apart
         cdef Box box
         cdef Visit* stack = scratch.stack
         cdef Visit children[2]
@@ -197,18 +201,19 @@ cdef class TreeSearch:
                     first = coins & 1
                 stack[depth], stack[depth + 1] = children[1 - first], children[first]
                 depth += 2
-                work += 6
+                work += 10
                 continue
             size = box.stop - box.start
-            there = box.start + <Py_ssize_t>((coins >> 32) * size >> 32)
+            if size:
+                distances(&metric, at, &self.tree.coordinates[box.start, 0], size, apart)
+            there = <Py_ssize_t>((coins >> 32) * size >> 32)
             for _ in range(size):
-                there = box.start if there + 1 == box.stop else there + 1
-                apart = distance(&self.metric, at, &self.tree.coordinates[there, 0])
-                gain = <int128_t>weight_at(&self.metric, apart) * self.cover.scale
-                gain -= self.y[place] + self.y[there]
-                if gain < bar or apart > self.metric.reach:
+                there = 0 if there + 1 == size else there + 1
+                gain = <int128_t>weight_at(&metric, apart[there]) * scale
+                gain -= own_y + y[box.start + there]
+                if gain < bar or apart[there] > metric.reach:
                     continue
-                other = point_at[there]
+                other = point_at[box.start + there]
                 gain -= shared_z(self.cover, point, other)
                 if gain >= bar and scratch.barred_for[other] != point:
                     offer(shortlist, pair_id(count, point, other), gain)

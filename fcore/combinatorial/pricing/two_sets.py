@@ -33,12 +33,17 @@ class TwoSetPool(PointSearch):
         self.frame, self.solve_whole = form.frame, solve_whole
         self.larger = ~form.pairs.points.searching()
         self.spare = np.zeros_like(self.larger)  # the points that are unlikely to get an edge
+        self.uncontested = False
 
     def best(self, duals: Duals, quota: Int64s, least: int | None, held: Int64s) -> Picks:
         """The smaller set sees every edge. So a spare point searches only if it has a price."""
         if self.spare.any():
             y = duals.y[: self.vertex_count]
             quota = np.where(self.spare & (y <= np.median(y[self.spare])), 0, quota)
+        if self.uncontested and least is None:
+            # Few edges will gain, and to find only those is several times quicker.
+            gaining = super().best(duals, quota, 1, held).vertices
+            quota = np.where(np.bincount(gaining, minlength=len(quota)), quota, 0)
         return super().best(duals, quota, least, held)
 
     def start(self, need: Floats, quota: Int64s) -> tuple[Int64s, Integers]:
@@ -58,6 +63,7 @@ class TwoSetPool(PointSearch):
             ids, guess = coarse
             picks, y = picks_under(guess)
             return distinct(picks.ids, ids), y
+        self.uncontested = True
         return distinct(picks.ids), y
 
     def _crowding(self, picks: Picks, need: Floats, quota: Int64s) -> float:

@@ -20,6 +20,7 @@ cdef class BoxTree:
     cdef const int32_t[::1] facing  # per point: the root that holds its possible partners
     cdef Box* boxes  # first a root for each stratum, which alone may be empty
     cdef double* corners  # per box: its lowest corner, then its highest
+    cdef Py_ssize_t leaf_size  # no leaf has more points
     cdef Py_ssize_t count, room  # of boxes
 
     cdef int add_box(self, int32_t start, int32_t stop) except -1 nogil

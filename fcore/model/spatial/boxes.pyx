@@ -22,6 +22,7 @@ cdef class BoxTree:
         cdef Py_ssize_t box
         cdef int32_t start, middle, stop
         self.arena, self.metric, self.facing = Arena(), metric_of(points, 1, 0), strata.facing
+        self.leaf_size = leaf_size
         self.point_at = self.order = strata.members
         self.coordinates = points.coordinates.take(self.order, axis=0)
         with nogil:

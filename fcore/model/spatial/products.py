@@ -35,8 +35,8 @@ LARGEST_MARGIN = 1 / 64
 # Single precision is used if near points are this many margins apart, in a sample.
 SAMPLE_SIZE, MARGINS_APART = 128, 64
 # Nanoseconds, from the benchmarks of subjects.Dimensions. Only their ratios matter.
-SIEVE_START, SIEVE_POINT, SIEVE_PAIR, SIEVE_PAIR_AXIS = 5e6, 1000, 0.8, 0.02
-DISTANCE, DISTANCE_AXIS = 8, 0.4
+SIEVE_START, SIEVE_POINT, SIEVE_PAIR, SIEVE_PAIR_AXIS = 5e6, 1000, 1.2, 0.03
+DISTANCE, DISTANCE_AXIS = 4, 0.4
 
 
 def worth_in_distances(points: Points, factor: float) -> float:

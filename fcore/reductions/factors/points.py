@@ -8,12 +8,12 @@ from fractions import Fraction
 
 import numpy as np
 
-from fcore.model.arrays import Int64s
+from fcore.model.arrays import Floats, Int64s
 from fcore.model.edges.points import PointEdges
 from fcore.model.grid import Grid
 from fcore.model.implicit import Form, PointPairs
-from fcore.model.metric import pair_distances
-from fcore.model.points import MAX_LISTED_PAIRS
+from fcore.model.metric import Finish, Fold, pair_distances
+from fcore.model.points import Points
 from fcore.model.problem import FactorProblem
 from fcore.model.solution import Solution
 from fcore.model.spatial.nearby import Neighbours
@@ -32,8 +32,16 @@ from fcore.structures.incidence import saturating_total
 from fcore.structures.monitor import Monitor
 
 
+# Refining lists the edges for an exact grid only if there are at most so many.
+MOST_REFINED_EDGES = 2**22
+
+
 class PointReduction(ImplicitReduction):
-    """Distances are multiplied by a power of two and rounded down, unless they are whole."""
+    """Distances are multiplied by a power of two and rounded down, unless they are whole.
+
+    Where many choices tie, as on a line, that would leave the search to settle them all by their
+    rounding errors. There the coordinates are rounded instead, and ties stay ties.
+    """
 
     def __init__(
         self, problem: FactorProblem, store: PointEdges, grid: Grid | None = None, cap: float = 0
@@ -48,6 +56,11 @@ class PointReduction(ImplicitReduction):
             finest = BINARY_BITS - math.frexp(math.nextafter(self.points.longest, 0))[1]
             exponent = max(min(-grid.exponent, finest), -1023)
         self.factor = math.ldexp(1, min(exponent, 1023))
+        self.snapped = not self.exact and _ties_abound(self.points) and self.factor < 2.0**400
+        if self.snapped:
+            self.points = replace(
+                self.points, coordinates=_snapped(self.points.coordinates, self.factor)
+            )
         # One more than any degree is as good as no limit.
         unreachable = min(int(self.bounds.high.max()) + 1, MAX_TOTAL_DEGREE)
         self.capacity = min(problem.default_capacity, unreachable)
@@ -64,8 +77,8 @@ class PointReduction(ImplicitReduction):
 
     def refined(self, found: Solution) -> Reduction | None:
         finer = super().refined(found)
-        if isinstance(finer, ListedReduction) and self.store.count > MAX_LISTED_PAIRS:
-            # The pairs cannot be listed, so the finest binary grid is the end.
+        if isinstance(finer, ListedReduction) and self.store.count > MOST_REFINED_EDGES:
+            # A list would not be linear in the points, so the finest binary grid is the end.
             assert finer.grid is not None
             if self.weighs_truly(found.edge_ids) and (self.grid or not finer.cap):
                 return None
@@ -94,6 +107,10 @@ class PointReduction(ImplicitReduction):
         # wrongs the true optimum if the most is. The ulp covers the rounding of the total.
         copies = int(counts.sum()) if self.problem.sign < 0 else self.copies
         bound = float(copies / Fraction(self.factor))
+        if self.snapped:
+            # On each axis an edge of either choice is off by a unit, and by two roundings.
+            bound = float((int(counts.sum()) + self.copies) / Fraction(self.factor))
+            bound = (bound + (weight + bound) * 2.0**-50) * self.points.coordinates.shape[1]
         return weight, math.nextafter(math.nextafter(bound, math.inf) + math.ulp(weight), math.inf)
 
     def blocking(self, form: Form, obstruction: Obstruction, monitor: Monitor) -> Blocking:
@@ -137,3 +154,17 @@ class PointReduction(ImplicitReduction):
         if self.problem.size is None:
             ends = ends[pair_distances(self.store.points, ends, monitor) > 0]
         return self.store.numbering.ids_of(ends, monitor)
+
+
+def _ties_abound(points: Points) -> bool:
+    """Whether distances between two sets add up along a way, and rounding can move no caliper."""
+    on_a_line = points.coordinates.shape[1] == 1 and points.finish == Finish.ROOT
+    additive = on_a_line or points.fold in (Fold.SUM, Fold.LARGEST)
+    return additive and points.left is not None and points.reach == math.inf
+
+
+def _snapped(coordinates: Floats, factor: float) -> Floats:
+    """The nearest multiples of 1 / factor."""
+    with np.errstate(over="ignore", under="ignore"):
+        scaled = coordinates * factor
+        return np.where(np.abs(scaled) < 2.0**53, np.rint(scaled) / factor, coordinates)
