@@ -10,7 +10,18 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t
 
 from fcore.certify.slackness cimport Blossom, Checker, common_blossom, widened
-from fcore.model.metric cimport GLOBE, Metric, distance, distances, metric_of, pair_id, weight_at
+from fcore.model.metric cimport (
+    GLOBE,
+    Metric,
+    distance,
+    distances,
+    has_position,
+    is_line,
+    is_unrounded,
+    metric_of,
+    pair_id,
+    weight_at,
+)
 from fcore.model.spatial.sieve cimport Sieve
 from fcore.structures.arena cimport Arena
 from fcore.structures.integers cimport int128_t
@@ -95,6 +106,9 @@ def uncovered_pair(pairs, const int64_t[::1] listed, duals, Checker checker not 
 
 cdef struct Group:
     int128_t lowest_y
+    # On a line: the lowest of y less, and of y plus, the scaled position, if all have one.
+    int128_t lowest_less, lowest_plus
+    bint on_line
     int32_t around  # the smallest blossom around all its members
     int32_t first, size  # within `members`
     int32_t halves  # the first of its two halves, 0 if it is small
@@ -166,7 +180,7 @@ cdef class Groups:
             for axis in range(dimension):
                 ranges[2 * axis] = min(ranges[2 * axis], at[axis])
                 ranges[2 * axis + 1] = max(ranges[2 * axis + 1], at[axis])
-        self.groups[self.group_count] = Group(0, 0, first, size, 0)
+        self.groups[self.group_count] = Group(0, 0, 0, False, 0, first, size, 0)
         self.group_count += 1
         return poll(self.checker.monitor, size * dimension)
 
@@ -175,6 +189,8 @@ cdef class Groups:
         cdef const Group* halves = self.groups + group.halves
         cdef Py_ssize_t i
         cdef int32_t point
+        if is_line(&self.metric):
+            self.gather_positions(group)
         if group.halves:
             group.lowest_y = min(halves[0].lowest_y, halves[1].lowest_y)
             group.around = common_blossom(forest, halves[0].around, halves[1].around)
@@ -185,6 +201,24 @@ cdef class Groups:
                 group.lowest_y, group.around = self.y[point], self.checker.home[point]
             group.lowest_y = min(group.lowest_y, self.y[point])
             group.around = common_blossom(forest, group.around, self.checker.home[point])
+
+    cdef void gather_positions(self, Group* group) noexcept nogil:
+        cdef const Group* halves = self.groups + group.halves
+        cdef Py_ssize_t i
+        cdef int128_t position, less, plus
+        if group.halves:
+            group.on_line = halves[0].on_line and halves[1].on_line
+            group.lowest_less = min(halves[0].lowest_less, halves[1].lowest_less)
+            group.lowest_plus = min(halves[0].lowest_plus, halves[1].lowest_plus)
+            return
+        for i in range(group.first, group.first + group.size):
+            group.on_line = has_position(&self.metric, self.at[i, 0], &position)
+            if not group.on_line:
+                return
+            less = self.y[self.members[i]] - position * self.scale
+            plus = self.y[self.members[i]] + position * self.scale
+            group.lowest_less = less if i == group.first else min(group.lowest_less, less)
+            group.lowest_plus = plus if i == group.first else min(group.lowest_plus, plus)
 
     cdef Py_ssize_t halve(self, Py_ssize_t group) noexcept nogil:
         """Moves the lower members to the front, and returns how many. Any split is sound."""
@@ -218,7 +252,8 @@ cdef class Groups:
         cdef const double* at = &self.at[asker, 0]
         cdef const double* span = self.ranges + 2 * group * dimension
         cdef int32_t point = self.members[asker]
-        cdef int128_t excess = self.any_weight
+        cdef const Group* own = self.groups + group
+        cdef int128_t position, excess = self.any_weight
         cdef double apart = 0
         if self.metric.fold != GLOBE:
             for axis in range(dimension):
@@ -231,9 +266,19 @@ cdef class Groups:
                     gaps[axis] = max(at[axis] - span[2 * axis], span[2 * axis + 1] - at[axis])
                 apart = distance(&self.metric, gaps, gaps + dimension)
             excess = weight_at(&self.metric, apart)
-        excess = excess * self.scale - self.y[point] - self.groups[group].lowest_y
+        excess = excess * self.scale - own.lowest_y
+        if (
+            own.on_line
+            and has_position(&self.metric, at[0], &position)
+            and is_unrounded(&self.metric, max(span[1] - at[0], at[0] - span[0]))
+        ):
+            if at[0] <= span[0]:
+                excess = (self.metric.offset - position) * self.scale - own.lowest_less
+            elif at[0] >= span[1]:
+                excess = (self.metric.offset + position) * self.scale - own.lowest_plus
+        excess -= self.y[point]
         return excess <= 0 or excess <= z_around(
-            self.checker.blossoms, self.checker.home[point], self.groups[group].around
+            self.checker.blossoms, self.checker.home[point], own.around
         )
 
     cdef bint costs_more(self, double budget) except -1:

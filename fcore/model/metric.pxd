@@ -8,6 +8,8 @@ the distance to the nearest or farthest corner of a box is an exact bound for th
 from libc.math cimport acos, cos, fabs, sqrt
 from libc.stdint cimport int64_t
 
+from fcore.structures.integers cimport int128_t
+
 
 cpdef enum Fold:  # how the coordinate differences become one number
     SQUARES
@@ -147,6 +149,30 @@ cdef inline void distances(
 cdef inline int64_t weight_at(const Metric* metric, double apart) noexcept nogil:
     """The integer that stands for a distance in the standard form, rounded towards 0."""
     return metric.offset + <int64_t>(min(apart, metric.longest) * metric.factor)
+
+
+# On a line, where nothing is rounded or capped, the weight of two points is the offset plus the
+# position of the higher less that of the lower. That bounds a whole box exactly, even among ties.
+
+cdef inline bint is_line(const Metric* metric) noexcept nogil:
+    return metric.dimension == 1 and 0 < fabs(metric.factor) < 2.0**400 and (
+        metric.finish == ROOT
+        or metric.finish == NOTHING and (metric.fold == SUM or metric.fold == LARGEST)
+    )
+
+
+cdef inline bint has_position(const Metric* metric, double at, int128_t* position) noexcept nogil:
+    cdef double scaled = at * metric.factor
+    if fabs(scaled) < 2.0**62:
+        position[0] = <int64_t>scaled
+        return <int64_t>scaled == scaled and (scaled != 0 or at == 0)
+    position[0] = <int128_t>max(-(2.0**100), min(scaled, 2.0**100))
+    return fabs(scaled) < 2.0**100
+
+
+cdef inline bint is_unrounded(const Metric* metric, double apart) noexcept nogil:
+    """Whether that holds for points with positions that are at most so far apart."""
+    return apart <= metric.longest and apart * fabs(metric.factor) < 2.0**53
 
 
 cdef inline int64_t pair_id(int64_t count, int64_t first, int64_t second) noexcept nogil:

@@ -104,6 +104,13 @@ class Points:
             groups=None if self.groups is None else self.groups[members],
         )
 
+    def snapped(self, factor: float) -> Points:
+        """With each coordinate at the nearest multiple of one over this power of two."""
+        with np.errstate(over="ignore", under="ignore"):
+            scaled = self.coordinates * factor
+            at = np.where(np.abs(scaled) < 2.0**53, np.rint(scaled) / factor, self.coordinates)
+        return replace(self, coordinates=at)
+
     def joins(self, ends: Int32s, monitor: Monitor) -> Bools:
         """Whether each pair of points is an edge."""
         first, second = ends.T

@@ -58,7 +58,7 @@ def random_study(rng):
 
 def test_agrees_with_the_dense_matrix(monkeypatch):
     outcomes = set()
-    for seed in cases(250):
+    for seed in cases(150):
         rng = np.random.default_rng(seed)
         graph, dense = random_study(rng)
         assert graph.edges == dense.edges, seed

@@ -7,7 +7,17 @@ from libc.string cimport memset
 
 from fcore.combinatorial.pricing.cover cimport Cover, common_node, shared_z
 from fcore.combinatorial.pricing.shortlists cimport Shortlist, Shortlists, offer, scrambled
-from fcore.model.metric cimport GLOBE, Metric, distances, metric_of, pair_id, weight_at
+from fcore.model.metric cimport (
+    GLOBE,
+    Metric,
+    distances,
+    has_position,
+    is_line,
+    is_unrounded,
+    metric_of,
+    pair_id,
+    weight_at,
+)
 from fcore.model.spatial.boxes cimport Box, BoxTree, farthest, nearest
 from fcore.model.spatial.sieve cimport Sieve
 from fcore.structures.arena cimport Arena
@@ -28,6 +38,9 @@ cdef int128_t OUT_OF_REACH = -((<int128_t>1) << 126) - 1  # below every bar
 cdef struct Summary:  # of a box, under the cover being priced
     int128_t least_y
     int32_t blossom  # the lowest node of the blossom forest that holds all its points
+
+cdef struct Slopes:  # of a box on a line: the most that its points add to a gain
+    int128_t from_below, from_above
 
 cdef struct Visit:
     int128_t bound  # on the gain of the pairs between the searching point and the box
@@ -52,6 +65,7 @@ cdef class TreeSearch:
     cdef int64_t heaviest  # no weight is greater
     cdef int128_t* y  # per place
     cdef Summary* summaries  # per box
+    cdef Slopes* slopes  # per box, or NULL
     cdef int64_t* starts  # per point: where its held partners begin
     cdef int32_t* partners
     cdef const int64_t[::1] searchers  # the places with a quota
@@ -73,6 +87,8 @@ cdef class TreeSearch:
         self.summaries = <Summary*>self.arena.take(tree.count, sizeof(Summary))
         self.starts = <int64_t*>self.arena.zeros(count + 2, sizeof(int64_t))
         self.partners = <int32_t*>self.arena.take(2 * held.shape[0], sizeof(int32_t))
+        if is_line(&self.metric):
+            self.slopes = <Slopes*>self.arena.take(tree.count, sizeof(Slopes))
         with nogil:
             group_partners(held, count, self.starts, self.partners)
             for place in range(count):
@@ -130,6 +146,8 @@ cdef class TreeSearch:
         cdef const Summary* child
         for i in range(self.tree.count - 1, -1, -1):
             box, own = self.tree.boxes[i], self.summaries + i
+            if self.slopes:
+                self.summarise_line(box, self.slopes + i)
             if box.child:
                 child = self.summaries + box.child
                 own.least_y = min(child[0].least_y, child[1].least_y)
@@ -139,6 +157,34 @@ cdef class TreeSearch:
                 for place in range(box.start + 1, box.stop):
                     own.least_y = min(own.least_y, self.y[place])
                     own.blossom = common_node(self.cover, own.blossom, self.tree.point_at[place])
+
+    cdef void summarise_line(self, Box box, Slopes* own) noexcept nogil:
+        cdef const Slopes* child = self.slopes + box.child
+        cdef Py_ssize_t place
+        cdef int128_t position
+        if box.child:
+            own.from_below = max(child[0].from_below, child[1].from_below)
+            own.from_above = max(child[0].from_above, child[1].from_above)
+            return
+        own.from_below = own.from_above = OUT_OF_REACH
+        for place in range(box.start, box.stop):
+            if not has_position(&self.metric, self.tree.coordinates[place, 0], &position):
+                own.from_below = own.from_above = -OUT_OF_REACH
+            own.from_below = max(own.from_below, position * self.cover.scale - self.y[place])
+            own.from_above = max(own.from_above, -position * self.cover.scale - self.y[place])
+
+    cdef int128_t best_on_line(self, double at, Py_ssize_t box) noexcept nogil:
+        """A bound on a scaled weight to the box, less the y there. It is huge if unknown."""
+        cdef double low = self.tree.corners[2 * box], high = self.tree.corners[2 * box + 1]
+        cdef int128_t position
+        if low < at < high or not (
+            has_position(&self.metric, at, &position)
+            and is_unrounded(&self.metric, max(high - at, at - low))
+        ):
+            return -OUT_OF_REACH
+        if at <= low:
+            return self.slopes[box].from_below + (self.metric.offset - position) * self.cover.scale
+        return self.slopes[box].from_above + (self.metric.offset + position) * self.cover.scale
 
     cdef inline int128_t best_gain(
         self, Py_ssize_t place, Py_ssize_t box, int128_t bar, double* corner
@@ -155,7 +201,10 @@ cdef class TreeSearch:
             if self.metric.factor > 0:
                 apart = farthest(self.tree, at, box, corner)
             gain = weight_at(&self.metric, apart)
-        gain = gain * self.cover.scale - self.y[place] - self.summaries[box].least_y
+        gain = gain * self.cover.scale - self.summaries[box].least_y
+        if self.slopes:
+            gain = min(gain, self.best_on_line(at[0], box))
+        gain -= self.y[place]
         if gain >= bar:
             gain -= shared_z(self.cover, self.tree.point_at[place], self.summaries[box].blossom)
         return gain

@@ -42,8 +42,11 @@ class TwoSetPool(PointSearch):
             quota = np.where(self.spare & (y <= np.median(y[self.spare])), 0, quota)
         if self.uncontested and least is None:
             # Few edges will gain, and to find only those is several times quicker.
-            gaining = super().best(duals, quota, 1, held).vertices
-            quota = np.where(np.bincount(gaining, minlength=len(quota)), quota, 0)
+            gaining = super().best(duals, np.where(self.larger, 0, quota), 1, held)
+            ends = pair_ends(len(quota), gaining.ids).ravel()
+            quota = np.where(
+                np.bincount(ends, minlength=len(quota)), quota * thresholds.LATER_QUOTA_DIVISOR, 0
+            )
         return super().best(duals, quota, least, held)
 
     def start(self, need: Floats, quota: Int64s) -> tuple[Int64s, Integers]:
@@ -125,6 +128,8 @@ class TwoSetPool(PointSearch):
             left=int(np.count_nonzero(~points.side()[members[starts]])),
             groups=None if points.groups is None else points.groups[members[starts]],
         )
+        if self.pairs.factor:  # so that ties stay ties
+            centres = centres.snapped(abs(self.pairs.factor))
         number = np.arange(frame.vertex_count, dtype=np.int32) + np.int32(clusters - count)
         number[members] = np.arange(clusters).repeat(sizes)
         degree, slack = np.zeros((2, clusters + frame.hubs), np.int64)

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from fcore.model.arrays import Floats, Int64s
+from fcore.model.arrays import Int64s
 from fcore.model.edges.points import PointEdges
 from fcore.model.grid import Grid
 from fcore.model.implicit import Form, PointPairs
@@ -30,7 +30,6 @@ from fcore.reductions.weights.refinement import BINARY_BITS
 from fcore.reductions.weights.scaling import FLOAT_BITS, float_total
 from fcore.structures.incidence import saturating_total
 from fcore.structures.monitor import Monitor
-
 
 # Refining lists the edges for an exact grid only if there are at most so many.
 MOST_REFINED_EDGES = 2**22
@@ -58,9 +57,7 @@ class PointReduction(ImplicitReduction):
         self.factor = math.ldexp(1, min(exponent, 1023))
         self.snapped = not self.exact and _ties_abound(self.points) and self.factor < 2.0**400
         if self.snapped:
-            self.points = replace(
-                self.points, coordinates=_snapped(self.points.coordinates, self.factor)
-            )
+            self.points = self.points.snapped(self.factor)
         # One more than any degree is as good as no limit.
         unreachable = min(int(self.bounds.high.max()) + 1, MAX_TOTAL_DEGREE)
         self.capacity = min(problem.default_capacity, unreachable)
@@ -161,10 +158,3 @@ def _ties_abound(points: Points) -> bool:
     on_a_line = points.coordinates.shape[1] == 1 and points.finish == Finish.ROOT
     additive = on_a_line or points.fold in (Fold.SUM, Fold.LARGEST)
     return additive and points.left is not None and points.reach == math.inf
-
-
-def _snapped(coordinates: Floats, factor: float) -> Floats:
-    """The nearest multiples of 1 / factor."""
-    with np.errstate(over="ignore", under="ignore"):
-        scaled = coordinates * factor
-        return np.where(np.abs(scaled) < 2.0**53, np.rint(scaled) / factor, coordinates)
