@@ -67,6 +67,8 @@ SAMPLED_PART = 5  # and for a matrix at most its own order over this
 LATER_QUOTA_DIVISOR = 4
 # A round adds at most so many edges, which matters when only a few vertices get one.
 ADDED_PER_NEEDED, FEWEST_ADDED = 40, 1000
+# Each infeasible round doubles every quota for the next, up to this total (subjects.TwoSets).
+MOST_HASTY_PICKS = 2**22
 
 # Points (dense.Pairing and subjects.TwoSets)
 

@@ -44,6 +44,7 @@ def price(
     start = np.zeros(form.frame.vertex_count)
     if not form.frame.hubs:
         start[:] = guess
+    haste = 1
     while True:
         restricted = form.restricted(held, monitor)
         start[: len(idle)][idle] = 0
@@ -58,7 +59,10 @@ def price(
             # A flow's last prices tell of every shortage, and its obstruction of only one.
             picks = None if flow.y is None else _gaining(flow.y, idle, pool, quota, held)
             if picks is None or not len(picks.ids):
-                picks = pool.best(_as_duals(answer, restricted, guess, pool), quota, 1, held)
+                duals = _as_duals(answer, restricted, guess, pool)
+                picks = pool.best(duals, quota * haste, 1, held)
+            # A shortage can move along a chain, and meet a vertex with a small quota every time.
+            haste += haste * (haste * quota.sum() < thresholds.MOST_HASTY_PICKS)
         else:
             answer = _covering_idle(answer, idle, pool)
             start = Cover(answer.duals).shares()
@@ -70,7 +74,7 @@ def price(
         if len(picks.ids) > allowance:
             kept = np.argsort(-picks.gains, kind="stable")[:allowance]
             picks, allowance = picks.only(kept), 2 * allowance
-        all_gain = np.bincount(picks.vertices[picks.gains > 0], minlength=len(quota)) == quota
+        all_gain = np.bincount(picks.vertices[picks.gains > 0], minlength=len(quota)) >= quota
         quota = np.where(all_gain, np.minimum(2 * quota, MAX_EDGES), quota)
         bridges = pool.bridges(answer.duals) if isinstance(answer, Optimum) else NO_IDS
         held = distinct(held, picks.ids, bridges)

@@ -13,7 +13,7 @@ from fcore.combinatorial.pricing.candidates import whole_duals
 from fcore.combinatorial.pricing.cover import Cover
 from fcore.combinatorial.pricing.point_pool import PointSearch
 from fcore.combinatorial.pricing.pools import NO_IDS, Picks, distinct
-from fcore.model.arrays import Floats, Int32s, Int64s, Integers
+from fcore.model.arrays import Bools, Floats, Int32s, Int64s, Integers, magnitude, with_room
 from fcore.model.implicit import ImplicitForm, PointPairs
 from fcore.model.metric import pair_ends
 from fcore.model.points import Points
@@ -34,6 +34,7 @@ class TwoSetPool(PointSearch):
         self.larger = ~form.pairs.points.searching()
         self.spare = np.zeros_like(self.larger)  # the points that are unlikely to get an edge
         self.uncontested = False
+        self.priced: tuple[Duals, Int32s] | None = None  # last, with the ends that gained then
 
     def best(self, duals: Duals, quota: Int64s, least: int | None, held: Int64s) -> Picks:
         """The smaller set sees every edge. So a spare point searches only if it has a price."""
@@ -42,12 +43,29 @@ class TwoSetPool(PointSearch):
             quota = np.where(self.spare & (y <= np.median(y[self.spare])), 0, quota)
         if self.uncontested and least is None:
             # Few edges will gain, and to find only those is several times quicker.
-            gaining = super().best(duals, np.where(self.larger, 0, quota), 1, held)
+            gaining = super().best(
+                duals, np.where(self._suspects(duals), quota.clip(1), 0), 1, held
+            )
             ends = pair_ends(len(quota), gaining.ids).ravel()
+            self.priced = duals, ends
             quota = np.where(
                 np.bincount(ends, minlength=len(quota)), quota * thresholds.LATER_QUOTA_DIVISOR, 0
             )
         return super().best(duals, quota, least, held)
+
+    def _suspects(self, duals: Duals) -> Bools:
+        """Points that have an end of every edge that gains, and are few after the first round."""
+        if self.priced is None or self.priced[0].scale != duals.scale:
+            return ~self.larger
+        before, gained = self.priced
+        old, new = (
+            with_room(y, 4 * magnitude(y))[: self.vertex_count] for y in (before.y, duals.y)
+        )
+        rise = new - old
+        shift = np.sort(rise[self.larger])[np.count_nonzero(self.larger) // 2]  # changes no cover
+        fallen = np.where(self.larger, rise < shift, rise < -shift)
+        fallen[gained] = True
+        return min(fallen, ~self.larger, key=np.count_nonzero)
 
     def start(self, need: Floats, quota: Int64s) -> tuple[Int64s, Integers]:
         if need[self.larger].mean() < thresholds.SELECTIVE:
