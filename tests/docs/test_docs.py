@@ -33,6 +33,7 @@ PRINTED = {
     "neighbours": "3-factor: degrees 3 to 3",
     "postman": "16.5 km",
     "reviewers": "total score 9.1",
+    "study": "with fine balance",
     "swiss_round": "Gus has the bye",
 }
 

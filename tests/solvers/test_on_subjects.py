@@ -25,6 +25,7 @@ from fcore import (
     Graph,
     InfeasibleError,
     at_most,
+    optimal_transport,
 )
 from fcore.dispatch import routes
 
@@ -175,6 +176,23 @@ def test_more_pairs_than_32_bits_can_count():
         assert (best.weight, best.pairs[-1]) == (30_000, (29_999, 149_995))
         assert (best.edge_ids[-1] > 2**32) == (not options)
     pickle.loads(pickle.dumps(solver)).verify(best)
+
+
+@pytest.mark.parametrize("dimension", [1, 2])
+def test_optimal_transport_agrees_with_the_matrix(dimension):
+    rng = np.random.default_rng(0)
+    X, Y = rng.normal(1, 1, (150, dimension)), rng.normal(size=(400, dimension))
+    supply, demand = rng.dirichlet(np.ones(150)), np.r_[0, rng.dirichlet(np.ones(399))]
+    plan = optimal_transport(supply, demand, Graph.from_points(X, Y=Y))
+    assert plan.weight == pytest.approx(
+        optimal_transport(supply, demand, cdist(X, Y)).weight, 1e-11
+    )
+    assert plan.to_sparse().sum(axis=0) == pytest.approx(demand)
+    across, down = plan.potentials
+    assert (across[:, None] + down <= cdist(X, Y) + 1e-12).all()
+    assert across @ supply + down @ demand == pytest.approx(plan.weight)
+    with pytest.raises(InfeasibleError):
+        optimal_transport(supply, demand, Graph.from_points(X, Y=Y, max_distance=0.5))
 
 
 def test_the_algebraic_engine_gives_a_certificate_for_the_same_form():
