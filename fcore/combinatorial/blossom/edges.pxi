@@ -1,6 +1,12 @@
 # Moves, and the adjacency lists that stay sorted by how much of each edge is used.
 # Needs state.pxi. Provides the ends and room of a move, set_count, make_move and fill_lists.
 
+# A vertex is crowded with more than a few arcs, and so many times the average (shapes.Shapes).
+cdef enum:
+    FEW_ARCS = 32
+    CROWDED = 4
+
+
 cdef inline int sign_of(move_t move) noexcept nogil:
     return 1 - 2 * <int>(move & 1)
 
@@ -77,6 +83,7 @@ cdef inline void add_need(Search s, int32_t v, int64_t change) noexcept nogil:
 cdef int size_lists(Search s) except -1 nogil:
     cdef int32_t* ends_at = s.stack
     cdef int32_t v, edge, total = 0
+    cdef int64_t usual = max(FEW_ARCS, CROWDED * 2 * <int64_t>s.m // max(s.n, 1))
     memset(ends_at, 0, s.n * sizeof(int32_t))
     for edge in range(s.m):
         if capacity_of(s, edge):
@@ -87,6 +94,9 @@ cdef int size_lists(Search s) except -1 nogil:
         total += ends_at[v]
         s.longest_list = max(s.longest_list, 0 if v == s.hub else ends_at[v])
         s.vertices[v].end = total
+        s.vertices[v].crowd = 64 - leading_zeros(ends_at[v]) if ends_at[v] > usual else 0
+    if s.hub != NONE:
+        s.vertices[s.hub].crowd = 64
     return poll(s.monitor, s.m)
 
 

@@ -9,6 +9,7 @@ from libc.string cimport memcpy, memset
 
 from fcore.structures.buffers cimport data_of
 from fcore.structures.exact cimport as_integers, wide_values
+from fcore.structures.integers cimport leading_zeros
 from fcore.structures.monitor cimport poll
 from fcore.structures.prefetch cimport prefetch
 

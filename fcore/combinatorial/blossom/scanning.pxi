@@ -73,7 +73,11 @@ cdef inline void bound_finish(
 cdef inline int scan_arcs(
     Search s, int32_t v, int32_t first, int32_t end, int down, bint keep
 ) except -1 nogil:
-    """Schedules some moves of v at their far ends, or with `keep` only the soonest, at v."""
+    """Schedules some moves of v at their far ends, or with `keep` only the soonest, at v.
+
+    An owner that is in a tree is scanned again after each event. So a crowded one leaves its
+    moves to their other ends in any case, and so does the hub.
+    """
     cdef Vertex* vertices = s.vertices
     cdef Vertex* near = &vertices[v]
     cdef Vertex* far
@@ -84,8 +88,9 @@ cdef inline int scan_arcs(
     cdef int usual_rate, rate, far_rate
     cdef weight_t now = s.now, slack
     cdef weight_t usual_share = share_of(vertices, near, ANY_MOVE | down, now, &usual_rate)
+    cdef int crowd = near.crowd if usual_rate else 0
     cdef HeapEntry event = HeapEntry(0, v, v, 0, down), soonest = HeapEntry(never(), v, v, 0, down)
-    if s.alone and s.finish.key == never() and near.blossom == ATOM and not down:
+    if s.parking and s.finish.key == never() and near.blossom == ATOM and not down:
         bound_finish(s, v, first, end, usual_share, usual_rate)
     elif s.n > CACHED_VERTICES:
         for at in range(first, end):
@@ -108,7 +113,7 @@ cdef inline int scan_arcs(
         event.arc = at
         if s.alone and far_rate == 0 and vertices[far.leader].accepts >> down & 1:
             s.finish, s.finish_move = event, arc.move
-        elif keep or arc.head == s.hub:
+        elif arc.head == s.hub or (far.crowd if far_rate else 0) + keep > crowd:
             if event.key < soonest.key:
                 soonest.key, soonest.arc = event.key, at
         else:
@@ -165,6 +170,8 @@ cdef int offer_members(Search s, Former node) except -1 nogil:
     for _ in range(node.size):
         check_range(radius_of(s, v))
         s.vertices[v].due = never()
+        if s.after[v] != NONE:
+            prefetch(&s.vertices[s.after[v]])
         offer(s, v, 0)
         offer(s, v, 1)
         v = s.after[v]

@@ -139,7 +139,8 @@ cdef int grow_singly(Search s, int64_t allowance, bint parking, int64_t most) ex
     """
     cdef int32_t v
     cdef int outcome
-    cdef double limit = min(s.scanned + s.patience * (1 + effort(s)) * pass_cost(s), <double>most)
+    cdef double passes = s.patience * (1 + <double>s.missing / s.n)
+    cdef double limit = min(s.scanned + passes * pass_cost(s), <double>most)
     s.alone, s.parking = True, parking
     for v in range(s.n):
         while s.need[v] and v != s.hub and (s.vertices[v].blossom == ATOM) == parking:

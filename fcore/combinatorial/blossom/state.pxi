@@ -58,6 +58,7 @@ cdef struct Vertex:
     int8_t slope  # 1 outer, -1 inner, 0 outside the trees
     uint8_t accepts  # bit `down`: such a move into this node finishes an augmenting trail
     uint8_t marked
+    uint8_t crowd  # 0 unless it has far more arcs than most, and then greater for more arcs
 
 cdef struct Blossom:
     weight_t floor  # the leader's radius when z is 0

@@ -63,6 +63,8 @@ cdef inline int32_t follow_mate(Search s, int32_t leader) except -1 nogil:
     check_range(price)
     node.due = never()
     s.work += 2
+    prefetch(s.arcs + mate.first)
+    prefetch(s.arcs + mate.end - 1)
     attach(s, arc.head, arc.move ^ 3, node.tree)
     return mate.leader
 
