@@ -43,6 +43,20 @@ def windmill(n, rng):
     return np.vstack([edges, np.column_stack([0 * first, first])]), weights, at_most(1)
 
 
+def wheel(n, rng):
+    """The centre is in the tree while one spoke after another becomes tight."""
+    rim = _chain(n - 1 + n % 2)[1:]
+    edges = np.vstack([rim, rim * [0, 1]])
+    return edges, rng.integers(0, 10**6, n)[edges].sum(axis=1), at_most(1)
+
+
+def staircase(n, rng):
+    """Dense, with one perfect matching, which no choice of a few good edges contains."""
+    side = int((2 * n) ** 0.5)
+    edges = np.column_stack(np.triu_indices(side)) + np.array([0, side])
+    return edges, rng.integers(0, 10**6, len(edges)), 1
+
+
 def layered(n, rng):
     edges = _layers(n, rng)
     return edges, 10**6 + rng.integers(0, 1000, len(edges)), at_most(1)
@@ -85,6 +99,8 @@ SHAPES = {
         alternating_chain,
         star,
         windmill,
+        wheel,
+        staircase,
         layered,
         layered_equal,
         random_equal,
