@@ -13,7 +13,7 @@ import fcore
 from ..workloads import _complete, _factor, _simple
 from .assignment import scipy_total
 from .flows import flow_race, flow_rivals, grid_arcs
-from .matching import matching_race
+from .matching import cardinality_race, largest_race, matching_race, several_race
 from .race import Race, timed
 
 # A topology gives connected edges on about n points of the unit square.
@@ -200,7 +200,10 @@ def bipartite(rng, topology, weights, demand, n):
 
 
 def general(rng, topology, weights, demand, n):
-    points, edges = topology(rng, n)
+    if demand == "unweighted":  # in no order, or LEMON's greedy start is all that a lattice needs
+        points, edges = topology(rng, 10 * n)
+        return cardinality_race(len(points), _simple(rng.permutation(len(points))[edges]))
+    points, edges = topology(rng, n // 4 if demand in ("factor", "several") else n)
     n, perfect = len(points), demand == "perfect"
     if perfect:  # neighbours from left to right make sure that there is one
         order = np.lexsort(points.T[::-1])
@@ -208,6 +211,14 @@ def general(rng, topology, weights, demand, n):
             points, order, n = np.vstack([points, points[order[-1]]]), np.r_[order, n], n + 1
         edges = _simple(np.vstack([edges, order.reshape(-1, 2)]))
     weight = weights_of(weights, rng, points, edges)
+    if demand == "largest":
+        return largest_race(n, edges, weight)
+    if demand == "several":
+        return several_race(n, edges, weight, rng.integers(1, 5, n))
+    if demand == "factor":  # the degrees of some edges, a few even at a hub
+        busiest = np.bincount(edges.ravel())[edges].max(axis=1)
+        degree = np.bincount(edges[rng.random(len(edges)) < 2 / busiest].ravel(), minlength=n)
+        return matching_race(_factor(n, edges, weight, degree, degree, False))
     return matching_race(_factor(n, edges, weight, int(perfect), 1, not perfect))
 
 
@@ -216,7 +227,7 @@ FAMILIES = {
     flow: (("everywhere", "units", "depots", "tight", "across"), 0.4),
     transport: (("even", "skewed", "wide"), 0.15),
     bipartite: (("perfect", "optional", "several"), 0.225),
-    general: (("perfect", "optional"), 0.225),
+    general: (("perfect", "optional", "largest", "unweighted", "factor", "several"), 0.225),
 }
 
 

@@ -30,6 +30,32 @@ def cardinality_race(n, edges, goal=1):
     )
 
 
+def largest_race(n, edges, weights):
+    """The heaviest of the largest matchings. For LEMON each edge gets a bonus above any total."""
+    bonus = n * int(weights.max())
+
+    def ours():
+        graph = fcore.Graph(edges, weights, vertices=n)
+        best = fcore.FFactorSolver(graph, fcore.at_most(1), size="largest").solve()
+        return best.weight + bonus * len(best.edge_ids)
+
+    posed = _factor(n, edges, weights + bonus, 0, 1, True)
+    return Race(ours, {"LEMON": lambda: peers.lemon_matching(posed)})
+
+
+def several_race(n, edges, weights, high):
+    """Degrees up to `high`. In LEMON's gadget an edge counts once if unused and twice if used."""
+    p = _factor(n, edges, weights, 0, high, True)
+
+    def lemon():
+        order, ends, values = peers._as_matching(p)
+        values[-len(edges) :] = weights
+        value, seconds = peers._call("matching", order, len(ends), ends, values, False)
+        return value - int(weights.sum()), seconds
+
+    return Race(lambda: factor_solver(p).solve().weight, {"LEMON": lemon})
+
+
 @race
 def small_matchings(rng):
     """1,000 matchings of 20 points, each through its own solver."""
