@@ -9,6 +9,7 @@ import subprocess
 import sysconfig
 from pathlib import Path
 
+import numpy
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
@@ -71,6 +72,7 @@ if __name__ == "__main__":
     setup(
         ext_modules=cythonize(
             modules,
+            aliases={"NUMPY_INCLUDE": numpy.get_include()},
             build_dir=str(GENERATED),
             compiler_directives=DIRECTIVES,
             shared_utility_qualified_name=RUNTIME,

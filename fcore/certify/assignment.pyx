@@ -14,7 +14,7 @@ from fcore.structures.monitor cimport Monitor, poll
 from fcore.model.errors import CertificateError
 
 cdef enum:
-    PIECE = 512  # entries weighed at a time
+    PIECE = 128  # entries weighed at a time
 
 cdef int64_t Y_LIMIT = <int64_t>1 << 61  # so that no slack overflows
 
@@ -22,6 +22,17 @@ cdef int64_t Y_LIMIT = <int64_t>1 << 61  # so that no slack overflows
 cdef int reject(const char* fault, Py_ssize_t line) except -1 nogil:
     with gil:
         raise CertificateError("an assignment failed its check: " + fault.decode().format(line))
+
+
+cdef inline int64_t slack_signs(
+    int64_t row_y, const int64_t* column_y, const int64_t* weights, Py_ssize_t count
+) noexcept nogil:
+    """Negative if some slack is."""
+    cdef int64_t signs = 0
+    cdef Py_ssize_t column
+    for column in range(count):
+        signs |= row_y + column_y[column] - weights[column]
+    return signs
 
 
 cdef int check_assignment(
@@ -47,8 +58,7 @@ cdef int check_assignment(
         while first < columns:
             count = min(<Py_ssize_t>PIECE, columns - first)
             weigh(matrix, matrix.entries + row * columns + first, count, weights)
-            for column in range(count):
-                signs |= y + column_y[first + column] - weights[column]
+            signs |= slack_signs(y, column_y + first, weights, count)
             column = column_of[row] - first
             if 0 <= column < count and not (
                 -LARGEST_WEIGHT <= weights[column] == y + column_y[first + column]

@@ -27,6 +27,8 @@ BIPARTITE_PASSES = 16
 # On larger graphs Python's overhead is lost in the solve, and pricing or the flow core may beat
 # the compiled loop of a batch (standard.BatchThreads).
 MOST_LOOP_EDGES = 2**14
+# Likewise for a flow, beyond which the choice among methods matters more (small.Flows).
+MOST_JOB_ARCS = 2000
 
 # The flow core (flow_core.FlowCore)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager
 from numbers import Real
 from typing import Any, Literal, TypeAlias
 
@@ -37,6 +37,11 @@ def generator(rng: Seed) -> np.random.Generator:
         raise InputError(f"rng must be a seed or a NumPy Generator, not {rng!r}") from error
 
 
+def seed_for(engine: str, rng: Seed) -> Seed:
+    """A generator, unless the engine draws nothing: making one takes longer than a tiny solve."""
+    return rng if engine == "combinatorial" and type(rng) is int and rng >= 0 else generator(rng)
+
+
 def thread_count(threads: int | None) -> int:
     if threads is None:
         if hasattr(os, "sched_getaffinity"):
@@ -54,11 +59,11 @@ def monitored(
     if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
         raise InputError(f"time_limit must be 0 or more seconds, or None, not {time_limit!r}")
     if progress is None or progress is False:
-        return nullcontext(Monitor(time_limit))
+        return Monitor(time_limit)
     if progress is True:
         return _with_bar(time_limit)
     if callable(progress):
-        return nullcontext(Monitor(time_limit, progress))
+        return Monitor(time_limit, progress)
     raise InputError(f"progress must be True, None or a function, not {progress!r}")
 
 

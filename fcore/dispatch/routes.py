@@ -144,6 +144,6 @@ def suits_row_loop(graph: Graph) -> bool:
 
 def is_small(graph: Graph) -> bool:
     """Whether `solve` does the same for its one row. Two sides with no weights are a flow."""
-    if graph.bipartite and isinstance(graph._store, ListedEdges) and is_repeated(graph._weights):
+    if graph._sides and type(graph._store) is ListedEdges and is_repeated(graph._weights):
         return False
-    return 0 < graph.edge_count < thresholds.FEWEST_PRICED_EDGES - graph.vertex_count
+    return 0 < graph._store.count < thresholds.FEWEST_PRICED_EDGES - len(graph._labels)

@@ -16,6 +16,8 @@ from numpy.typing import NDArray
 
 from fcore.model.arrays import Floats
 from fcore.model.errors import InputError, LimitError
+from fcore.model.plain import plain_amounts
+from fcore.model.standard import MAX_TOTAL_DEGREE
 from fcore.model.values import (
     UNLIMITED,
     Place,
@@ -54,6 +56,10 @@ def read_amounts(
     """``count`` amounts as a new read-only array; one repeats. Only infinity means no limit."""
     if type(values) is float and values == math.inf and unlimited:
         return constant(UNLIMITED, count)
+    if type(values) is int and 0 <= values <= MAX_TOTAL_DEGREE:
+        return constant(values, count)
+    if (plain := plain_amounts(values, count, signed)) is not None:
+        return plain
     given = values if isinstance(values, np.ndarray | int) else numeric_array(values, name)
     if isinstance(given, np.ndarray) and has_fraction(given):
         return _fractional(given, count, name, place, unlimited, signed)

@@ -14,6 +14,7 @@ from fcore.model.arrays import Int64s
 from fcore.model.errors import InputError
 from fcore.model.frames import by_vertex
 from fcore.model.labels import Labels
+from fcore.model.plain import plain_amounts
 from fcore.model.values import whole_numbers
 from fcore.model.wording import listed
 
@@ -52,7 +53,9 @@ def between(x: PerVertex, y: PerVertex) -> Interval:
 def degree_bounds(requirement: Requirement, labels: Labels, name: str) -> tuple[Int64s, Int64s]:
     """The least and greatest degree of each vertex; the same array twice if degrees are exact."""
     if not isinstance(requirement, Interval):
-        exact = _per_vertex(requirement, labels, name, unlimited=False)
+        exact = plain_amounts(requirement, len(labels))
+        if exact is None:
+            exact = _per_vertex(requirement, labels, name, unlimited=False)
         return exact, exact
     low = _per_vertex(requirement.low, labels, name, unlimited=False)
     high = _per_vertex(requirement.high, labels, name, unlimited=True)

@@ -31,6 +31,7 @@ from fcore.model.frames import (
 from fcore.model.internals import GraphInternals
 from fcore.model.labels import Labels, given_labels, joined, number_ends, number_sides
 from fcore.model.matrices import is_sparse, matrix_entries, symmetric_entries, without_missing
+from fcore.model.plain import plain_matrix, plain_numbers
 from fcore.model.subjects import drawn_at, point_edges, read_sets
 from fcore.model.values import constant, frozen, packed, real_numbers, unpacked, whole_numbers
 
@@ -72,9 +73,10 @@ class Graph(GraphInternals):
             self._sides, self._labels = (left, right), joined(left, right)
         else:
             ends, self._labels = number_ends(edges, vertices)
+        plain = plain_numbers(weights, len(ends))
         # The ends come first, so that an error in the weights can name its edge.
-        self._store = ListedEdges(ends, constant(1, len(ends)))
-        if weights is not None:
+        self._store = ListedEdges(ends, constant(1, len(ends)) if plain is None else plain)
+        if weights is not None and plain is None:
             weights = by_edge(weights, edges, ends, self._labels, "weights", not bipartite)
             weights = real_numbers(weights, len(ends), "weights", self._edge_name)
             self._store = ListedEdges(ends, weights)
@@ -169,6 +171,9 @@ class Graph(GraphInternals):
 
         ``labels`` is True for a frame's index and columns, or a pair of sequences.
         """
+        if labels is None and missing is None and (plain := plain_matrix(A)):
+            store, (rows, columns) = MatrixEdges(plain[0], None, plain[1]), plain[0].shape
+            return Graph._on(store, (Labels(range(rows)), Labels(range(columns))))
         matrix = without_missing(A, missing)
         if not is_sparse(matrix):
             store = MatrixEdges.read(matrix)

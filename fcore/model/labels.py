@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from fcore.model.arrays import Int32s, Int64s
 from fcore.model.errors import InputError, LimitError
 from fcore.model.numbering import copy_small_labels, renumber
+from fcore.model.plain import plain_ends
 from fcore.model.standard import MAX_EDGES, MAX_VERTICES
 
 _COMPILED_DTYPES = (np.dtype(np.int64), np.dtype(np.int32))
@@ -118,6 +119,8 @@ def paired(first: Any, second: Any) -> NDArray[Any] | list[tuple[Any, Any]]:
 
 def number_ends(edges: Any, vertices: Any = None, noun: str = "edge") -> tuple[Int32s, Labels]:
     """A new (m, 2) array of vertex numbers, and the labels of the vertices."""
+    if plain := plain_ends(edges, vertices):
+        return plain[0], Labels(range(plain[1]))
     pairs = _pairs(edges, noun)
     given = None if vertices is None else given_labels(vertices)
     if isinstance(pairs, np.ndarray):

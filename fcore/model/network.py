@@ -27,6 +27,7 @@ from fcore.model.values import (
     Place,
     as_floats,
     frozen,
+    is_repeated,
     numeric_array,
     packed,
     repeated,
@@ -396,6 +397,8 @@ def _zeros(count: int) -> Int64s:
 
 
 def _check_order(lower: Int64s, upper: Int64s, place: Place) -> None:
+    if is_repeated(lower) and not lower.item(0):
+        return
     crossed = lower > (upper if is_whole(lower) else as_reals(upper))
     if crossed.any():
         at = int(np.argmax(crossed))

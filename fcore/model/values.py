@@ -20,6 +20,7 @@ from numpy.typing import NDArray
 
 from fcore.model.arrays import Int64s
 from fcore.model.errors import InputError, LimitError
+from fcore.model.plain import plain_amounts, plain_numbers
 from fcore.model.standard import MAX_TOTAL_DEGREE
 from fcore.model.wide import MAX_WEIGHT_BITS
 
@@ -27,8 +28,6 @@ from fcore.model.wide import MAX_WEIGHT_BITS
 UNLIMITED = 2**63 - 1
 
 Place: TypeAlias = Callable[[int], str]
-
-OWN_DTYPES = (np.dtype(np.int64), np.dtype(np.float64))
 
 
 def repeated(value: NDArray[Any], count: int) -> NDArray[Any]:
@@ -87,11 +86,10 @@ def _restored(value: Any) -> Any:
 
 def real_numbers(values: Any, count: int, name: str, place: Place) -> NDArray[Any]:
     """``count`` finite numbers as a new read-only array of `exact_numbers`; one number repeats."""
-    if type(values) is np.ndarray and values.shape == (count,) and values.dtype in OWN_DTYPES:
-        numbers = values.copy()
-    else:
-        array = _shaped(values, count, name, place)
-        numbers = exact_numbers(array, _locator(array, name, place))
+    if (plain := plain_numbers(values, count)) is not None:
+        return plain
+    array = _shaped(values, count, name, place)
+    numbers = exact_numbers(array, _locator(array, name, place))
     if numbers.dtype.kind == "f" and np.count_nonzero(np.isfinite(numbers)) < numbers.size:
         where = _locator(numbers, name, place)
         position = int(np.argmin(np.isfinite(numbers)))
@@ -119,11 +117,8 @@ def whole_numbers(
         return constant(values, count)
     if unlimited and type(values) is float and values == math.inf:
         return constant(UNLIMITED, count)
-    if type(values) is np.ndarray and values.shape == (count,) and values.dtype == np.int64:
-        # Seen as unsigned, a negative number is too large as well.
-        numbers = values.copy()
-        if count and np.maximum.reduce(numbers.view(np.uint64)).item() <= MAX_TOTAL_DEGREE:
-            return frozen(numbers)
+    if (plain := plain_amounts(values, count, signed)) is not None:
+        return plain
     array = _shaped(values, count, name, place)
     where = _locator(array, name, place)
     flat = array.reshape(-1)
@@ -239,7 +234,7 @@ def _integers(values: list[int], where: Place) -> NDArray[Any]:
 
 def is_rational(values: NDArray[Any]) -> bool:
     """Whether `exact_numbers` gave Fractions."""
-    return values.dtype == object and values.size > 0 and type(values.flat[0]) is Fraction
+    return values.dtype.hasobject and values.size > 0 and type(values.flat[0]) is Fraction
 
 
 def as_floats(values: NDArray[Any]) -> NDArray[Any]:

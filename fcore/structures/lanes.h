@@ -25,6 +25,7 @@ typedef double four_floats __attribute__((vector_size(32), aligned(8), may_alias
         four_ints lanes = FOUR_OF(0);                                        \
         ptrdiff_t at = 0;                                                    \
         for (; at + 4 < (count); at += 4) {                                  \
+            __builtin_prefetch((void*)((size_t)(values) + 8 * at + 4096));   \
             lanes = FOUR_AT((const int64_t*)(values) + at);                  \
             __VA_ARGS__;                                                     \
         }                                                                    \

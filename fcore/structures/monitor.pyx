@@ -26,6 +26,12 @@ cdef class Monitor:
         self.time_limit = INFINITY if time_limit is None else time_limit
         self.callback = callback
 
+    def __enter__(self):
+        return self
+
+    def __exit__(self, kind, error, traceback):
+        pass
+
     def begin(self, str stage, total=0):
         """Starts a stage of `total` steps, 0 if unknown."""
         self.stage, self.done, self.total = stage, 0, total

@@ -12,8 +12,10 @@ from fcore import (
     BMatchingSolver,
     CertificateError,
     FFactorSolver,
+    FlowSolver,
     Graph,
     InfeasibleError,
+    Network,
     UnboundedError,
     at_least,
     at_most,
@@ -23,6 +25,7 @@ from fcore.dispatch.routes import reduction_of
 from fcore.solvers.factors.pipeline import Pipeline
 from fcore.solvers.factors.small.jobs import AssignmentJob, ListedJob, job_for
 from fcore.solvers.factors.small.rows import RowSolver
+from fcore.solvers.flows.small import flow_job_for
 from fcore.structures.monitor import Monitor
 
 
@@ -98,9 +101,51 @@ def test_a_wrong_matching_is_caught():
     misleading = replace(reduction.form(None), hubs=1, free_size=True)
     totals, counts, starts = np.zeros(1, int), np.zeros((1, 4), int), np.zeros(1, int)
     with pytest.raises(CertificateError, match="failed its check"):
-        RowSolver(reduction, misleading, Monitor()).solve(
+        RowSolver(reduction.problem, misleading, 4, reduction.copies, Monitor()).solve(
             graph.weights[None], totals, counts, np.zeros(1, np.uint8), starts
         )
+
+
+def flow_solver(rng):
+    costs, n = any_matrix(rng).ravel()[:60], int(rng.integers(1, 12))
+    costs = np.abs(costs) if rng.random() < 0.5 else costs
+    arcs, flows = rng.integers(0, n, (len(costs), 2)), rng.integers(0, 5, len(costs))
+    capacity = flows + rng.integers(0, 3, len(arcs)) * 10 ** int(rng.integers(12))
+    capacity = np.where(rng.random(len(arcs)) < rng.choice([0, 0.2, 1]), np.inf, capacity)
+    lower = flows // 2 * rng.integers(2)
+    network = Network(arcs, capacity=capacity, cost=costs, lower=lower, vertices=n)
+    supply = np.bincount(arcs[:, 0], flows, n) - np.bincount(arcs[:, 1], flows, n)
+    return FlowSolver(network, supply=[supply, supply, 2 * supply, None][rng.integers(4)])
+
+
+def test_a_flow_job_agrees_with_the_ordinary_solve():
+    seeds, solved = cases(600), 0
+    for seed in seeds:
+        solver = flow_solver(np.random.default_rng(seed))
+        job = flow_job_for(solver._problem, Monitor())
+        if not job or not (found := job.solve()):
+            continue
+        solved += 1
+        solver.verify(found)
+        best = solver._solved(Monitor(), method="combinatorial", presolve=None, rng=0)
+        assert repr((found.value, found.cost)) == repr((best.value, best.cost)), seed
+        assert found.certificate.unit == best.certificate.unit
+    assert solved > len(seeds) / 5
+
+
+def test_a_wrong_flow_is_caught():
+    """An arc is turned round after the search has read it."""
+    network = Network([(0, 1), (0, 1)], capacity=1, cost=[1, 2])
+    network._ends.setflags(write=True)
+
+    def plant(_):
+        network._ends[0] = 1, 0
+
+    monitor = Monitor(None, plant)
+    problem = FlowSolver(network, supply=[1, -1])._problem
+    with pytest.raises(CertificateError, match="failed its check"):
+        for _ in range(10**6):  # until the monitor has counted enough work to report
+            flow_job_for(problem, monitor).solve()
 
 
 def test_a_large_matrix_may_name_a_coarser_grid():

@@ -9,16 +9,16 @@ from numpy.typing import NDArray
 
 from fcore.model.arrays import Int32s, Int64s
 from fcore.model.edges.store import EdgeStore
-from fcore.model.values import as_floats, frozen, packed
+from fcore.model.values import as_floats, frozen, is_rational, packed
 
 
 class ListedEdges(EdgeStore):
     """Takes over arrays that are already valid. The weights may be one repeated number."""
 
     def __init__(self, ends: Int32s, weights: NDArray[Any]) -> None:
-        self.ends, self.weights = frozen(ends), as_floats(frozen(weights))
-        if self.weights is not weights:
-            self.fractions = weights
+        self.ends, self.weights = frozen(ends), frozen(weights)
+        if is_rational(weights):
+            self.weights, self.fractions = as_floats(weights), weights
 
     @property
     def count(self) -> int:

@@ -12,10 +12,8 @@ from numpy.typing import NDArray
 from fcore.model.arrays import Int32s, Int64s
 from fcore.model.edges.listed import ListedEdges
 from fcore.model.edges.store import EdgeStore
-from fcore.model.grid_matrix import all_finite
-from fcore.model.labels import check_counts
 from fcore.model.matrices import dense_values
-from fcore.model.values import OWN_DTYPES, frozen
+from fcore.model.values import frozen
 
 
 @dataclass(eq=False)
@@ -24,14 +22,10 @@ class MatrixEdges(EdgeStore):
 
     values: NDArray[Any]  # (rows, columns), int64 or finite float64; 0 where there is no edge
     positions: Int64s | None = None  # of the edges in the flat matrix, unless all entries are
+    sizes: dict[str, float] | None = None  # see sizes.pxd; if they were found while copying
 
     @staticmethod
     def read(matrix: Any) -> MatrixEdges:
-        if type(matrix) is np.ndarray and matrix.ndim == 2 and matrix.dtype in OWN_DTYPES:
-            check_counts(sum(matrix.shape), 0)
-            values = matrix.copy()
-            if values.dtype.kind == "i" or all_finite(values):
-                return MatrixEdges(frozen(values))
         values, present = dense_values(matrix)
         if present.all():
             return MatrixEdges(frozen(values))
@@ -40,7 +34,7 @@ class MatrixEdges(EdgeStore):
 
     def exact(self) -> EdgeStore:
         """Listed if the entries are Python objects, which no kernel reads."""
-        return ListedEdges(self.ends, self.weights) if self.values.dtype == object else self
+        return ListedEdges(self.ends, self.weights) if self.values.dtype.hasobject else self
 
     @property
     def count(self) -> int:

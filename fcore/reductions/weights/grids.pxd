@@ -1,5 +1,7 @@
 from libc.stdint cimport int64_t
 
+from fcore.model.sizes cimport Sizes
+
 
 cdef enum:
     # Exponents within this are far from float64's overflow and underflow.
@@ -14,7 +16,7 @@ cdef struct FirstGrid:
 
 
 cdef bint first_grid(
-    const double* values, Py_ssize_t count, Py_ssize_t terms, FirstGrid* grid
+    const double* values, Py_ssize_t count, const Sizes* known, Py_ssize_t terms, FirstGrid* grid
 ) noexcept nogil
 cdef void round_to_grid(
     const double* values, Py_ssize_t count, double factor, int exponent, int64_t* rounded

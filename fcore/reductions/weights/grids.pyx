@@ -4,10 +4,7 @@ from libc.math cimport fabs, ilogb, isfinite, ldexp, llrint
 from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcpy, memset
 
-cdef extern from "fcore/reductions/weights/grids.h":
-    void find_sizes "fcore_sizes"(
-        const double* values, Py_ssize_t count, double* found
-    ) noexcept nogil
+from fcore.model.sizes cimport Sizes, find_sizes
 
 cdef enum:
     EXPONENTS = 2048
@@ -38,10 +35,11 @@ cdef struct BinaryRange:
 
 def ordinary_grid(const double[::1] values, Py_ssize_t terms):
     """`first_grid` as a dict of the fields of FirstGrid, if its integers are narrow."""
+    cdef const double* start = &values[0] if values.shape[0] else NULL
     cdef FirstGrid grid
     cdef bint found
     with nogil:
-        found = first_grid(&values[0] if values.shape[0] else NULL, values.shape[0], terms, &grid)
+        found = first_grid(start, values.shape[0], NULL, terms, &grid)
     return grid if found and grid.bits <= MOST_BITS else None
 
 
@@ -58,7 +56,7 @@ def binary_range(const double[::1] values, Py_ssize_t outliers):
     """The fields of BinaryRange, for values which are not all zero."""
     cdef BinaryRange found
     with nogil:
-        found = range_of(&values[0], values.shape[0])
+        found = range_of(&values[0], values.shape[0], NULL)
         found.small = past_outliers(&values[0], values.shape[0], outliers, found.top)
     return found.top, found.small, found.smallest, found.finest
 
@@ -99,14 +97,19 @@ cdef bint has_long(const double* values, Py_ssize_t count) noexcept nogil:
     return False
 
 
-cdef BinaryRange range_of(const double* values, Py_ssize_t count) noexcept nogil:
+cdef BinaryRange range_of(
+    const double* values, Py_ssize_t count, const Sizes* known
+) noexcept nogil:
     """Without outliers, for values that are not all zero. One that is not finite makes top huge."""
-    cdef double sizes[3]
-    find_sizes(values, count, sizes)
-    if not isfinite(sizes[0]):
+    cdef Sizes sizes
+    if known == NULL:
+        find_sizes(values, count, NULL, &sizes)
+    else:
+        sizes = known[0]
+    if not isfinite(sizes.largest):
         return BinaryRange(EXPONENTS, 0, 0, 0)
-    cdef int smallest = exponent_of(sizes[1])
-    return BinaryRange(exponent_of(sizes[0]), smallest, smallest, ilogb(sizes[2]))
+    cdef int smallest = exponent_of(sizes.smallest)
+    return BinaryRange(exponent_of(sizes.largest), smallest, smallest, ilogb(sizes.finest))
 
 
 cdef inline int exponent_of(double value) noexcept nogil:
@@ -135,13 +138,14 @@ cdef int past_outliers(
 
 
 cdef bint first_grid(
-    const double* values, Py_ssize_t count, Py_ssize_t terms, FirstGrid* grid
+    const double* values, Py_ssize_t count, const Sizes* known, Py_ssize_t terms, FirstGrid* grid
 ) noexcept nogil:
     """The grid of ordinary floats, for totals of about `terms` of them. False for other floats.
 
     That is the last decimal place if 15 digits hold all values with their points aligned. If some
     value is no short decimal, it is the coarsest power of two that is fine enough, provided that
     `bits` is at most NARROW_BITS. Stored certificates refer to this grid, so the rule is fixed.
+    `known` is NULL, or spares a pass over the values.
     """
     cdef int places = places_needed(values, count)
     if places >= 0:
@@ -151,7 +155,7 @@ cdef bint first_grid(
         return True
     if not has_long(values, count):
         return False
-    cdef BinaryRange span = range_of(values, count)
+    cdef BinaryRange span = range_of(values, count, known)
     if max(span.top, -span.finest) > SAFE_EXPONENT:
         return False
     cdef int exponent = min(span.top - MANTISSA_BITS, span.smallest - KEPT_BY_OUTLIERS)

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from fcore.dispatch.engines import solve_standard
-from fcore.dispatch.options import Seed, engine_for, generator
+from fcore.dispatch.options import Seed, engine_for, seed_for
 from fcore.dispatch.routes import reduction_of
 from fcore.model.errors import InfeasibleError
 from fcore.model.implicit import Form
@@ -34,9 +34,7 @@ class Pipeline:
     ) -> None:
         self.reduction, self.monitor = reduction, monitor
         self.engine, self.presolve = engine_for(method, presolve), presolve
-        # Making a generator takes longer than solving a tiny problem without one.
-        unused = self.engine == "combinatorial" and type(rng) is int and rng >= 0
-        self.rng = rng if unused else generator(rng)
+        self.rng = seed_for(self.engine, rng)
 
     def solution(self) -> Solution:
         return self.refined_solution()[0]

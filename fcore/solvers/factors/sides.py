@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from fcore.model.arrays import Bools, Int64s
-from fcore.model.degrees import Interval
+from fcore.model.degrees import Interval, degree_bounds
 from fcore.model.errors import InputError
 from fcore.model.graph import Graph, is_networkx
 from fcore.model.labels import Labels
-from fcore.model.values import constant, frozen, is_repeated
+from fcore.model.values import frozen, whole_numbers
 from fcore.structures.components import component_roots
 
 
@@ -26,9 +26,7 @@ def _is_symmetric(left: Any, right: Any) -> bool:
 
 
 def as_bipartite(graph: Any, left: Any, right: Any) -> Graph:
-    """A graph with sides. Under equal requirements it does not matter which a vertex is on."""
-    if not (isinstance(graph, Graph) or is_networkx(graph)):
-        return Graph.from_biadjacency(graph)
+    """A Graph or networkx graph with sides, which under equal requirements may be any."""
     symmetric = _is_symmetric(left, right)
     if is_networkx(graph):
         converted = Graph.from_networkx(graph)
@@ -36,11 +34,17 @@ def as_bipartite(graph: Any, left: Any, right: Any) -> Graph:
     return graph if graph.bipartite else _with_sides(graph, _sides_by_end(graph, symmetric))
 
 
-def both_sides(left: Int64s, right: Int64s) -> Int64s:
-    """The bounds of all vertices."""
-    if is_repeated(left) and is_repeated(right) and left.item(0) == right.item(0):
-        return constant(left.item(0), len(left) + len(right))
-    return frozen(np.concatenate([left, right]))
+def side_bounds(left: Any, right: Any, sides: tuple[Labels, Labels]) -> tuple[Int64s, Int64s]:
+    """`degree_bounds` of all vertices, given a requirement for each side."""
+    if left is right and type(left) is int:
+        exact = whole_numbers(left, len(sides[0]) + len(sides[1]), "left", str)
+        return exact, exact
+    left_low, left_high = degree_bounds(left, sides[0], "left")
+    right_low, right_high = degree_bounds(right, sides[1], "right")
+    low = frozen(np.concatenate([left_low, right_low]))
+    if left_low is left_high and right_low is right_high:
+        return low, low
+    return low, frozen(np.concatenate([left_high, right_high]))
 
 
 def _sides_by_end(graph: Graph, symmetric: bool) -> Bools:

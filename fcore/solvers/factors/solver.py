@@ -9,8 +9,8 @@ from fcore.dispatch.options import (
     Reporter,
     Seed,
     engine_for,
-    generator,
     monitored,
+    seed_for,
     thread_count,
 )
 from fcore.dispatch.routes import reduction_of
@@ -32,7 +32,7 @@ from fcore.solvers.factors.batch import Batch, solve_rows
 from fcore.solvers.factors.perturbations import Perturbations, find_perturbations
 from fcore.solvers.factors.pipeline import Pipeline
 from fcore.solvers.factors.roles import EdgeRoles, find_edge_roles
-from fcore.solvers.factors.sides import as_bipartite, both_sides
+from fcore.solvers.factors.sides import as_bipartite, side_bounds
 from fcore.solvers.factors.small.jobs import job_for
 from fcore.solvers.factors.verification import verify_solution, verify_witness
 
@@ -87,9 +87,9 @@ class DegreeSolver:
         with monitored(time_limit, progress) as monitor:
             if threads is not None:
                 thread_count(threads)
-            if engine_for(method, presolve) == "combinatorial":
-                if type(rng) is not int or rng < 0:
-                    generator(rng)
+            engine = engine_for(method, presolve)
+            rng = seed_for(engine, rng)
+            if engine == "combinatorial":
                 monitor.check()
                 job = job_for(self._problem, monitor)
                 if job and (solution := job.solve()):
@@ -246,14 +246,12 @@ class BipartiteSolver(DegreeSolver):
         size: Size = None,
     ) -> None:
         goal = valid_objective(objective), valid_size(size)
-        sided = as_bipartite(graph, left, right)
+        if isinstance(graph, Graph) or is_networkx(graph):
+            sided, nouns = as_bipartite(graph, left, right), SIDE_NOUNS
+        else:
+            sided, nouns = Graph.from_biadjacency(graph), MATRIX_NOUNS
         assert sided._sides is not None
-        left_low, left_high = degree_bounds(left, sided._sides[0], "left")
-        right_low, right_high = degree_bounds(right, sided._sides[1], "right")
-        low = high = both_sides(left_low, right_low)
-        if left_low is not left_high or right_low is not right_high:
-            high = both_sides(left_high, right_high)
-        nouns = SIDE_NOUNS if isinstance(graph, Graph) or is_networkx(graph) else MATRIX_NOUNS
+        low, high = side_bounds(left, right, sided._sides)
         self._problem = FactorProblem(sided, low, high, 1, *goal, nouns)
 
 

@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from fcore.dispatch.options import Method, Reporter, Seed, engine_for, generator, monitored
+from fcore.dispatch.options import Method, Reporter, Seed, engine_for, monitored, seed_for
 from fcore.model.errors import CertificateError, InfeasibleError
 from fcore.model.flow import Cut, Flow, FlowCertificate
 from fcore.model.network import FlowProblem, Network, PerVertex, as_network
 from fcore.solvers.claims import ENGINES, claimed_number
 from fcore.solvers.flows.fractional import FractionalFlows
+from fcore.solvers.flows.small import flow_job_for
 from fcore.solvers.flows.whole import WholeFlows
 from fcore.structures.monitor import Monitor
 
@@ -65,8 +66,14 @@ class FlowSolver:
         the flow that the vertices can pass. Raises InfeasibleError with a violated cut, or
         UnboundedError with the arcs of a path or cycle that nothing limits.
         """
-        name, random = engine_for(method, presolve), generator(rng)
+        name = engine_for(method, presolve)
+        random = seed_for(name, rng)
         with monitored(time_limit, progress) as monitor:
+            if name == "combinatorial":
+                monitor.check()
+                job = flow_job_for(self._problem, monitor)
+                if job and (flow := job.solve()):
+                    return flow
             return self._solved(monitor, method=name, presolve=presolve, rng=random)
 
     def _solved(self, monitor: Monitor, *, method: str, **options: Any) -> Flow:

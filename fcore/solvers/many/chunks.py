@@ -4,22 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
-from contextlib import nullcontext, suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass, field, replace
 from threading import Lock
 from time import monotonic
 from typing import Any
 
+from fcore.model.edges.listed import ListedEdges
+from fcore.model.edges.matrix import MatrixEdges
 from fcore.model.errors import FcoreError, InputError
-from fcore.solvers.factors.batch import BLOCK_ENTRIES
-from fcore.solvers.factors.small.jobs import Job, job_for, run_jobs
+from fcore.solvers.factors.small.jobs import job_for
 from fcore.solvers.factors.solver import (
     BipartiteSolver,
     BMatchingSolver,
     DegreeSolver,
     FFactorSolver,
 )
+from fcore.solvers.flows.small import flow_job_for
 from fcore.solvers.flows.solver import FlowSolver
+from fcore.solvers.job import Job, run_jobs
 from fcore.solvers.paths.solver import GspTreeSolver
 from fcore.structures.blas_threads import single_threaded_blas
 from fcore.structures.monitor import Monitor
@@ -28,8 +31,16 @@ from fcore.structures.monitor import Monitor
 SECONDS_BETWEEN_ASKING = 0.5
 # Below this, most of a solve is spent in Python, and two threads measure slower than one.
 FEWEST_PARALLEL_EDGES = 2000
-# A subclass may have a solve of its own.
-COMPILED_SOLVERS = (BipartiteSolver, BMatchingSolver, FFactorSolver)
+# Jobs run in groups of a few milliseconds, beside which it is cheap to wake a thread.
+EFFORT_WITHOUT_GIL = 2**18
+PLAIN_STORES = (ListedEdges, MatrixEdges)
+# By exact type, since a subclass may have a solve of its own.
+JOB_MAKERS: dict[type, Callable[[Any, Monitor], Job | None]] = {
+    BipartiteSolver: job_for,
+    BMatchingSolver: job_for,
+    FFactorSolver: job_for,
+    FlowSolver: flow_job_for,
+}
 
 
 @dataclass(eq=False)
@@ -52,32 +63,45 @@ class Chunk:
     def part(self, start: int, size: int) -> Chunk:
         return replace(self, problems=self.problems[start : start + size])
 
+    @property
+    def compiled(self) -> bool:
+        """Whether small problems run as jobs, many at a time."""
+        return self.options["method"] != "algebraic" and self.options["time_limit"] is None
+
     def results(self) -> Iterator[Any]:
         """The result or the exception of each problem."""
         check = self._checker()
-        compiled = self.options["method"] != "algebraic" and self.options["time_limit"] is None
         monitor, start = Monitor(None, check), 0
         while start < len(self.problems):
             check()
             with self.turn:
-                jobs = _next_jobs(self.problems, start, monitor) if compiled else [None]
+                jobs = _next_jobs(self.problems, start, monitor) if self.compiled else [None]
             with suppress(FcoreError, MemoryError):  # each problem's own solve will say why
                 run_jobs([job for job in jobs if job])
             with self.turn:
-                solutions = [job and job.solution() for job in jobs]
+                found = [job and job.result() for job in jobs]
                 del jobs
-            for position, solution in enumerate(solutions, start):
-                yield solution or self._solved_alone(self.problems[position], check)
-            start += len(solutions)
+            for position, result in enumerate(found, start):
+                yield result or self._solved_alone(self.problems[position], check)
+            start += len(found)
 
     def _solved_alone(self, problem: Any, check: Callable[..., object]) -> Any:
         with self.turn if self.holds_the_gil(problem) else nullcontext():
             check()
             return _outcome(problem, progress=check, **self.options)
 
+    def blas_limit(self) -> AbstractContextManager[None]:
+        """Holds BLAS to one thread if a problem may call it. That takes as long as 100 jobs."""
+        unused = self.options["method"] != "algebraic" and all(
+            type(problem) is FlowSolver
+            or (type(problem) in JOB_MAKERS and type(problem._problem.graph._store) in PLAIN_STORES)
+            for problem in self.problems
+        )
+        return nullcontext() if unused else single_threaded_blas
+
     def stays_in_python(self, problem: Any) -> bool:
         """Whether threads would gain nothing on the problem."""
-        return type(problem) not in COMPILED_SOLVERS and self.holds_the_gil(problem)
+        return not (self.compiled and type(problem) in JOB_MAKERS) and self.holds_the_gil(problem)
 
     def holds_the_gil(self, problem: Any) -> bool:
         """Whether the problem is so small that threads would only get in each other's way."""
@@ -116,22 +140,23 @@ class Chunk:
 def _next_jobs(problems: list[Any], start: int, monitor: Monitor) -> list[Job | None]:
     """For the problems from ``start`` on, until there is enough to let go of the GIL for."""
     jobs: list[Job | None] = []
-    weights = 0
+    effort = 0
     for problem in problems[start:]:
         try:
-            job = job_for(problem._problem, monitor) if type(problem) in COMPILED_SOLVERS else None
-        except (FcoreError, MemoryError):
+            make = JOB_MAKERS.get(type(problem))
+            job = make(problem._problem, monitor) if make else None
+        except Exception:  # the problem's own solve will say why
             job = None
         jobs.append(job)
-        weights += job.size if job else 0
-        if weights >= BLOCK_ENTRIES:
+        effort += job.effort if job else 0
+        if effort >= EFFORT_WITHOUT_GIL:
             break
     return jobs
 
 
 def solve_chunk(chunk: Chunk) -> list[Any]:
     """What an executor runs, beside other such calls."""
-    with single_threaded_blas:
+    with chunk.blas_limit():
         return list(chunk.results())
 
 

@@ -15,7 +15,6 @@ from fcore.dispatch.options import Method, Reporter, engine_for, monitored, thre
 from fcore.model.errors import InputError
 from fcore.model.progress import Progress
 from fcore.solvers.many.chunks import Chunk, solve_chunk
-from fcore.structures.blas_threads import single_threaded_blas
 from fcore.structures.monitor import Monitor
 from fcore.structures.threads import room_for
 
@@ -104,7 +103,7 @@ def _distribute(
         future.add_done_callback(finished.put)
 
     done = 0
-    with single_threaded_blas:
+    with work.blas_limit():
         try:
             for start in range(0, count, size):
                 submit(start, work.part(start, size))

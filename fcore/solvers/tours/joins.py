@@ -9,7 +9,7 @@ import numpy as np
 
 from fcore.certify.factor import check_optimum, integer_vector
 from fcore.dispatch.engines import solve_standard
-from fcore.dispatch.options import Method, Reporter, Seed, engine_for, generator, monitored
+from fcore.dispatch.options import Method, Reporter, Seed, engine_for, monitored, seed_for
 from fcore.gsp.tree import vertex_number
 from fcore.model.arrays import Bools, Int64s
 from fcore.model.errors import CertificateError, InputError
@@ -40,7 +40,8 @@ def min_t_join(
     Weights may have any sign. Raises InfeasibleError if a connected component holds an odd number
     of terminals.
     """
-    graph, engine, random = as_graph(graph), engine_for(method, presolve), generator(rng)
+    graph, engine = as_graph(graph), engine_for(method, presolve)
+    random = seed_for(engine, rng)
     with monitored(time_limit, progress) as monitor:
         reduction = JoinReduction(graph, _terminal_mask(graph, terminals))
         refuse_odd_terminals(reduction, monitor)

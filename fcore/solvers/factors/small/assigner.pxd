@@ -29,6 +29,7 @@ cdef class Assigner:
     cdef int load(self, array, bint floating, int sign) except -1
     cdef int lay_out(self) except -1 nogil
     cdef int optimise(self) except -1 nogil
+    cdef void free_workspace(self) noexcept nogil
     cdef int64_t chosen_entry(self, Py_ssize_t row) noexcept nogil
     cdef void keep_pair(self, Py_ssize_t row) noexcept nogil
 

@@ -1,7 +1,6 @@
 """From a matrix to a checked assignment of all of its smaller side."""
 
 cimport cython
-from cpython.buffer cimport PyBUF_STRIDES, PyBuffer_Release, PyObject_GetBuffer
 from libc.math cimport INFINITY, fabs, frexp, isfinite, ldexp, llrint
 from libc.stdint cimport INT64_MIN, int64_t, uint8_t
 from libc.string cimport memcpy
@@ -11,19 +10,26 @@ from fcore.combinatorial.assignment.columns cimport assign, suits_paths
 from fcore.combinatorial.assignment.paths cimport PathSearch
 from fcore.model.grid_matrix cimport FORBIDDEN, LARGEST_WEIGHT, Extremes, find_extremes
 from fcore.reductions.weights.grids cimport SAFE_EXPONENT
-from fcore.solvers.factors.small.totals cimport FINAL_BITS
+from fcore.solvers.totals cimport FINAL_BITS
 from fcore.structures.arena cimport Arena
-from fcore.structures.buffers cimport data_of
+from fcore.structures.arrays cimport (
+    FLOAT64,
+    INT64,
+    axes_of,
+    import_numpy,
+    item_type,
+    new_vector,
+    shape_of,
+    start_of,
+    strides_of,
+)
 from fcore.structures.monitor cimport Monitor, poll
 
-import numpy as np
+import_numpy()
 
 cdef enum:
     STRIP = 32  # columns that are copied together, so that both sides stay in the cache
     GRID_BITS = 54  # which leaves room for the prices of chains of forbidden entries
-
-cdef object empty = np.empty, ndarray = np.ndarray
-cdef object INT64 = np.dtype(np.int64), FLOAT64 = np.dtype(np.float64)
 
 
 @cython.final
@@ -38,15 +44,13 @@ cdef class Assigner:
 
         The weights are `sign` times the entries. The worst infinity or integer is no edge.
         """
-        cdef Py_buffer view
+        cdef const Py_ssize_t* shape = shape_of(array)
+        cdef const Py_ssize_t* strides = strides_of(array)
         cdef double worst = -sign * INFINITY
-        PyObject_GetBuffer(array, &view, PyBUF_STRIDES)
-        self.array, self.data = array, <const char*>view.buf
-        self.turned = view.shape[0] > view.shape[1]
-        self.matrix.rows, self.row_step = view.shape[self.turned], view.strides[self.turned]
-        self.matrix.columns = view.shape[1 - self.turned]
-        self.column_step = view.strides[1 - self.turned]
-        PyBuffer_Release(&view)
+        self.array, self.data = array, <const char*>start_of(array)
+        self.turned = shape[0] > shape[1]
+        self.matrix.rows, self.row_step = shape[self.turned], strides[self.turned]
+        self.matrix.columns, self.column_step = shape[1 - self.turned], strides[1 - self.turned]
         self.matrix.floating, self.matrix.factor, self.matrix.mark = floating, sign, INT64_MIN
         self.matrix.lowest, self.matrix.absent = -LARGEST_WEIGHT, FORBIDDEN
         if floating:
@@ -91,6 +95,12 @@ cdef class Assigner:
         )
         return True
 
+    cdef void free_workspace(self) noexcept nogil:
+        """Keeps only the answer, so that the next matrix gets memory that is still in the cache."""
+        self.search.arena.release(self.search.block)
+        self.search.block, self.search.room = NULL, 0
+        self.arena.release(<void*>self.matrix.entries)  # nothing, unless it is a copy
+
     cdef int64_t chosen_entry(self, Py_ssize_t row) noexcept nogil:
         return self.matrix.entries[row * self.matrix.columns + self.column_of[row]]
 
@@ -108,11 +118,8 @@ def best_pairs(costs, int sign, double floor):
     For floats, weights below `floor` count as `floor`, and only pairs above it are returned. None
     unless `costs` is an int64 or float64 matrix for which the compiled path has a final answer.
     """
-    if type(costs) is not ndarray or costs.ndim != 2:
-        return None
-    dtype = costs.dtype
-    cdef bint solved, floating = dtype is FLOAT64 or dtype == FLOAT64
-    if not (floating or (dtype == INT64 and floor == -INFINITY)):
+    cdef bint solved, floating = item_type(costs) == FLOAT64
+    if not (floating or (item_type(costs) == INT64 and floor == -INFINITY)) or axes_of(costs) != 2:
         return None
     cdef Assigner assigner = Assigner(Monitor())
     if not assigner.load(costs, floating, sign):
@@ -126,9 +133,9 @@ def best_pairs(costs, int sign, double floor):
             count += assigner.partner[row] >= 0
     if not solved:
         return None
-    pairs = empty(count, INT64), empty(count, INT64)
-    cdef int64_t* rows = <int64_t*>data_of(pairs[0])
-    cdef int64_t* columns = <int64_t*>data_of(pairs[1])
+    pairs = new_vector(NULL, count, INT64), new_vector(NULL, count, INT64)
+    cdef int64_t* rows = <int64_t*>start_of(pairs[0])
+    cdef int64_t* columns = <int64_t*>start_of(pairs[1])
     count = 0
     for row in range(height):
         if assigner.partner[row] >= 0:

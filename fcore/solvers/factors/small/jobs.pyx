@@ -1,42 +1,63 @@
-"""A small problem as a job: set up and worded with the GIL, and solved between without it.
+"""The jobs for small degree-constrained problems, and for assignments on a matrix.
 
-A job's certificate refers to the standard form of the ordinary pipeline, on the same first grid.
-Whatever is unusual, refusals included, a job declines and leaves to that pipeline.
+Their certificates refer to the standard forms and grids of the ordinary pipeline.
 """
 
 cimport cython
-from cpython.buffer cimport PyBUF_STRIDES, PyBuffer_Release, PyObject_GetBuffer
-from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
-from cpython.ref cimport PyObject
 from libc.math cimport ldexp, llrint
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy, memset
 
 from fcore.certify.slackness cimport Claim
 from fcore.model.grid_matrix cimport LARGEST_WEIGHT, Extremes, GridMatrix, find_extremes
+from fcore.model.sizes cimport Sizes
 from fcore.reductions.weights.grids cimport FirstGrid, first_grid
 from fcore.solvers.factors.small.assigner cimport Assigner, as_float
 from fcore.solvers.factors.small.rows cimport RowSolver
-from fcore.solvers.factors.small.totals cimport SPAN_BITS, Total, add_float, is_final
-from fcore.structures.arena cimport Arena
-from fcore.structures.buffers cimport data_of
+from fcore.solvers.job cimport Job, built
+from fcore.solvers.totals cimport SPAN_BITS, Total, add_float, is_final
+from fcore.structures.arrays cimport (
+    FLOAT64,
+    INT32,
+    INT64,
+    freeze,
+    import_numpy,
+    is_dense,
+    item_type,
+    new_vector,
+    shape_of,
+    start_of,
+    word_at,
+)
 from fcore.structures.monitor cimport Monitor
 
 import numpy as np
 
 from fcore.dispatch.routes import is_small, reduction_of
+from fcore.model import standard
+from fcore.model.edges.listed import ListedEdges
 from fcore.model.edges.matrix import MatrixEdges
 from fcore.model.grid import Grid
 from fcore.model.solution import Certificate, Solution
-from fcore.model.standard import Duals
+from fcore.model.standard import Duals, StandardForm
+from fcore.model.values import constant, frozen
 from fcore.reductions.factors.listed import ListedReduction
 from fcore.reductions.weights import scaling
 
+cdef extern from "Python.h":
+    void PyObject_GC_UnTrack(void* container)
+
+import_numpy()
+
 cdef int WEIGHT_BITS = int(LARGEST_WEIGHT).bit_length() - 1
+cdef int64_t MAX_TOTAL_DEGREE = standard.MAX_TOTAL_DEGREE
 cdef Py_ssize_t MANY_WEIGHTS = scaling.MANY_WEIGHTS
-cdef object empty = np.empty, frombuffer = np.frombuffer, new = object.__new__
-cdef object INT32 = np.dtype(np.int32), INT64 = np.dtype(np.int64)
-cdef object NOTHING = frombuffer(b"", INT64)
+cdef tuple FORM_FIELDS = ("ends", "weights", "capacity", "degree")
+cdef tuple DUALS_FIELDS = ("y", "parent", "z", "flagged_ends", "scale")
+cdef tuple CERTIFICATE_FIELDS = ("duals", "size_duals", "grid")
+cdef tuple SOLUTION_FIELDS = (
+    "weight", "edge_ids", "counts", "certificate", "method", "error_bound", "_graph"
+)
 
 
 def job_for(problem, Monitor monitor not None):
@@ -50,56 +71,13 @@ def job_for(problem, Monitor monitor not None):
         if job.set_up(problem, monitor):
             return job
     job = ListedJob.__new__(ListedJob)
-    return job if is_small(graph) and job.set_up(problem, monitor) else None
+    return job if job.set_up(problem, monitor) else None
 
 
-def run_jobs(list jobs not None):
-    """Runs them in turn, and lets go of the GIL once for all."""
-    cdef Arena arena = Arena()
-    cdef Py_ssize_t i = 0, count = len(jobs)
-    cdef PyObject** queue = <PyObject**>arena.take(count, sizeof(PyObject*))
-    for i in range(count):
-        queue[i] = <PyObject*><Job?>jobs[i]
-    i = 0
-    while i < count:
-        try:
-            with nogil:
-                while i < count:
-                    (<Job>queue[i]).solved = (<Job>queue[i]).run()
-                    i += 1
-        except OverflowError:  # of the duals
-            i += 1
-
-
-cdef class Job:
+cdef class FactorJob(Job):
     cdef object graph
-    cdef bint floating, solved
-    cdef readonly Py_ssize_t size  # the number of weights
-
-    cdef int set_up(self, problem, Monitor monitor) except -1:
-        """Returns whether this kind of job takes the problem."""
-        raise NotImplementedError
-
-    cdef int run(self) except -1 nogil:
-        """Returns whether the job holds a checked and final answer."""
-        with gil:
-            raise NotImplementedError
-
-    cdef object worded(self):
-        raise NotImplementedError
-
-    def solve(self):
-        """Runs the job alone, and returns its `solution`."""
-        try:
-            with nogil:
-                self.solved = self.run()
-        except OverflowError:
-            return None
-        return self.solution()
-
-    cpdef solution(self):
-        """The Solution of a job that has run, or None if it declined."""
-        return self.worded() if self.solved else None
+    cdef bint floating
+    cdef Py_ssize_t size  # the number of weights
 
     cdef object solution_of(self, const Total* total, edge_ids, counts, duals, grid=None):
         cdef object weight, bound
@@ -107,39 +85,54 @@ cdef class Job:
             weight, bound = total.weight, total.error_bound
         else:
             weight, bound = total.exact, 0
-        certificate = built(Certificate, {"duals": duals, "size_duals": None, "grid": grid})
-        return built(Solution, {
-            "weight": weight, "edge_ids": edge_ids, "counts": counts, "certificate": certificate,
-            "method": "combinatorial", "error_bound": bound, "_graph": self.graph,
-        })
-
-
-cdef object built(kind, dict fields):
-    """A frozen dataclass without its `__init__`, which costs as much as a tiny search."""
-    instance = new(kind)
-    (<dict>instance.__dict__).update(fields)
-    return instance
+        certificate = built(Certificate, CERTIFICATE_FIELDS, (duals, None, grid))
+        # They hold only numbers. Thousands would set off the collector, which halts all threads.
+        PyObject_GC_UnTrack(<void*>duals)
+        PyObject_GC_UnTrack(<void*>certificate)
+        fields = weight, edge_ids, counts, certificate, "combinatorial", bound, self.graph
+        return built(Solution, SOLUTION_FIELDS, fields)
 
 
 cdef object duals_of(y, parent, z, flagged_ends, scale):
-    return built(
-        Duals, {"y": y, "parent": parent, "z": z, "flagged_ends": flagged_ends, "scale": scale}
-    )
-
-
-cdef object copied(const void* source, Py_ssize_t count, dtype):
-    array = empty(count, dtype)
-    if count:
-        memcpy(data_of(array), source, count * (4 if dtype is INT32 else 8))
-    return array
+    return built(Duals, DUALS_FIELDS, (y, parent, z, flagged_ends, scale))
 
 
 cdef object read_only(const int64_t* source, Py_ssize_t count):
-    return frombuffer(PyBytes_FromStringAndSize(<const char*>source, 8 * count), INT64)
+    vector = new_vector(source, count, INT64)
+    freeze(vector)
+    return vector
+
+
+cdef int64_t total_degree(degrees):
+    """Their sum, or an odd number if that is too large for a standard form."""
+    cdef Py_ssize_t vertex
+    cdef int64_t total = 0
+    for vertex in range(shape_of(degrees)[0]):
+        total = min(total + word_at(degrees, vertex), MAX_TOTAL_DEGREE + 1)
+    return total
+
+
+cdef int64_t shared_bound(bounds, Py_ssize_t start, Py_ssize_t stop):
+    """The one bound of these vertices, or -1 if they differ."""
+    cdef Py_ssize_t vertex
+    for vertex in range(start, stop):
+        if word_at(bounds, vertex) != word_at(bounds, start):
+            return -1
+    return word_at(bounds, start)
+
+
+cdef bint is_standard(problem):
+    """Whether the reduction would add nothing: the degrees are exact and the capacities 1."""
+    return (
+        problem.low is problem.high
+        and problem.size is None
+        and problem.graph._capacity is None
+        and problem.default_capacity == 1
+    )
 
 
 @cython.final
-cdef class ListedJob(Job):
+cdef class ListedJob(FactorJob):
     """Any degrees on few edges."""
 
     cdef RowSolver solver
@@ -147,19 +140,30 @@ cdef class ListedJob(Job):
     cdef const void* row
 
     cdef int set_up(self, problem, Monitor monitor) except -1:
-        cdef Py_ssize_t vertex
-        cdef int64_t parity = 0
-        reduction = reduction_of(problem)
-        if type(reduction) is not ListedReduction or reduction.grid or len(reduction.lowered):
-            return False
         self.graph = problem.graph
-        self.solver = RowSolver(reduction, reduction.counting_form(0, problem.size), monitor)
-        self.weights = np.ascontiguousarray(self.graph._weights)
-        self.row, self.floating = data_of(self.weights), self.weights.dtype.kind == "f"
-        self.size = self.solver.edge_count
-        for vertex in range(self.solver.claim.vertex_count):
-            parity ^= self.solver.claim.degree[vertex]
-        return not parity & 1 and not self.weights.dtype.hasobject
+        if not is_small(self.graph):
+            return False
+        store = self.graph._store
+        weights = store.weights
+        self.weights = weights if is_dense(weights) else weights.copy()
+        self.row, self.size = start_of(self.weights), shape_of(weights)[0]
+        self.floating = item_type(weights) == FLOAT64
+        if not (self.floating or item_type(weights) == INT64) or store.fractions is not None:
+            return False
+        if type(store) is ListedEdges and is_standard(problem):
+            form = built(
+                StandardForm, FORM_FIELDS, (store.ends, None, constant(1, self.size), problem.low)
+            )
+            copies = total_degree(problem.low) // 2
+        elif type(reduction := reduction_of(problem)) is ListedReduction:
+            if len(reduction.lowered):
+                return False
+            form, copies = reduction.counting_form(0, problem.size), reduction.copies
+        else:
+            return False
+        self.solver = RowSolver(problem, form, self.size, copies, monitor)
+        self.effort = 8 * self.size
+        return total_degree(form.degree) % 2 == 0
 
     cdef int run(self) except -1 nogil:
         return self.solver.solve_row(self.row, self.floating)
@@ -170,36 +174,24 @@ cdef class ListedJob(Job):
         while own and claim.edge_ids[own - 1] >= self.size:
             own -= 1
         duals = duals_of(
-            copied(claim.y, claim.vertex_count, INT64),
-            copied(claim.parent, claim.vertex_count + claim.blossom_count, INT32),
-            copied(claim.z, claim.blossom_count, INT64),
-            copied(claim.flagged_ends, claim.flag_count, INT64),
+            new_vector(claim.y, claim.vertex_count, INT64),
+            new_vector(claim.parent, claim.vertex_count + claim.blossom_count, INT32),
+            new_vector(claim.z, claim.blossom_count, INT64),
+            new_vector(claim.flagged_ends, claim.flag_count, INT64),
             claim.scale,
         )
         edge_ids, counts = read_only(claim.edge_ids, own), read_only(claim.counts, own)
         return self.solution_of(&self.solver.total, edge_ids, counts, duals)
 
 
-cdef int64_t shared_bound(bounds, Py_ssize_t start, Py_ssize_t stop) except -2:
-    """The one bound of these vertices, or -1 if they differ."""
-    cdef Py_buffer view
-    PyObject_GetBuffer(bounds, &view, PyBUF_STRIDES)
-    cdef const int64_t* values = <const int64_t*>view.buf
-    cdef Py_ssize_t vertex, step = view.strides[0] // 8
-    PyBuffer_Release(&view)
-    for vertex in range(start, stop):
-        if values[vertex * step] != values[start * step]:
-            return -1
-    return values[start * step]
-
-
 @cython.final
-cdef class AssignmentJob(Job):
+cdef class AssignmentJob(FactorJob):
     """A matrix in which all of the smaller side is assigned, or in which every line is optional."""
 
     cdef Assigner assigner
     cdef Total total
     cdef FirstGrid grid
+    cdef Sizes sizes  # zeros unless the store knows them
     cdef object store
     cdef const void* values  # of the store, with 0 for no edge
     cdef Py_ssize_t rows, columns
@@ -211,23 +203,28 @@ cdef class AssignmentJob(Job):
         self.graph, self.sign = problem.graph, 1 if problem.objective == "max" else -1
         self.store = self.graph._store
         values = self.store.values
-        self.rows, self.columns = values.shape
-        self.size, kind = self.rows * self.columns, values.dtype.kind
+        self.rows, self.columns = shape_of(values)[0], shape_of(values)[1]
+        self.size, self.floating = self.rows * self.columns, item_type(values) == FLOAT64
         cdef Py_ssize_t rows = self.rows, n = rows + self.columns
         if not self.size or problem.size is not None or self.graph._capacity is not None:
             return False
-        if kind == "O" or shared_bound(problem.high, 0, n) != 1:
+        if not (self.floating or item_type(values) == INT64):
+            return False
+        if shared_bound(problem.high, 0, n) != 1:
             return False
         cdef int64_t left = shared_bound(problem.low, 0, rows)
         cdef int64_t right = shared_bound(problem.low, rows, n)
         if min(left, right) < 0 or (left and 2 * rows > n) or (right and 2 * rows < n):
             return False
-        self.values, self.floating, self.optional = data_of(values), kind == "f", not left | right
+        self.effort = self.size
+        self.values, self.optional = start_of(values), not left | right
+        if self.store.sizes is not None:
+            self.sizes = self.store.sizes
         self.assigner = Assigner(monitor)
         positions = self.store.positions
         self.has_gaps = positions is not None
         if self.has_gaps:
-            if not self.floating and values.min() == np.iinfo(INT64).min:
+            if not self.floating and values.min() == -2**63:
                 return False
             given = values.take(positions)
             values = np.full(values.shape, -self.sign * np.inf if self.floating else -2**63)
@@ -237,7 +234,9 @@ cdef class AssignmentJob(Job):
     cdef bint find_grid(self) noexcept nogil:
         """The more weights, the finer their first grid. A large matrix tries a coarser one."""
         cdef FirstGrid* grid = &self.grid
-        if not first_grid(<const double*>self.values, self.size, self.rows + self.columns, grid):
+        cdef const Sizes* known = &self.sizes if self.sizes.largest else NULL
+        cdef Py_ssize_t terms = self.rows + self.columns
+        if not first_grid(<const double*>self.values, self.size, known, terms, grid):
             return False
         if grid.bits <= WEIGHT_BITS:
             return True
@@ -281,6 +280,7 @@ cdef class AssignmentJob(Job):
                 add_float(&self.total, grid, value, llrint(value * grid.factor), 1)
             else:
                 self.total.exact += entry
+        self.assigner.free_workspace()
         return not self.floating or is_final(&self.total, grid, matrix.rows)
 
     cdef object worded(self):
@@ -289,25 +289,24 @@ cdef class AssignmentJob(Job):
         cdef Py_ssize_t few = assigner.matrix.rows, many = assigner.matrix.columns
         # The form has hubs if some line can stay single. The y of such a line is 0, as theirs is.
         cdef Py_ssize_t nodes = n + (2 if self.optional or few < many else 0)
-        y, parent = empty(nodes, INT64), empty(nodes, INT32)
-        memset(data_of(parent), -1, 4 * nodes)
-        cdef int64_t* cover = <int64_t*>data_of(y)
+        y, parent = new_vector(NULL, nodes, INT64), new_vector(NULL, nodes, INT32)
+        memset(start_of(parent), -1, 4 * nodes)
+        cdef int64_t* cover = <int64_t*>start_of(y)
         memcpy(cover + (many if assigner.turned else 0), assigner.row_y, 8 * few)
         memcpy(cover + (0 if assigner.turned else few), assigner.column_y, 8 * many)
         memset(cover + n, 0, 8 * (nodes - n))
         for row in range(self.rows):
             count += assigner.partner[row] >= 0
-        chosen = PyBytes_FromStringAndSize(NULL, 16 * count)
-        cdef int64_t* at = <int64_t*>PyBytes_AS_STRING(chosen)
-        for row in range(self.rows):
+        edge_ids, counts = read_only(NULL, count), read_only(NULL, count)
+        cdef int64_t* positions = <int64_t*>start_of(edge_ids)
+        cdef int64_t* ones = <int64_t*>start_of(counts)
+        for row in range(self.rows - 1, -1, -1):
             if assigner.partner[row] >= 0:
-                at[0], at[count] = row * self.columns + assigner.partner[row], 1
-                at += 1
-        edge_ids = frombuffer(chosen, INT64, count)
-        counts = frombuffer(chosen, INT64, count, 8 * count)
+                count -= 1
+                positions[count], ones[count] = row * self.columns + assigner.partner[row], 1
         if self.has_gaps:
-            edge_ids = self.store.positions.searchsorted(edge_ids)
-            edge_ids.setflags(False)
-        duals = duals_of(y, parent, NOTHING, NOTHING, 1)
+            edge_ids = frozen(self.store.positions.searchsorted(edge_ids))
+        nothing = new_vector(NULL, 0, INT64)
+        duals = duals_of(y, parent, nothing, nothing, 1)
         grid = Grid("binary", self.grid.exponent) if self.coarsened else None
         return self.solution_of(&self.total, edge_ids, counts, duals, grid)

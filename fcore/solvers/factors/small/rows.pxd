@@ -3,7 +3,7 @@ from libc.stdint cimport int64_t
 
 from fcore.certify.slackness cimport Checker, Claim
 from fcore.combinatorial.blossom.narrow cimport Search
-from fcore.solvers.factors.small.totals cimport Total
+from fcore.solvers.totals cimport Total
 from fcore.structures.arena cimport Arena
 
 

@@ -4,13 +4,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fcore.model.arrays import Int64s
+from fcore.model.problem import FactorProblem
 from fcore.model.standard import Duals, StandardForm
-from fcore.reductions.factors.reduction import Reduction
 from fcore.structures.monitor import Monitor
 
 @final
 class RowSolver:
-    def __init__(self, reduction: Reduction, form: StandardForm, monitor: Monitor) -> None: ...
+    def __init__(
+        self,
+        problem: FactorProblem,
+        form: StandardForm,
+        edge_count: int,
+        copies: int,
+        monitor: Monitor,
+    ) -> None: ...
     def solve(
         self,
         rows: NDArray[Any],

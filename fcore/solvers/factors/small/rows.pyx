@@ -11,7 +11,7 @@ from libc.string cimport memcpy
 from fcore.certify.slackness cimport Checker, Claim
 from fcore.combinatorial.blossom.narrow cimport SCALE, Search, solve_cold
 from fcore.reductions.weights.grids cimport FirstGrid, first_grid, round_to_grid
-from fcore.solvers.factors.small.totals cimport COPY_BITS, add_float, is_final
+from fcore.solvers.totals cimport COPY_BITS, add_float, is_final
 from fcore.structures.arena cimport Arena
 from fcore.structures.integers cimport int128_t
 from fcore.structures.monitor cimport Monitor
@@ -34,17 +34,16 @@ ctypedef fused number:
 
 @cython.final
 cdef class RowSolver:
-    """Workspace for one thread, on a form of the reduction. The form's own weights are not read."""
+    """Workspace for one thread, on a form of the problem. The form's own weights are not read."""
 
-    def __init__(self, reduction, form, Monitor monitor not None):
-        cdef Py_ssize_t form_edges = form.edge_count
-        problem = reduction.problem
+    def __init__(self, problem, form, Py_ssize_t edge_count, copies, Monitor monitor not None):
+        cdef Py_ssize_t form_edges = len(form.ends)
         self.arena, self.search, self.checker = Arena(), Search(form, monitor), Checker(monitor)
-        self.sign, self.copies = problem.sign, reduction.copies
-        self.edge_count, self.vertex_count = len(reduction.bounds.ends), len(problem.low)
+        self.sign, self.copies = problem.sign, copies
+        self.edge_count, self.vertex_count = edge_count, len(problem.low)
         self.objective = <int64_t*>self.arena.zeros(form_edges + self.edge_count, sizeof(int64_t))
         self.integers = self.objective + form_edges
-        self.claim.vertex_count, self.claim.edge_count = form.vertex_count, form_edges
+        self.claim.vertex_count, self.claim.edge_count = len(form.degree), form_edges
         self.claim.ends, self.claim.degree = self.search.ends, self.search.degree
         self.claim.capacity = self.search.capacity
         self.claim.capacity_step = self.search.capacity_step
@@ -87,7 +86,7 @@ cdef class RowSolver:
         cdef int64_t edge, count
         cdef FirstGrid grid
         if floating:
-            if not first_grid(values, self.edge_count, self.vertex_count, &grid):
+            if not first_grid(values, self.edge_count, NULL, self.vertex_count, &grid):
                 return False
             if grid.bits > WEIGHT_BITS or (self.copies >> COPY_BITS and not grid.decimal):
                 return False

@@ -1,14 +1,19 @@
-/* The pass of grids.pyx that finds the range of sizes. */
-#ifndef FCORE_WEIGHTS_GRIDS_H
-#define FCORE_WEIGHTS_GRIDS_H
+/* The loop of sizes.pxd. */
+#ifndef FCORE_MODEL_SIZES_H
+#define FCORE_MODEL_SIZES_H
 
 #include "fcore/structures/lanes.h"
 
-/* Writes the largest size, and among values other than 0 the smallest size and the least worth of a
- * last set bit. Sizes are ordered as their bits are, with NaN last; taking 1 off puts 0 last. */
-FOUR_BODY void sizes_body(const double* values, ptrdiff_t count, double* found) {
+typedef struct {
+    double largest, smallest, finest;
+} fcore_sizes;
+
+/* Sizes are ordered as their bits are, with NaN last. Taking 1 off puts 0 after that. */
+FOUR_BODY void sizes_of_body(const double* values, ptrdiff_t count, double* copy,
+                             fcore_sizes* found) {
     four_ints largest = FOUR_OF(0), smallest = FOUR_OF(INT64_MAX), finest = FOUR_OF(INT64_MAX);
     FOUR_AT_A_TIME(values, count, {
+        if (copy) FOUR_AT(copy + at) = lanes;
         four_ints size = lanes & INT64_MAX, below = (size - 1) & INT64_MAX;
         four_ints rest = size & below & ~((size & 0xFFFFFFFFFFFFF) == 0);
         four_ints last_bit = (four_ints)((four_floats)size - (four_floats)rest) & INT64_MAX;
@@ -26,6 +31,7 @@ FOUR_BODY void sizes_body(const double* values, ptrdiff_t count, double* found) 
     const int64_t bits[3] = {top, low + 1, fine + 1};
     memcpy(found, bits, sizeof(bits));
 }
-FOUR_DISPATCH(sizes, (const double* values, ptrdiff_t count, double* found), (values, count, found))
+FOUR_DISPATCH(sizes_of, (const double* values, ptrdiff_t count, double* copy, fcore_sizes* found),
+              (values, count, copy, found))
 
 #endif

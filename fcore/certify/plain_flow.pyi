@@ -1,0 +1,1 @@
+"""Only C code calls this module; see plain_flow.pxd."""

@@ -1,3 +1,0 @@
-from fcore.model.arrays import Floats
-
-def all_finite(values: Floats) -> bool: ...
