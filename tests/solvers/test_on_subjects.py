@@ -195,6 +195,18 @@ def test_optimal_transport_agrees_with_the_matrix(dimension):
         optimal_transport(supply, demand, Graph.from_points(X, Y=Y, max_distance=0.5))
 
 
+def test_refining_lists_no_large_graph(monkeypatch):
+    """Twins a rounding error apart, and one pair that is far apart."""
+    monkeypatch.setattr("fcore.reductions.factors.points.MOST_REFINED_EDGES", 1000)
+    Y = np.r_[np.linspace(0, 1, 3000), 1e9][:, None]
+    graph = Graph.from_points(np.r_[Y[:-1] * (1 + 2.0**-50), [[2]]], Y=np.r_[Y, [[3]]])
+    solver = BipartiteSolver(graph, 1, at_most(1), objective="min")
+    best = solver.solve()
+    solver.verify(best)
+    assert (best.weight, best.error_bound) == pytest.approx((1, 0), abs=1e-11)
+    assert "ends" not in vars(graph._store)
+
+
 def test_the_algebraic_engine_gives_a_certificate_for_the_same_form():
     rng = np.random.default_rng(0)
     X, Y = rng.integers(0, 9, (10, 2)), rng.integers(0, 9, (70, 2))

@@ -72,16 +72,15 @@ class PointReduction(ImplicitReduction):
             return ListedReduction(self.problem).on_grid(grid)
         return type(self)(self.problem, self.store, grid)
 
-    def refined(self, found: Solution) -> Reduction | None:
-        finer = super().refined(found)
-        if isinstance(finer, ListedReduction) and self.store.count > MOST_REFINED_EDGES:
-            # A list would not be linear in the points, so the finest binary grid is the end.
-            assert finer.grid is not None
-            if self.weighs_truly(found.edge_ids) and (self.grid or not finer.cap):
-                return None
-            exponent = math.frexp(finer.cap or self.points.longest)[1] - 1 - BINARY_BITS
-            return self.on_grid(Grid("binary", exponent, finer.cap))
-        return finer
+    def _finer_grid(self, found: Solution) -> Grid | None:
+        grid = super()._finer_grid(found)
+        if not grid or grid.kind != "exact" or self.store.count <= MOST_REFINED_EDGES:
+            return grid
+        # A list would not be linear in the points, so the finest binary grid is the end.
+        if self.weighs_truly(found.edge_ids) and (self.grid or not grid.cap):
+            return None
+        exponent = math.frexp(grid.cap or self.points.longest)[1] - 1 - BINARY_BITS
+        return Grid("binary", exponent, grid.cap)
 
     def _sought(self) -> float:
         return self.store.points.longest if self.problem.sign > 0 else 0
@@ -106,9 +105,15 @@ class PointReduction(ImplicitReduction):
         bound = float(copies / Fraction(self.factor))
         if self.snapped:
             # On each axis an edge of either choice is off by a unit, and by two roundings.
-            bound = float((int(counts.sum()) + self.copies) / Fraction(self.factor))
+            bound = float((int(counts.sum()) + self._most_in_optimum(counts)) * self.unit)
             bound = (bound + (weight + bound) * 2.0**-50) * self.points.coordinates.shape[1]
         return weight, math.nextafter(math.nextafter(bound, math.inf) + math.ulp(weight), math.inf)
+
+    def _most_in_optimum(self, counts: Int64s) -> int:
+        """A bound on the edges of some best choice, given those of a feasible one."""
+        if self.problem.size is not None:
+            return int(counts.sum())
+        return saturating_total(self.problem.low) if self.problem.sign < 0 else self.copies
 
     def blocking(self, form: Form, obstruction: Obstruction, monitor: Monitor) -> Blocking:
         return blocking_points(self.store.points, self.bounds, self.capacity, obstruction, monitor)

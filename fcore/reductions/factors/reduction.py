@@ -125,8 +125,12 @@ class Reduction(ABC):
 
     def refined(self, found: Solution) -> Reduction | None:
         """A reduction to solve instead, unless this one's optimum is final."""
+        grid = self._finer_grid(found)
+        return grid and self.on_grid(grid)
+
+    def _finer_grid(self, found: Solution) -> Grid | None:
         if self.grid and not self.weighs_truly(found.edge_ids):
-            return self.on_grid(with_higher_cap(self.grid))
+            return with_higher_cap(self.grid)
         if not found.error_bound:
             return None
         chosen = self.problem.graph._weights_of(found.edge_ids)
@@ -135,7 +139,7 @@ class Reduction(ABC):
         grid = finer_grid(chosen, found.counts, self.copies, self._sought())
         if self.grid and grid.kind == "binary" and grid.exponent >= self.grid.exponent:
             grid = Grid("exact", 0, max(grid.cap, self.cap))  # so that this ends
-        return self.on_grid(grid)
+        return grid
 
     def cannot_be_beaten(self, edge_ids: Int64s) -> bool:
         """Whether the chosen edges weigh nothing, and nothing better could be chosen."""
