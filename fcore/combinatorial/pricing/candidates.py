@@ -24,7 +24,7 @@ def edges_needed(form: ImplicitForm, monitor: Monitor) -> Floats:
     _, weights, capacity = form.pairs.take(sample, monitor)
     degree = frame.degree[:real].astype(np.float64)
     if frame.hubs:
-        inner, hub = frame.ends.min(axis=1), frame.ends.max(axis=1)
+        inner, hub = np.minimum(*frame.ends.T), np.maximum(*frame.ends.T)
         to_hub = inner < real
         inner, hub, slack = inner[to_hub], hub[to_hub], frame.capacity[to_hub].astype(np.float64)
         offered = np.bincount(hub, slack, frame.vertex_count)

@@ -33,15 +33,15 @@ class TwoSetPool(PointSearch):
         self.frame, self.solve_whole = form.frame, solve_whole
         self.larger = ~form.pairs.points.searching()
         self.spare = np.zeros_like(self.larger)  # the points that are unlikely to get an edge
-        self.uncontested = False
-        self.priced: tuple[Duals, Int32s] | None = None  # last, with the ends that gained then
+        # If near neighbours sufficed: duals that cover all omitted edges, save at these points.
+        self.priced: tuple[Duals, Int32s] | None = None
 
     def best(self, duals: Duals, quota: Int64s, least: int | None, held: Int64s) -> Picks:
         """The smaller set sees every edge. So a spare point searches only if it has a price."""
         if self.spare.any():
             y = duals.y[: self.vertex_count]
             quota = np.where(self.spare & (y <= np.median(y[self.spare])), 0, quota)
-        if self.uncontested and least is None:
+        if self.priced and least is None:
             # Few edges will gain, and to find only those is several times quicker.
             gaining = super().best(
                 duals, np.where(self._suspects(duals), quota.clip(1), 0), 1, held
@@ -54,14 +54,13 @@ class TwoSetPool(PointSearch):
         return super().best(duals, quota, least, held)
 
     def _suspects(self, duals: Duals) -> Bools:
-        """Points that have an end of every edge that gains, and are few after the first round."""
-        if self.priced is None or self.priced[0].scale != duals.scale:
-            return ~self.larger
+        """Points that have an end of every omitted edge that gains, and are usually few."""
+        assert self.priced
         before, gained = self.priced
         old, new = (
-            with_room(y, 4 * magnitude(y))[: self.vertex_count] for y in (before.y, duals.y)
+            with_room(y, 16 * magnitude(y))[: self.vertex_count] for y in (before.y, duals.y)
         )
-        rise = new - old
+        rise = new * before.scale - old * duals.scale
         shift = np.sort(rise[self.larger])[np.count_nonzero(self.larger) // 2]  # changes no cover
         fallen = np.where(self.larger, rise < shift, rise < -shift)
         fallen[gained] = True
@@ -84,7 +83,9 @@ class TwoSetPool(PointSearch):
             ids, guess = coarse
             picks, y = picks_under(guess)
             return distinct(picks.ids, ids), y
-        self.uncontested = True
+        worst = np.where(self.larger, 0, picks.least_gains(self.vertex_count))
+        covering = y + np.ceil(worst + np.abs(worst) * 2.0**-50).astype(np.int64)
+        self.priced = vertex_duals(covering), np.empty(0, np.int32)
         return distinct(picks.ids), y
 
     def _crowding(self, picks: Picks, need: Floats, quota: Int64s) -> float:
