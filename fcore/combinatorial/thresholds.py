@@ -27,7 +27,7 @@ BIPARTITE_PASSES = 16
 # On larger graphs Python's overhead is lost in the solve, and pricing or the flow core may beat
 # the compiled loop of a batch (standard.BatchThreads).
 MOST_LOOP_EDGES = 2**14
-# Likewise for a flow, beyond which the choice among methods matters more (small.Flows).
+# Likewise for a flow, beyond which the choice among methods matters more (field.small).
 MOST_JOB_ARCS = 2000
 
 # The flow core (flow_core.FlowCore)
@@ -45,10 +45,12 @@ TURN_GROWTH = 2
 
 # Assignment (dense.Matrices)
 
-# Plain shortest paths beat the auctions up to so many rows, and on a wide matrix, where they get so
-# many readings of it. They work on a few of a wide matrix's columns (small.Shapes).
-MOST_PATH_ROWS, PATH_READINGS = 400, 32
-WIDE_RATIO, FEWEST_WIDE_COLUMNS = 4, 512
+# Plain shortest paths beat the auctions up to so many rows, and as a rule on an oblong matrix, where
+# they get so many readings of it. Of a wide one they hold only a few columns.
+MOST_PATH_ROWS, PATH_READINGS = 1000, 32
+WIDE_RATIO, FEWEST_WIDE_COLUMNS = 6, 512
+# After so many tries the auctions give them a turn, of so many times their own work.
+TRIES_BEFORE_PATHS, PATH_WORK_RATIO = 3, 4
 FIRST_TRY, LATER_TRIES, FIRST_AUCTION = 3, 2, 5  # budgets, in readings of the whole matrix
 SMALL_BUDGET = 2**16  # a reading counts as at least so many entries
 STEP_RATIO = 6  # between one auction and the next

@@ -128,9 +128,9 @@ def test_the_compiled_path_takes_the_usual_matrices(kind):
         )
 
 
-@pytest.mark.parametrize("shape", [(450, 450), (410, 1700), (900, 420)])
+@pytest.mark.parametrize("shape", [(450, 450), (200, 1700), (1010, 1010), (1600, 1010)])
 def test_large_matrices(shape):
-    for kind in ("plane", "products"):
+    for kind in ("plane", "line"):
         costs = KINDS[kind](np.random.default_rng(0), shape)
         best = optimize.linear_sum_assignment(costs)
         assert_as_good(costs[linear_sum_assignment(costs)], costs[best])

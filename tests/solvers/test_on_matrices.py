@@ -57,8 +57,11 @@ def test_any_degrees_agree_with_the_listed_graph(monkeypatch):
     assert outcomes == {"Solution", "InfeasibleError"}
 
 
-@pytest.mark.parametrize("hurried", [False, True])
-def test_assignments_agree_with_scipy(monkeypatch, hurried):
+@pytest.mark.parametrize(("hurried", "tries"), [(False, 3), (True, 3), (True, 1)])
+def test_assignments_agree_with_scipy(monkeypatch, hurried, tries):
+    monkeypatch.setattr(thresholds, "TRIES_BEFORE_PATHS", tries)
+    if tries == 1:  # so that the plain paths get their turn
+        monkeypatch.setattr(thresholds, "LATER_TRIES", -1)
     use_the_ordinary_pipeline(monkeypatch)
     if hurried:  # so that even easy matrices go to auction
         monkeypatch.setattr(thresholds, "FIRST_TRY", 0)

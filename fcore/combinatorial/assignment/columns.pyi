@@ -1,1 +1,6 @@
-"""Only C code calls this module; see columns.pxd."""
+from fcore.model.arrays import Int64s
+from fcore.structures.monitor import Monitor
+
+def assign_entries(
+    entries: Int64s, sign: int, optional: bool, budget: int, monitor: Monitor
+) -> tuple[Int64s, Int64s] | None: ...

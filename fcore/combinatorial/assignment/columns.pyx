@@ -5,7 +5,7 @@ is scanned, and stays that row's best until it is taken. The search thus never h
 columns for each row, and the matrix is read little more than once.
 """
 
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport INT64_MAX, int32_t, int64_t
 
 from fcore.combinatorial.assignment.paths cimport (
     ASSIGNED,
@@ -14,10 +14,13 @@ from fcore.combinatorial.assignment.paths cimport (
     PathSearch,
     relax,
 )
-from fcore.model.grid_matrix cimport FORBIDDEN, GridMatrix, weigh
-from fcore.structures.monitor cimport poll
+from fcore.model.grid_matrix cimport FORBIDDEN, LARGEST_WEIGHT, GridMatrix, weigh
+from fcore.structures.monitor cimport Monitor, poll
+
+import numpy as np
 
 from fcore.combinatorial import thresholds
+from fcore.model.implicit import NO_EDGE
 
 cdef enum:
     BLOCK = 128  # columns that share a bound
@@ -43,30 +46,53 @@ cdef struct Reserve:  # the columns of a wide matrix
     int64_t* weights  # scratch for a block, or for a column
 
 
-cdef bint is_wide(Py_ssize_t rows, Py_ssize_t columns) noexcept nogil:
-    return columns >= max(WIDE_RATIO * rows, FEWEST_WIDE_COLUMNS)
+def assign_entries(
+    const int64_t[:, ::1] entries, int sign, bint optional, int64_t budget, Monitor monitor not None
+):
+    """`assign` on the weights of an AssignmentSearch: each row's column and the prices, or None.
+
+    No weight but the forbidden one may pass LARGEST_WEIGHT in size.
+    """
+    cdef Py_ssize_t rows = entries.shape[0], columns = entries.shape[1]
+    cdef GridMatrix matrix = GridMatrix(
+        entries=&entries[0, 0], rows=rows, columns=columns, floating=False, factor=sign,
+        lowest=0 if optional else -LARGEST_WEIGHT, mark=sign * NO_EDGE,
+        absent=0 if optional else FORBIDDEN,
+    )
+    cdef PathSearch search = PathSearch(monitor)
+    answer = np.empty(2 * rows + columns, np.int64)
+    cdef int64_t[::1] parts = answer
+    cdef bint found
+    with nogil:
+        found = assign(search, &matrix, budget, &parts[0], &parts[rows], &parts[2 * rows])
+    return (answer[:rows], answer[2 * rows:]) if found else None
 
 
-cdef bint suits_paths(Py_ssize_t rows, Py_ssize_t columns) noexcept nogil:
-    """Whether to try `assign` on a matrix of no more rows than columns."""
-    return rows > 0 and columns < 1 << 29 and (rows <= MOST_ROWS or is_wide(rows, columns))
+cdef int64_t first_budget(Py_ssize_t rows, Py_ssize_t columns) noexcept nogil:
+    """What `assign` may read before any other search has had a turn; 0 for no try at all."""
+    if rows <= MOST_ROWS:
+        return INT64_MAX if rows and columns < 1 << 29 else 0
+    return READINGS * rows * columns if 2 * columns >= 3 * rows else 0
 
 
 cdef int assign(
-    PathSearch search, const GridMatrix* matrix, int64_t* column_of, int64_t* row_y,
+    PathSearch search, const GridMatrix* matrix, int64_t budget, int64_t* column_of, int64_t* row_y,
     int64_t* column_y,
 ) except -1 nogil:
-    """Returns whether it found an optimum, and then fills the arrays. The least `column_y` is 0."""
+    """Returns whether it found an optimum, and then fills the arrays. The least `column_y` is 0.
+
+    The matrix has no more rows than columns, and `budget` counts the entries that scans may read.
+    """
     cdef Py_ssize_t i, rows = matrix.rows, columns = matrix.columns
-    cdef bint wide = is_wide(rows, columns)
+    cdef bint wide = columns >= max(WIDE_RATIO * rows, FEWEST_WIDE_COLUMNS)
     search.reset(rows, 2 * rows if wide else columns)
-    # No search of a matrix with few rows can use this up.
-    search.budget = READINGS * rows * columns if rows > MOST_ROWS else rows * rows * columns
+    search.budget = budget
     if wide:
         return assign_wide(search, matrix, column_of, row_y, column_y)
     search.add_columns(columns)
     for i in range(rows):
         weigh(matrix, matrix.entries + i * columns, columns, search.weights + i * search.stride)
+        poll(search.monitor, columns // 4)
     if rows == columns:
         search.reduce_columns()
     if search.finish() != ASSIGNED:

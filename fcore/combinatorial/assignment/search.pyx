@@ -61,7 +61,7 @@ cdef class AssignmentSearch:
     # rows that weigh 0 everywhere take the spare columns. They share the last list.
     cdef int32_t bidders
     cdef int64_t* idle_row
-    cdef int64_t work  # matrix entries read, or the equivalent
+    cdef readonly int64_t work  # matrix entries read, or the equivalent
     cdef Favourites* favourites
     cdef int64_t* price  # per column
     cdef int32_t* owner  # per column, -1 if free

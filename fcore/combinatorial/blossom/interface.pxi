@@ -7,6 +7,7 @@ from libc.stdint cimport INT64_MAX
 from libc.stdlib cimport llabs, qsort
 from libc.string cimport memcpy, memset
 
+from fcore.structures.arrays cimport INT32, INT64, import_numpy, is_dense, item_type, start_of
 from fcore.structures.buffers cimport data_of
 from fcore.structures.exact cimport as_integers, wide_values
 from fcore.structures.integers cimport leading_zeros
@@ -30,6 +31,8 @@ include "fit.pxi"
 include "start.pxi"
 include "answer.pxi"
 
+import_numpy()
+
 MAX_WEIGHT = never() >> 6
 
 
@@ -46,16 +49,17 @@ cdef object exported(const weight_t* values, Py_ssize_t count):
     return as_integers[int128_t](<const int128_t*>values, count)
 
 
-cdef const void* address(Search s, array, dtype) except NULL:
-    """The data of `array` as that dtype, valid for as long as the search is."""
-    array = np.ascontiguousarray(array, dtype) if len(array) else np.zeros(1, dtype)
+cdef const void* address(Search s, array, int kind) except NULL:
+    """The data of `array` as INT32 or INT64, valid for as long as the search is."""
+    if not (item_type(array) == kind and is_dense(array)):
+        array = np.require(array, np.int32 if kind == INT32 else np.int64, "CAE")
     s.inputs.append(array)
-    return data_of(array)
+    return start_of(array)
 
 
 cdef const weight_t* imported(Search s, values) except NULL:
     if sizeof(weight_t) == 8:
-        return <const weight_t*>address(s, values, np.int64)
+        return <const weight_t*>address(s, values, INT64)
     return <const weight_t*>wide_values(values, s.arena)
 
 
@@ -98,13 +102,13 @@ cdef class Search:
 
     def __init__(self, form, Monitor monitor not None):
         self.arena, self.monitor, self.inputs = Arena(), monitor, []
-        cdef int32_t n = form.vertex_count, m = form.edge_count
+        cdef int32_t n = len(form.degree), m = len(form.ends)
         cdef int32_t hub = n - 1 if form.hubs == 1 else NONE
         cdef bint free_size = form.free_size and hub != NONE
         cdef Py_ssize_t step = form.capacity.strides[0] != 0
-        cdef const void* ends = address(self, form.ends, np.int32)
-        cdef const void* degree = address(self, form.degree, np.int64)
-        cdef const void* capacity = address(self, form.capacity[:None if step else 1], np.int64)
+        cdef const void* ends = address(self, form.ends, INT32)
+        cdef const void* degree = address(self, form.degree, INT64)
+        cdef const void* capacity = address(self, form.capacity[:None if step else 1], INT64)
         with nogil:
             prepare(
                 self, n, m, <const int32_t*>ends, <const int64_t*>degree,
@@ -123,7 +127,7 @@ cdef class Search:
         """Starts from an optimum of the fractional relaxation."""
         cdef const weight_t* values = imported(self, weights)
         cdef const weight_t* duals = imported(self, twice_y)
-        cdef const void* counts = address(self, twice_counts, np.int64)
+        cdef const void* counts = address(self, twice_counts, INT64)
         with nogil:
             load(self, values)
             start_warm(self, <const int64_t*>counts, duals)

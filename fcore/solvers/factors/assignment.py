@@ -11,13 +11,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from fcore.dispatch.routes import reduction_of
 from fcore.model.arrays import Int64s, magnitude
 from fcore.model.degrees import at_most
 from fcore.model.errors import InfeasibleError, InputError
 from fcore.model.matrices import is_sparse
 from fcore.model.values import numeric_array
+from fcore.solvers.factors.pipeline import Pipeline
 from fcore.solvers.factors.small.assigner import best_pairs
 from fcore.solvers.factors.solver import BipartiteSolver
+from fcore.structures.monitor import Monitor
 
 _NO_FLOOR = -math.inf
 _EXACT_AS_FLOAT = 2**53
@@ -75,7 +78,7 @@ def linear_sum_assignment(
 
 
 def _unusual_pairs(given: Any, sign: int, cost_limit: Any) -> tuple[Int64s, Int64s]:
-    """Converts the arguments for the compiled path, and takes what that declines to the solver."""
+    """Converts the arguments for the compiled path, and solves what that declines in full."""
     costs, limit = _as_matrix(given, sign), _as_limit(cost_limit)
     floor = _NO_FLOOR if limit is None else sign * limit
     if math.inf > floor > _NO_FLOOR:
@@ -104,7 +107,8 @@ def _solved(costs: NDArray[Any], sign: int, size: Any = None) -> tuple[Int64s, I
     left = at_most(1) if size or rows > columns else 1
     right = at_most(1) if size or rows < columns else 1
     solver = BipartiteSolver(costs, left, right, objective="max" if sign > 0 else "min", size=size)
-    ends = solver.graph._ends_of(solver.solve().edge_ids).astype(np.int64)
+    best = Pipeline(reduction_of(solver._problem), "combinatorial", 0, Monitor()).solution()
+    ends = solver.graph._ends_of(best.edge_ids).astype(np.int64)
     return ends[:, 0].copy(), ends[:, 1] - rows
 
 

@@ -6,7 +6,7 @@ from libc.stdint cimport INT64_MIN, int64_t, uint8_t
 from libc.string cimport memcpy
 
 from fcore.certify.assignment cimport check_assignment
-from fcore.combinatorial.assignment.columns cimport assign, suits_paths
+from fcore.combinatorial.assignment.columns cimport assign, first_budget
 from fcore.combinatorial.assignment.paths cimport PathSearch
 from fcore.model.grid_matrix cimport FORBIDDEN, LARGEST_WEIGHT, Extremes, find_extremes
 from fcore.reductions.weights.grids cimport SAFE_EXPONENT
@@ -55,7 +55,7 @@ cdef class Assigner:
         self.matrix.lowest, self.matrix.absent = -LARGEST_WEIGHT, FORBIDDEN
         if floating:
             memcpy(&self.matrix.mark, &worst, sizeof(worst))
-        return suits_paths(self.matrix.rows, self.matrix.columns)
+        return first_budget(self.matrix.rows, self.matrix.columns) > 0
 
     cdef int lay_out(self) except -1 nogil:
         """Points `matrix` at the entries, which are copied only if they are not row by row."""
@@ -88,7 +88,8 @@ cdef class Assigner:
 
     cdef int optimise(self) except -1 nogil:
         """Returns whether the search found an optimum, which is then checked."""
-        if not assign(self.search, &self.matrix, self.column_of, self.row_y, self.column_y):
+        cdef int64_t budget = first_budget(self.matrix.rows, self.matrix.columns)
+        if not assign(self.search, &self.matrix, budget, self.column_of, self.row_y, self.column_y):
             return False
         check_assignment(
             &self.matrix, self.column_of, self.row_y, self.column_y, self.taken, self.monitor
