@@ -32,6 +32,8 @@ DIRECTIVES = {
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=undefined"]
 # Python's own flags include -fwrapv, which would hide signed overflow from the sanitizer.
 CHECKED_FLAGS = ["-O1", "-g1", "-fno-omit-frame-pointer", "-fno-wrapv", *SANITIZERS]
+# It also runs the baseline versions of the loops in lanes.h, which AVX2 would leave untested.
+CHECKED_FLAGS += ["-DFCORE_PORTABLE"]
 # Without contraction a distance rounds the same way on every CPU.
 COMPILE_FLAGS = ["-ffp-contract=off", "-fno-math-errno"]
 COMPILE_FLAGS += CHECKED_FLAGS if CHECKED else ["-O3", "-g0"]

@@ -45,10 +45,10 @@ TURN_GROWTH = 2
 
 # Assignment (dense.Matrices)
 
-# Plain shortest paths beat the auctions up to so many rows, and as a rule on an oblong matrix, where
+# Plain shortest paths beat the auctions up to so many rows, and mostly on an oblong matrix, where
 # they get so many readings of it. Of a wide one they hold only a few columns.
 MOST_PATH_ROWS, PATH_READINGS = 1000, 32
-WIDE_RATIO, FEWEST_WIDE_COLUMNS = 6, 512
+WIDE_RATIO, FEWEST_WIDE_COLUMNS = 4, 512
 # After so many tries the auctions give them a turn, of so many times their own work.
 TRIES_BEFORE_PATHS, PATH_WORK_RATIO = 3, 4
 FIRST_TRY, LATER_TRIES, FIRST_AUCTION = 3, 2, 5  # budgets, in readings of the whole matrix

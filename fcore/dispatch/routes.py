@@ -19,14 +19,12 @@ from fcore.combinatorial.pricing.loop import price
 from fcore.combinatorial.pricing.point_forms import price_points
 from fcore.combinatorial.pricing.transport import TransportPool, is_transport
 from fcore.combinatorial.unweighted.forms import search_unweighted
-from fcore.model.edges.listed import ListedEdges
 from fcore.model.edges.matrix import MatrixEdges
 from fcore.model.edges.points import PointEdges
 from fcore.model.graph import Graph
 from fcore.model.implicit import Form, ImplicitForm, MatrixPairs, PointPairs, without_list
 from fcore.model.problem import FactorProblem
 from fcore.model.standard import Obstruction, Optimum, StandardForm
-from fcore.model.values import is_repeated
 from fcore.reductions.factors.listed import ListedReduction
 from fcore.reductions.factors.matrix import MatrixReduction
 from fcore.reductions.factors.points import PointReduction
@@ -142,8 +140,6 @@ def suits_row_loop(graph: Graph) -> bool:
     return graph.edge_count <= thresholds.MOST_LOOP_EDGES
 
 
-def is_small(graph: Graph) -> bool:
+def is_small(edges: int, vertices: int, sided_and_unweighted: bool) -> bool:
     """Whether `solve` does the same for its one row. Two sides with no weights are a flow."""
-    if graph._sides and type(graph._store) is ListedEdges and is_repeated(graph._weights):
-        return False
-    return 0 < graph._store.count < thresholds.FEWEST_PRICED_EDGES - len(graph._labels)
+    return 0 < edges < thresholds.FEWEST_PRICED_EDGES - vertices and not sided_and_unweighted

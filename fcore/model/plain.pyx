@@ -1,7 +1,7 @@
 """Copies arrays that are already in our own form, testing them in the same pass.
 
 That is the usual input, and on a tiny problem each step through NumPy costs as much as the search.
-Each function gives a copy, or None if the array needs converting or an error message.
+Each `plain` function gives a copy, or None if the array needs converting or an error.
 """
 
 from libc.math cimport isfinite
@@ -31,6 +31,15 @@ cdef int64_t MAX_AMOUNT = standard.MAX_TOTAL_DEGREE
 cdef Py_ssize_t MAX_VERTICES = standard.MAX_VERTICES, MAX_EDGES = standard.MAX_EDGES
 cdef Py_ssize_t CACHED_ENTRIES = 2**14  # a second pass over fewer costs little
 cdef uint64_t EXPONENT = 0x7FF0000000000000
+
+
+def frozen(values):
+    """The same array, now read-only."""
+    if item_type(values) < 0:
+        values.setflags(write=False)
+    else:
+        freeze(values)
+    return values
 
 
 cdef bint is_vector(given, Py_ssize_t count):

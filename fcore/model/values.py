@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 
 from fcore.model.arrays import Int64s
 from fcore.model.errors import InputError, LimitError
-from fcore.model.plain import plain_amounts, plain_numbers
+from fcore.model.plain import frozen, plain_amounts, plain_numbers
 from fcore.model.standard import MAX_TOTAL_DEGREE
 from fcore.model.wide import MAX_WEIGHT_BITS
 
@@ -45,11 +45,6 @@ def constant(number: int, count: int) -> Int64s:
 
 def is_repeated(values: NDArray[Any]) -> bool:
     return values.strides == (0,) and len(values) > 0
-
-
-def frozen(values: NDArray[Any]) -> NDArray[Any]:
-    values.setflags(write=False)
-    return values
 
 
 class _Repeated(tuple[NDArray[Any], int]):

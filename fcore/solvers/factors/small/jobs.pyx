@@ -27,6 +27,7 @@ from fcore.structures.arrays cimport (
     new_vector,
     shape_of,
     start_of,
+    strides_of,
     word_at,
 )
 from fcore.structures.monitor cimport Monitor
@@ -62,11 +63,10 @@ cdef tuple SOLUTION_FIELDS = (
 
 def job_for(problem, Monitor monitor not None):
     """The job that solves a FactorProblem, or None."""
-    graph = problem.graph
     if problem.objective is None or isinstance(problem.size, str):
         return None
     cdef Job job
-    if type(graph._store) is MatrixEdges:
+    if type(problem.graph._store) is MatrixEdges:
         job = AssignmentJob.__new__(AssignmentJob)
         if job.set_up(problem, monitor):
             return job
@@ -141,16 +141,19 @@ cdef class ListedJob(FactorJob):
 
     cdef int set_up(self, problem, Monitor monitor) except -1:
         self.graph = problem.graph
-        if not is_small(self.graph):
-            return False
         store = self.graph._store
+        cdef bint listed = type(store) is ListedEdges
+        cdef bint unweighted = listed and strides_of(store.weights)[0] == 0
+        edges, vertices = len(store.ends) if listed else store.count, len(problem.low)
+        if not is_small(edges, vertices, unweighted and self.graph._sides is not None):
+            return False
         weights = store.weights
         self.weights = weights if is_dense(weights) else weights.copy()
         self.row, self.size = start_of(self.weights), shape_of(weights)[0]
         self.floating = item_type(weights) == FLOAT64
         if not (self.floating or item_type(weights) == INT64) or store.fractions is not None:
             return False
-        if type(store) is ListedEdges and is_standard(problem):
+        if listed and is_standard(problem):
             form = built(
                 StandardForm, FORM_FIELDS, (store.ends, None, constant(1, self.size), problem.low)
             )
