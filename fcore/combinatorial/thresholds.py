@@ -73,6 +73,9 @@ LATER_QUOTA_DIVISOR = 4
 ADDED_PER_NEEDED, FEWEST_ADDED = 40, 1000
 # Each infeasible round doubles every quota for the next, up to this total (subjects.TwoSets).
 MOST_HASTY_PICKS = 2**22
+# A general graph is solved whole after so many infeasible rounds, and as many more as would hold
+# this share of its edges at the size of the first (shapes.Shapes, staircase).
+SURE_FAILURES, FAILED_SHARE = 4, 0.25
 
 # Points (dense.Pairing and subjects.TwoSets)
 

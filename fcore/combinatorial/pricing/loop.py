@@ -45,6 +45,10 @@ def price(
     if not form.frame.hubs:
         start[:] = guess
     haste = 1
+    stored = form.frame.side is None and isinstance(pool, (ListedPool, MatrixPool))
+    failures_left = thresholds.SURE_FAILURES + thresholds.FAILED_SHARE * (
+        form.pairs.count / max(len(held), 1)
+    )
     while True:
         restricted = form.restricted(held, monitor)
         start[: len(idle)][idle] = 0
@@ -56,6 +60,9 @@ def price(
             answer = flow.solve(restricted, form.edge_ids(held), monitor)
         monitor.begin("pricing the other edges")
         if isinstance(answer, Obstruction):
+            failures_left -= 1
+            if stored and failures_left < 0:
+                return solve(form.listed(monitor), monitor)
             # A flow's last prices tell of every shortage, and its obstruction of only one.
             picks = None if flow.y is None else _gaining(flow.y, idle, pool, quota, held)
             if picks is None or not len(picks.ids):
