@@ -16,7 +16,7 @@ FEWEST_UNWEIGHTED_EDGES = FEWEST_PRICED_EDGES
 # relaxation as a flow first is quicker, and keeps the time independent of the degrees
 # (shapes.Degrees).
 MOST_COLD_EFFORT = 12
-# The same goes for a search that drags on, as when products of weights keep most of the graph
+# The same goes for a search that drags on, as when ties keep most of the graph
 # in one tree. It gets this many passes, which cost about as much as the relaxation (shapes.Shapes).
 COLD_PASSES = 64
 # On a weighted bipartite form this sparse, the search is several times quicker than the flow core

@@ -2,7 +2,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support.forms import form_of, random_form, weight_of
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import dijkstra
+from support.forms import form_of, random_form, random_weights, weight_of
 from support.oracles import brute_force
 from support.soak import cases
 
@@ -223,3 +225,55 @@ def test_the_start_sees_through_the_vertices_parts():
         search = Search(form, Monitor())
         search.start_cold(form.weights)
         assert search.missing < n // 6, seed  # half of them, without the fit
+
+
+def crowded_edges(rng, n):
+    """A few centres with an edge to most vertices, beside a sparse graph that has a pairing."""
+    spokes = np.column_stack(
+        [rng.integers(0, rng.integers(1, 5), 2 * n), rng.integers(0, n, 2 * n)]
+    )
+    return np.vstack([np.arange(n).reshape(-1, 2), rng.integers(0, n, (n // 2, 2)), spokes])
+
+
+@pytest.mark.parametrize("patience", [0, 12])
+def test_crowded_vertices(patience):
+    for seed in cases(100):
+        rng, n = np.random.default_rng(seed), 100
+        ends = crowded_edges(rng, n)
+        planted = ends[(np.arange(len(ends)) < n // 2) | (rng.random(len(ends)) < seed % 3 / 10)]
+        parts = rng.integers(0, rng.choice([1, 3, 1000]), n)[ends].sum(axis=1)
+        form = form_of(ends, parts + random_weights(rng, len(ends)), np.bincount(planted.ravel()))
+        form = with_hub(form, seed // 2) if seed % 2 else form
+        search = Search(form, Monitor())
+        search.patience = patience
+        search.start_cold(form.weights)
+        if search.run():
+            check_optimum(form, search.optimum())
+        else:
+            assert check_obstruction(form, search.obstruction()) > 0
+
+
+def test_distances_through_crowded_vertices():
+    for seed in cases(20):
+        rng, n = np.random.default_rng(seed), 100
+        ends = np.unique(np.sort(crowded_edges(rng, n)), axis=0).astype(np.int32)
+        weights = rng.integers(1, 100, len(ends))
+        distances, reached = SignedDistances(n, ends, weights, Monitor()).search(
+            seed % n, Monitor()
+        )
+        expected = dijkstra(csr_matrix((weights, ends.T), (n, n)), directed=False, indices=seed % n)
+        assert (np.where(reached, distances, np.inf) == expected).all(), seed
+
+
+def test_a_slow_search_gives_up_early_only_if_it_has_a_limit():
+    rng, n = np.random.default_rng(0), 1500
+    ends = rng.integers(0, n, (3 * n, 2)).astype(np.int32)
+    ones = np.ones(len(ends), np.int64)
+    bounds = Bounds(ends, ones, np.zeros(n, np.int64), ones[:n])
+    form = with_hubs(bounds, rng.integers(0, 10**6, n)[ends].sum(axis=1), n // 4)
+    search = Search(form, Monitor())
+    search.start_cold(form.weights)
+    assert search.run(64) is None
+    search.start_cold(form.weights)
+    assert search.run()
+    check_optimum(form, search.optimum())

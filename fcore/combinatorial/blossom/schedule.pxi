@@ -9,6 +9,9 @@ cdef enum:
     ROUNDS = 7
     PATIENCE = 12
     TIE_PENALTY = 16
+    # After so many passes the pace is judged, with so many trails as the benefit of the doubt.
+    TRIAL_PASSES = 8
+    DOUBTFUL_TRAILS = 4
 
 
 cdef int handle(Search s, HeapEntry* event) except -1 nogil:
@@ -111,10 +114,23 @@ cdef int grow(Search s, int64_t limit) except -1 nogil:
             owner.due = never()
             advance(s, event.key)
             if s.scanned > limit:
+                schedule(s, event)
                 return PAUSED
             if not handle(s, &event) and is_growing(s):
                 watch_vertex(s, event.owner)
     return SOLVED
+
+
+cdef int grow_while_promising(Search s, const int64_t* lacking, int64_t limit) except -1 nogil:
+    """Like grow, but pauses early if `lacking` falls too slowly to reach 0 within the limit."""
+    cdef int64_t start = s.scanned, total = llabs(lacking[0])
+    cdef int outcome = grow(s, min(limit, start + <int64_t>(TRIAL_PASSES * pass_cost(s))))
+    if outcome != PAUSED:
+        return outcome
+    cdef double done = total - llabs(lacking[0]) + DOUBTFUL_TRAILS
+    if limit != INT64_MAX and done * (limit - start) < <double>total * (s.scanned - start):
+        return PAUSED
+    return grow(s, limit)
 
 
 cdef void reset_clock(Search s) noexcept nogil:
@@ -175,7 +191,7 @@ cdef int grow_together(Search s, int64_t limit) except -1 nogil:
     for v in range(count):
         scan_node(s, s.vertices[s.path[v]].leader)
         account(s)
-    cdef int outcome = grow(s, limit)
+    cdef int outcome = grow_while_promising(s, &s.missing, limit)
     if outcome == SOLVED:
         reset_clock(s)
     return outcome
@@ -190,7 +206,7 @@ cdef int grow_from_hub(Search s, int64_t limit) except -1 nogil:
     hub.up = VIRTUAL
     set_slope(s, hub, 1 if s.need[s.hub] > 0 else -1)
     scan_node(s, s.hub)
-    cdef int outcome = grow(s, limit)
+    cdef int outcome = grow_while_promising(s, &s.need[s.hub], limit)
     if outcome == SOLVED:
         stop_trees(s)
     return outcome
