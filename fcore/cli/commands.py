@@ -15,7 +15,8 @@ from fcore.cli.output import tell
 from fcore.cli.path_task import PathTask
 from fcore.cli.run import Run
 from fcore.cli.tour_task import TourTask
-from fcore.io.tables.vertex_table import find_vertex, read_degrees, read_supplies
+from fcore.io.text.labels import find_vertex
+from fcore.io.vertices import read_degrees, read_supplies
 from fcore.model.edges.points import PointEdges
 from fcore.model.errors import InputError
 from fcore.model.graph import Graph

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fcore.cli.task import Record, Task
+from fcore.io.tables.words import loosely
 from fcore.model.degrees import Requirement, between
 from fcore.model.errors import CertificateError
 from fcore.model.graph import Graph
@@ -78,6 +79,19 @@ class FactorTask(Task):
 
     def figures(self, result: Solution) -> str:
         return f"weight {result.weight}, {counted(sum(result.counts.tolist()), 'edge')}"
+
+    def doubts(self, result: Solution) -> list[str]:
+        graph, ids = self.solver.graph, result.edge_ids
+        if len(ids) < 2 or graph._weights_of(ids).any():
+            return []
+        ends = graph._ends_of(ids)
+        diagonal = graph._sides is not None and (np.diff(ends) == len(graph._sides[0])).all()
+        if not (diagonal or all(loosely(str(u)) == loosely(str(v)) for u, v in result.pairs)):
+            return []
+        return [
+            "everyone is paired with a namesake at weight 0; to pair one set of vertices among "
+            "themselves, use `fcore match` on a matrix with the same labels on both axes"
+        ]
 
     def plot(self, result: Solution, path: str) -> None:
         result.plot(path)

@@ -14,6 +14,7 @@ from fcore import __version__
 from fcore.cli import commands
 from fcore.cli.output import tell
 from fcore.cli.verify import verify
+from fcore.io.text.source import LOGGER
 from fcore.model import errors
 
 NO_ANSWER, BAD_INPUT, LIMIT = 1, 2, 3
@@ -32,7 +33,10 @@ ENDINGS = (
 
 class _Notes(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        tell(f"note: {record.getMessage()}")
+        tell(
+            "note: " * (record.levelno > logging.INFO or record.name != LOGGER.name)
+            + record.getMessage()
+        )
 
 
 class _Program(click.Group):
@@ -42,6 +46,8 @@ class _Program(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         logger, notes = logging.getLogger("fcore"), _Notes()
         logger.addHandler(notes)
+        level = LOGGER.level
+        LOGGER.setLevel(logging.INFO)  # for the line that says how a file was read
         try:
             return super().invoke(ctx)
         except errors.FcoreError as error:
@@ -60,6 +66,7 @@ class _Program(click.Group):
                 os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         finally:
             logger.removeHandler(notes)
+            LOGGER.setLevel(level)
         ctx.exit(status)
 
 
@@ -73,9 +80,9 @@ class _Program(click.Group):
 def main() -> None:
     """Matchings, assignments, paths, tours and flows, each with a proof.
 
-    FILE is an edge list or matrix saved as CSV, TSV or text, or a DIMACS, Matrix Market, TSPLIB or
-    .npy file. It may be gzipped, and - is standard input. The answer goes to standard output and a
-    summary to standard error.
+    FILE is an edge list or matrix saved as text, xlsx or JSON, or a DIMACS, Matrix Market, TSPLIB,
+    GraphML, GML, Pajek, .npy or .npz file. It may be compressed, and - is standard input. The
+    answer goes to standard output; how FILE was read, and a summary, go to standard error.
 
     \b
     Examples:

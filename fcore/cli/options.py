@@ -94,6 +94,8 @@ reading = _together(
     _flag("--unweighted", help="Ignore any weights or costs."),
     click.option("--capacity", metavar="COLUMN", help="The capacities, by name or position."),
     click.option("--ends", nargs=2, metavar="COLUMN COLUMN", help="The two columns of labels."),
+    click.option("--missing", metavar="VALUE", help="The entry that means no edge, such as 0."),
+    click.option("--sheet", metavar="SHEET", help="The sheet of a workbook, by name or number."),
     click.option("--format", type=click.Choice(FORMATS), help="If not that of the content."),
     click.option("--header/--no-header", default=None, help="Whether the first row has names."),
     click.option("--delimiter", metavar="CHARACTER", help="Between columns; also tab or space."),

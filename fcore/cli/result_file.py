@@ -75,7 +75,7 @@ def json_text(record: Record) -> str:
 
 def read_document(path: str) -> Record:
     with within_memory(path):
-        source = load(path, "utf-8", any_lines=True)
+        source = load(path, "utf-8").decoded()
         advice = "save a result with --json"
         try:
             record = json.loads(source.data, object_pairs_hook=_without_repeats)

@@ -6,6 +6,7 @@ import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from functools import cached_property
 from typing import Any
 
 import click
@@ -17,7 +18,7 @@ from fcore.cli.task import Task
 from fcore.io.graphs import parse_graph
 from fcore.io.networks import parse_network
 from fcore.io.settings import Settings
-from fcore.io.text.source import load, within_memory
+from fcore.io.text.source import Source, load, within_memory
 from fcore.model.errors import InfeasibleError, LimitError
 from fcore.model.graph import Graph
 from fcore.model.network import Network
@@ -51,15 +52,20 @@ class Run:
             except ImportError as error:
                 raise click.UsageError(str(error)) from None
 
+    @cached_property
+    def source(self) -> Source:
+        return load(self.given["file"], self.settings.encoding)
+
     def graph(self) -> Graph:
         with within_memory(self.given["file"]):
-            return parse_graph(load(self.given["file"], self.settings.encoding), self.settings)
+            return parse_graph(self.source, self.settings)
 
     def network(self) -> Network:
         with within_memory(self.given["file"]):
-            return parse_network(load(self.given["file"], self.settings.encoding), self.settings)
+            return parse_network(self.source, self.settings)
 
     def solve(self, task: Task) -> None:
+        vars(self).pop("source", None)  # frees the text
         options = {name: self.given[name] for name in ("method", "presolve", "time_limit")}
         try:
             with _progress_bar() as progress:
@@ -77,6 +83,8 @@ class Run:
         else:
             text = csv_text(task.table(result))
         write_text(text, self.output)
+        for doubt in task.doubts(result):
+            tell(f"note: {doubt}")
         tell(summary(task, result))
         self.draw(task.plot, result)
 

@@ -57,6 +57,10 @@ class Task(ABC):
     def figures(self, result: Any) -> str:
         """The answer in a few words."""
 
+    def doubts(self, result: Any) -> list[str]:
+        """Signs in the answer that the input was not read as it was meant."""
+        return []
+
     @abstractmethod
     def plot(self, result: Any, path: str) -> None: ...
 

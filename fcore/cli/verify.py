@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import click
@@ -18,6 +19,7 @@ from fcore.cli.run import Run, summary
 from fcore.cli.task import Record, Task
 from fcore.cli.tour_task import TourTask
 from fcore.io.settings import Settings
+from fcore.io.text.labels import WHOLE_LABELS
 from fcore.model.errors import CertificateError, InputError, LimitError
 from fcore.records.entries import entry
 
@@ -61,10 +63,24 @@ def verify(result: str, **given: Any) -> None:
             raise CertificateError("the input of an assignment must be read as bipartite")
         if problem.get("directed") and run.settings.directions != "keep":
             raise CertificateError("the input of a directed tour must be read with every arc kept")
-    subject = run.network() if kind is FlowTask else run.graph()
-    with _untrusted():
-        task = kind(subject, {**kind.later_entries, **problem})
-        answer = _restored(task, record)
+
+    def checked() -> tuple[Task, Any]:
+        subject = run.network() if kind is FlowTask else run.graph()
+        with _untrusted():
+            task = kind(subject, {**kind.later_entries, **problem})
+            return task, _restored(task, record)
+
+    try:
+        task, answer = checked()
+    except CertificateError as error:
+        # Version 0.1.0 kept a label such as 2.0 as text, and numbered the vertices accordingly.
+        if record["format"] != 1 or WHOLE_LABELS not in run.source.choices:
+            raise
+        run.settings = replace(run.settings, as_typed=True)
+        try:
+            task, answer = checked()
+        except CertificateError:
+            raise error from None
 
     verdict, chosen = summary(task, answer), options.changed(run.settings)
     if shown := [f"{name}={value!r}" for name, value in chosen.items() if name != "bipartite"]:

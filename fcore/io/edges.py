@@ -13,9 +13,11 @@ from fcore.io.settings import BIPARTITE, Settings, option
 from fcore.io.text.grid import Grid
 from fcore.io.text.source import Source
 from fcore.model.arrays import Bools, Int32s, Int64s, magnitude, narrowed, with_room
+from fcore.model.errors import InputError
 from fcore.model.graph import Graph
 from fcore.model.labels import Labels
-from fcore.model.values import frozen, repeated
+from fcore.model.network import Network
+from fcore.model.values import frozen, real_numbers, repeated
 
 # In a plain edge list, fewer reversed rows than this are parallel edges typed either way round.
 MIRRORED_SHARE = 0.1
@@ -42,7 +44,24 @@ class Edges:
     def _weights(self) -> NDArray[Any]:
         if self.weights is None:
             return repeated(np.ones((), np.int64), len(self.ends))
+        if self.weights.dtype == object:  # integers beyond int64
+            return real_numbers(self.weights, len(self.ends), "the weight", "edge {}".format)
         return self.weights
+
+    def two_sided(self, source: Source, right: Bools | None = None) -> Edges:
+        """The same edges between two sets of labels. Left out, first ends are the left side."""
+        assert isinstance(self.labels, Labels)
+        if right is None:
+            right = np.ones(len(self.labels), bool)
+            right[self.ends[:, 0]] = False
+        if (inside := right[self.ends[:, 0]] == right[self.ends[:, 1]]).any():
+            tail, head = self.labels._take(self.ends[inside.argmax()])
+            raise source.error(f"{tail!r} and {head!r} are joined, but are on the same side")
+        sides = np.flatnonzero(~right), np.flatnonzero(right)
+        numbers = np.empty(len(right), np.int32)
+        numbers[np.concatenate(sides)] = np.arange(len(right))
+        left_labels, right_labels = (Labels(self.labels._take(side)) for side in sides)
+        return replace(self, ends=np.sort(numbers[self.ends]), labels=(left_labels, right_labels))
 
     def only(self, keep: Any) -> Edges:
         weights, capacity = (None if a is None else a[keep] for a in (self.weights, self.capacity))
@@ -64,8 +83,9 @@ def from_listed(edges: Edges, rows: Grid, settings: Settings, share: float) -> G
         second = int((keys == keys[first] ^ 1).argmax())
         tail, head = edges.labels._take(edges.ends[first])
         earlier, line = (rows.line_of(rows.starts[row]) for row in (first, second))
+        where = rows.source.line_name(earlier)
         others = f" ({len(doubled)} pairs are)" if len(doubled) > 1 else ""
-        fact = f"{tail!r} and {head!r} are listed in both directions, here and on line {earlier}"
+        fact = f"{tail!r} and {head!r} are listed in both directions, here and on {where}"
         if involved.sum() >= share * len(keys):
             raise rows.source.error(f"{fact}{others}; {DIRECTIONS_ADVICE}", line)
         rows.source.note(f"{fact}{others}; they count as parallel edges", line)
@@ -80,6 +100,7 @@ def from_arcs(arcs: Edges, source: Source, settings: Settings, *, matrix: bool =
     if matrix and not (forward.any() and backward.any()):
         return arcs.graph()
     if _mirror_images(arcs, forward, backward):
+        source.choices.append("each arc and its reverse as one edge")
         return arcs.only(~backward).graph()
     if matrix:
         raise source.error(
@@ -90,6 +111,18 @@ def from_arcs(arcs: Edges, source: Source, settings: Settings, *, matrix: bool =
         "the graph is directed, and some arcs have no equal reverse; `fcore flow` and "
         f"read_network take it as it is, {DIRECTIONS_ADVICE}"
     )
+
+
+def numbered_network(
+    source: Source, ends: Int32s, labels: Labels, arguments: dict[str, Any]
+) -> Network:
+    """``arguments`` name vertices by number."""
+    try:
+        network = Network(ends, vertices=len(labels), **arguments)
+    except InputError as error:
+        raise source.error(str(error)) from None
+    network._labels = labels
+    return network
 
 
 def _pair_keys(ends: Int32s) -> Int64s:
@@ -112,6 +145,7 @@ def combined(edges: Edges, source: Source, rule: str) -> Edges:
     """One edge for each pair of vertices, where the pair first occurs."""
     if rule == "keep" or not len(edges.ends):
         return edges
+    source.choices.append(f"the {rule} for each pair")
     if edges.capacity is not None:
         raise source.error("edges with capacities cannot be combined; only 'keep' is possible")
     keys = _pair_keys(edges.ends)
@@ -139,6 +173,6 @@ def _sums(weights: NDArray[Any], starts: NDArray[Any], source: Source) -> NDArra
     else:
         sums = np.add.reduceat(with_room(weights, magnitude(weights) * len(weights)), starts)
         sums = narrowed(sums)
-    if sums.dtype == object or not np.isfinite(sums).all():
-        raise source.error(f"a sum of weights is outside the {weights.dtype} range")
+    if sums.dtype.kind == "f" and not np.isfinite(sums).all():
+        raise source.error("a sum of weights is outside the float64 range")
     return sums

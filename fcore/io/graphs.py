@@ -2,18 +2,11 @@
 
 from __future__ import annotations
 
-from fcore.io.formats.dimacs import Dimacs
-from fcore.io.formats.matrix_market import matrix_market_graph
-from fcore.io.formats.registry import format_of
-from fcore.io.formats.tsplib import tsplib_graph
-from fcore.io.matrices import npy_graph
+from fcore.io.formats.registry import graph_of
 from fcore.io.settings import ColumnChoice, Settings
-from fcore.io.tables.dialect import split_sheet
-from fcore.io.tables.edge_list import edge_list_graph
-from fcore.io.tables.matrix_table import below_title, is_matrix, matrix_table_graph
-from fcore.io.tables.table import Table
 from fcore.io.text.source import Readable, Source, load, within_memory
 from fcore.model.graph import Graph
+from fcore.model.wording import counted
 
 
 def read_graph(
@@ -30,16 +23,19 @@ def read_graph(
     delimiter: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    missing: float | str | None = None,
+    sheet: str | int | None = None,
 ) -> Graph:
-    """Reads an edge list, a matrix, or a DIMACS, Matrix Market, TSPLIB or .npy file.
+    """Reads an edge list, a matrix, a workbook, or a file in a format for graphs.
 
     Whatever is left out is found from the content. Where the content is ambiguous, the
-    InputError names the option that settles it. docs/formats.md has the rules and the limits.
+    InputError names the option that settles it. How the file was read is logged to "fcore" at
+    the level INFO. docs/formats.md has the formats, the rules and the limits.
 
     Parameters
     ----------
     path
-        A file name, ``"-"`` for standard input, or an open file. It may be gzipped.
+        A file name, ``"-"`` for standard input, or an open file. It may be compressed.
     format
         "csv" or "tsv" for any table, "edges" or "matrix" for that kind of table, "dimacs",
         "mtx", "tsplib" or "npy".
@@ -57,6 +53,10 @@ def read_graph(
     header, delimiter, decimal, encoding
         Whether a table's first row names its columns; what separates them (" " for any blanks);
         the decimal mark, "." or ","; and the name of a codec.
+    missing
+        The entry of a matrix, or the weight in a list, that means "no edge": 0, NaN, 9999, "?".
+    sheet
+        The sheet of a workbook, by name or by its number counted from 1.
     """
     settings = Settings(
         format=format,
@@ -70,19 +70,15 @@ def read_graph(
         delimiter=delimiter,
         decimal=decimal,
         encoding=encoding,
+        missing=missing,
+        sheet=sheet,
     )
     with within_memory(path):
         return parse_graph(load(path, encoding), settings)
 
 
 def parse_graph(source: Source, settings: Settings) -> Graph:
-    name = format_of(source, settings)
-    if name == "dimacs":
-        return Dimacs(source).graph(settings)
-    if name != "table":
-        readers = {"npy": npy_graph, "mtx": matrix_market_graph, "tsplib": tsplib_graph}
-        return readers[name](source, settings)
-    sheet = split_sheet(source, settings)
-    if is_matrix(matrix := below_title(sheet.rows), settings):
-        return matrix_table_graph(matrix, settings)
-    return edge_list_graph(Table(sheet, settings), settings)
+    source.forget()
+    graph = graph_of(source, settings)
+    source.report(f"{counted(graph.edge_count, 'edge')} on {counted(graph.vertex_count, 'vertex')}")
+    return graph

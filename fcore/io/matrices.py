@@ -2,30 +2,54 @@
 
 from __future__ import annotations
 
-import io
-import math
 from typing import Any
 
 import numpy as np
 
 from fcore.io.edges import Edges, from_arcs
 from fcore.io.settings import Settings
-from fcore.io.text.limits import check_declared
-from fcore.io.text.source import NPY_MAGIC, Source
+from fcore.io.text.source import Source
 from fcore.model.edges.matrix import MatrixEdges
 from fcore.model.errors import InputError
 from fcore.model.graph import Graph
 from fcore.model.labels import Labels
-from fcore.model.matrices import is_sparse, matrix_entries, symmetric_entries
+from fcore.model.matrices import is_sparse, matrix_entries, symmetric_entries, without_missing
+from fcore.model.wording import counted
 
 
 def matrix_graph(
     source: Source, matrix: Any, rows: Labels, columns: Labels, settings: Settings
 ) -> Graph:
     """One set of vertices if rows and columns have the same labels, else rows against columns."""
-    weighted = settings.weight is not False
     two_sided = settings.bipartite or not (rows is columns or rows == columns)
-    if two_sided and weighted and not is_sparse(matrix):
+    source.choices.append(
+        f"{counted(len(rows), 'row')} against {counted(len(columns), 'column')}"
+        if two_sided
+        else "one set of vertices"
+    )
+    if settings.missing is not None:
+        source.choices.append(f"no edge at {settings.missing}")
+    try:
+        matrix = without_missing(matrix, settings.missing_number)
+    except InputError as error:
+        raise source.error(str(error)) from None
+    if not (two_sided or is_sparse(matrix) or settings.directions):
+        matrix = _without_zero_half(source, matrix)
+    graph = _graph(source, matrix, rows, columns if two_sided else None, settings)
+    if not (two_sided or settings.loops):
+        source.ignored.append("the diagonal")
+    if settings.missing is None and not is_sparse(matrix):
+        _note_zeros(
+            source, np.ma.compressed(matrix) if settings.weight is False else graph._weights
+        )
+    return graph
+
+
+def _graph(
+    source: Source, matrix: Any, rows: Labels, columns: Labels | None, settings: Settings
+) -> Graph:
+    weighted, two_sided = settings.weight is not False, columns is not None
+    if columns is not None and weighted and not is_sparse(matrix):
         return _dense_sides(source, matrix, rows, columns)
     if not (two_sided or is_sparse(matrix) or settings.directions):
         try:
@@ -39,7 +63,7 @@ def matrix_graph(
         _, ends, values = matrix_entries(matrix)
     except InputError as error:
         raise source.error(str(error)) from None
-    if two_sided:
+    if columns is not None:
         ends[:, 1] += len(rows)
         return Edges(ends, values if weighted else None, (rows, columns)).graph()
     arcs = Edges(ends, values if weighted else None, rows)
@@ -56,36 +80,22 @@ def _dense_sides(source: Source, matrix: Any, rows: Labels, columns: Labels) -> 
         raise source.error(str(error)) from None
 
 
-def npy_graph(source: Source, settings: Settings) -> Graph:
-    matrix = _npy_array(source)
-    narrow = matrix.shape[1] == 2 < len(matrix) and matrix.dtype.kind in "iu"
-    if narrow and not settings.bipartite:
-        source.note("read as a matrix of rows against columns; save a list of edges as CSV")
-    rows, columns = (Labels(range(size)) for size in matrix.shape)
-    return matrix_graph(source, matrix, rows, columns, settings)
+def _without_zero_half(source: Source, matrix: Any) -> Any:
+    """People fill in one half of a symmetric table, and leave zeros in the other."""
+    entries = np.ma.filled(matrix, 0)
+    entries = (entries != 0) & (entries != np.inf) & (entries != -np.inf)
+    below = np.tri(len(matrix), k=-1, dtype=bool)
+    upper, lower = entries[below.T].any(), entries[below].any()
+    if upper == lower:
+        return matrix
+    source.choices.append(f"{'upper' if upper else 'lower'} triangle")
+    return np.ma.masked_where(below if upper else below.T, matrix)
 
 
-def _npy_array(source: Source) -> np.ndarray:
-    """The header is checked first, as numpy.load would allocate whatever it claims."""
-    if not source.data.startswith(NPY_MAGIC):
-        raise source.error("this is not a .npy file")
-    stream = io.BytesIO(source.data)
-    try:
-        major, _ = np.lib.format.read_magic(stream)
-        formats = np.lib.format
-        read = formats.read_array_header_1_0 if major == 1 else formats.read_array_header_2_0
-        shape, fortran, dtype = read(stream)
-    except Exception as error:  # the header is Python text, which can fail in many ways
-        raise source.error(f"the .npy header is damaged ({str(error)[:100]})") from None
-    if dtype.hasobject:
-        raise source.error("the array holds pickled objects, which are never loaded")
-    if dtype.kind not in "biuf" or len(shape) != 2 or min(shape) < 0:
-        raise source.error(f"expected a matrix of real numbers, not {dtype} of shape {shape}")
-    check_declared(source.name, sum(shape), math.prod(shape))
-    expected, found = math.prod(shape) * dtype.itemsize, len(source.data) - stream.tell()
-    if expected != found:
-        raise source.error(
-            f"the shape {shape} needs {expected} bytes of data, but there are {found}"
+def _note_zeros(source: Source, entries: Any) -> None:
+    count, zeros = len(entries), len(entries) - np.count_nonzero(entries)
+    if 2 * zeros >= count > 2:
+        source.note(
+            f"{zeros} of the {count} entries are 0, and each is read as an edge; "
+            "if 0 means no edge, give --missing 0 (missing=0 in Python)"
         )
-    flat = np.frombuffer(source.data, dtype, offset=stream.tell())
-    return flat.reshape(shape, order="F" if fortran else "C")

@@ -3,8 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from numbers import Real
 from typing import Literal, TypeAlias
+
+import numpy as np
 
 from fcore.model.errors import InputError
 
@@ -33,6 +37,9 @@ class Settings:
     delimiter: str | None = None
     decimal: str | None = None
     encoding: str | None = None
+    missing: float | str | None = None
+    sheet: str | int | None = None
+    as_typed: bool = False  # keeps a label such as 2.0 as text, which results of 0.1.0 may rely on
 
     def __post_init__(self) -> None:
         for name, allowed in (
@@ -53,11 +60,33 @@ class Settings:
             pair = isinstance(self.ends, tuple | list) and len(self.ends) == 2
             if not (pair and all(type(end) in (str, int) for end in self.ends)):
                 raise InputError(f"ends must be two columns' names or positions, not {self.ends!r}")
+        if not isinstance(self.missing, str | Real | np.bool_ | None):
+            raise InputError(f"missing must be a number or a word, not {self.missing!r}")
+        if isinstance(self.sheet, bool) or not isinstance(self.sheet, str | int | None):
+            raise InputError(f"sheet must be a name or a number from 1, not {self.sheet!r}")
         if self.delimiter is not None:
             mark = DELIMITER_NAMES.get(str(self.delimiter), str(self.delimiter))
             if len(mark) != 1 or not mark.isascii() or mark in '"\r\n\0':
                 raise InputError(f"delimiter must be one ASCII character, not {self.delimiter!r}")
             object.__setattr__(self, "delimiter", mark)
+
+    @property
+    def missing_number(self) -> float | None:
+        """The number that stands for no edge, which may be NaN."""
+        if not isinstance(self.missing, str):
+            return self.missing
+        for convert in (int, float):
+            with suppress(ValueError):
+                return convert(self.missing)
+        return 0 if self.missing.casefold() == "false" else None
+
+    @property
+    def missing_words(self) -> set[str]:
+        """What else stands for it in a table, in lower case."""
+        number = self.missing_number
+        if number is None:
+            return set() if self.missing is None else {str(self.missing).strip().casefold()}
+        return {"false"} if number == 0 else set() if number == number else {"", "na", "nan"}
 
     @property
     def columns(self) -> tuple[ColumnChoice, ColumnChoice, ColumnChoice]:

@@ -21,7 +21,10 @@ def rows(result):
 def test_the_answer_is_csv_and_the_summary_goes_apart():
     result = fcore("match - --max", stdin=PATH)
     assert result.stdout == "source,target,weight\nb,c,5\n"
-    assert result.stderr == "heaviest matching: weight 5, 1 edge, proved optimal\n"
+    assert result.stderr.splitlines() == [
+        "read 3 edges on 4 vertices: ends column 1 and column 2, weight column 3",
+        "heaviest matching: weight 5, 1 edge, proved optimal",
+    ]
 
 
 @pytest.mark.parametrize("method", ["combinatorial", "algebraic"])

@@ -75,3 +75,31 @@ def test_every_file_loads_or_names_the_option_that_loads_it(data):
             else:
                 (options,) = (settled[option] for option in settled if option in str(error))
                 assert read_graph(path, **options).edge_count > 0
+
+
+@pytest.mark.parametrize(
+    ("line", "answer"),
+    [
+        ("match sample_dist_mat.csv --min --largest", pytest.approx(4.167929516)),
+        ("match pat_kuh_distances.csv --min --largest", 27),
+        ("paths SiouxFalls_net.csv --source 1 --to 20 --weight a0 --directions min", 22),
+        ("flow SiouxFalls_net.csv --source 1 --sink 20 --amount 1 --weight a0", 22),
+        ("flow simple_graph_edges.csv --supplies simple_graph_nodes.csv", 31),
+        (
+            "assign preferences.csv --max --left-degrees worker_limits.csv "
+            "--right-degrees shift_requirements.csv",
+            185,
+        ),
+    ],
+)
+def test_tables(data, monkeypatch, line, answer):
+    monkeypatch.chdir(data / "tables")
+    result = solved(line)
+    assert result.get("weight", result.get("cost")) == answer
+
+
+@pytest.mark.parametrize("name", ["nhefs.csv", "lalonde_cps.csv"])
+@pytest.mark.parametrize("command", ["match", "assign"])
+def test_covariates_are_not_taken_for_a_graph(data, name, command):
+    result = fcore(command + " {} --min", data / "tables" / name)
+    assert (result.exit_code, "--points" in result.stderr) == (2, True)

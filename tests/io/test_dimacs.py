@@ -64,13 +64,17 @@ def test_a_network_keeps_its_question():
     [
         ("from,to,capacity,cost\ns,m,4,1.5\nm,t,inf,2\n", 4, 14),
         ("Cost;Tail;Head;Cap;Lower\n1,5;s;m;4;0\n2;m;t;9;1\n", 4, 14),
+        ("from,to,capacity\ns,m,2.5\nm,t,inf\n", 2.5, 0),
+        ("p max 3 2\nn 1 s\nn 3 t\na 1 2 0.75\na 2 3 4\n", 0.75, 0),
+        (f"to,cost,from,cap\nm,{10**30},s,1\nt,1,m,2\n", 1, 10**30 + 1),
         ("s m 4\nm t 3\n", 3, 0),
         ("from,to,capacity,Distance (km)\ns,m,4,2\nm,t,3,5\n", 3, 21),
         (f"u,v,capacity\ns,m,{2**53 + 1}\nm,t,{math.inf}\n", 2**53 + 1, 0),
     ],
 )
 def test_a_table_of_arcs(text, value, cost):
-    flow = FlowSolver(read_network(stream(text)), source="s", sink="t").solve()
+    network = read_network(stream(text))
+    flow = FlowSolver(network, source=network.source or "s", sink=network.sink or "t").solve()
     assert (flow.value, flow.cost) == (value, cost)
 
 
@@ -87,7 +91,9 @@ def test_unnamed_columns_of_a_network_are_chosen():
         ("p min 2 1\na 1 2 3 2 1\n", "line 2: the lower bound '3' is above"),
         ("p min 2 1\nn 1 1\nn 1 2\na 1 2 0 2 1\n", "line 3: the vertex '1'"),
         ("p max 2 1\nn 1 s\nn 2 s\na 1 2 3\n", "line 3: expected one"),
-        ("p max 2 1\nn 1 s\nn 2 t\na 1 2 2.5\n", "line 4: the capacity '2.5' is not a whole"),
+        ("p max 2 1\nn 1 s\nn 2 t\na 1 2 -2\n", "line 4: the capacity '-2' is negative"),
+        (",a,b,c\na,0,1,2\nb,0,0,3\nc,4,0,0\n", "this is a matrix"),
+        ("from,to,cost,size\na,b,1,2\n", "numbers in 'size'"),
         ("u,v,capacity\na,b,1\nb,c,\n", "line 3: the capacity is missing"),
         ("p edge 2 1\ne 1 2\n", "undirected"),
     ],

@@ -148,6 +148,8 @@ def test_integers_stay_exact():
     edges = [(value, 5, value) for value in values]
     assert read("".join(f"{u},{v},{w}\n" for u, v, w in edges)) == edges
     assert read(f"a,b,{2**53 + 1}\nb,c,2.0\n") == [("a", "b", 2**53 + 1), ("b", "c", 2)]
+    assert read(f"a,b,{-(10**350)}\nb,c,2.0\n") == [("a", "b", -(10**350)), ("b", "c", 2)]
+    assert read(f",p,q\na,{2**70 + 1},\n") == [("a", "p", 2**70 + 1)]
     assert read(f"{2**64},1,1\n") == [(str(2**64), "1", 1)]
 
 
@@ -187,7 +189,6 @@ def test_floats_round_as_python_does():
         ("a,b,1.5\nb,c,1e999\n", 2, "float64 range"),
         ("a,b,1\n,c,2\n", 2, "label is missing"),
         (",2,1\n1,3,2\n", 1, "label is missing"),
-        (f"a,b,1\nb,c,{2**63}\n", 2, "int64 range"),
         (f"a,b,0.5\nb,c,{2**53 + 1}\n", 2, "would be rounded"),
         ('a,b,1\n"b,c,2\nc,d,3\n', 2, "quote"),
         ("a,b,1\nb,c\0,2\n", 2, "null byte"),
@@ -224,8 +225,7 @@ def test_options_settle_what_is_ambiguous():
     assert read(text, directions="min") == [("a", "b", 0.1), ("c", "a", 1)]
     assert read(text, directions="max") == [("a", "b", 0.2), ("c", "a", 1)]
     assert len(read(text, directions="keep")) == len(read(text, bipartite=True)) == 3
-    with pytest.raises(InputError, match="int64 range"):
-        read(f"a,b,{2**62}\nb,a,{2**62}\n", directions="sum")
+    assert read(f"a,b,{2**62}\nb,a,{2**62}\n", directions="sum") == [("a", "b", 2**63)]
     assert read("a;b;1.234\n", decimal=",") == [("a", "b", 1234)]
     assert read("a;b;1.234\n", decimal=".") == [("a", "b", 1.234)]
     assert read("cat,dog\nann,bo\n", header=True) == [("ann", "bo", 1)]

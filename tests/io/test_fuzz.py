@@ -4,13 +4,14 @@ import contextlib
 import gzip
 import io
 import random
+from pathlib import Path
 
 import numpy as np
 from support.files import stream
 from support.soak import cases
 
 from fcore import InputError, LimitError, read_graph, read_network
-from fcore.io.tables.vertex_table import read_degrees, read_supplies
+from fcore.io.vertices import read_degrees, read_supplies
 from fcore.model.labels import Labels
 
 ARRAY = io.BytesIO()
@@ -37,6 +38,24 @@ SAMPLES = [
     b"EDGE_WEIGHT_SECTION\n1 2\n3\nDISPLAY_DATA_SECTION\n1 0 0\n2 3 4\n3 1 1\n",
     b"DIMENSION: 3\nEDGE_DATA_FORMAT: ADJ_LIST\nEDGE_DATA_SECTION\n1 2 3 -1\n-1\n",
     ARRAY.getvalue(),
+    *(
+        (Path(__file__).with_name("samples") / name).read_bytes()
+        for name in (
+            "attributes.edgelist",
+            "node_link.json",
+            "graph.gml",
+            "graph.graphml",
+            "players.xlsx",
+            "matrix_triangle.csv",
+            "matrix_r.csv",
+            "points.csv",
+            "out.bipartite",
+        )
+    ),
+    b'*Vertices 3\n1 "a b"\n*Edges\n1 2 4\n2 3\n',
+    b'[{"u": "a", "v": "b", "w": 1}, {"u": "b", "v": "c", "w": 2}]',
+    b",1,5\n,,7\n,,\n",
+    b"0,1,2\n0,1,5\n1,2,7\n",
     gzip.compress(b"a,b,1\n", mtime=0),
     "a,é,1\n".encode("utf-16"),
 ]
@@ -52,6 +71,7 @@ OPTIONS = [
 ]
 GRAPH_OPTIONS = [
     *({}, {}, {"bipartite": True}, {"loops": True}, {"weight": False}, {"weight": 1}),
+    *({"missing": 0}, {"missing": "?"}),
     *({"directions": rule} for rule in ("sum", "min", "keep")),
 ]
 

@@ -7,22 +7,24 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fcore.io.edges import Edges, combined, from_arcs, from_listed
+from fcore.io.edges import Edges, combined, from_arcs, from_listed, numbered_network
 from fcore.io.settings import Settings
 from fcore.io.text.grid import BLANKS, Grid, shown
 from fcore.io.text.limits import check_declared
 from fcore.io.text.numbers import (
     declared_count,
-    read_counts,
+    holding,
+    read_amounts,
     read_finite,
     read_vertices,
-    read_whole,
     refuse,
+    with_infinity,
 )
 from fcore.io.text.source import Source
 from fcore.model.arrays import Int32s
 from fcore.model.graph import Graph
 from fcore.model.labels import Labels
+from fcore.model.network import Network
 
 # For each problem, the fields of its edge or arc lines and of its vertex lines.
 LINES = {
@@ -36,13 +38,29 @@ SYNONYMS = {"edges": "edge", "col": "edge", "mat": "edge"}
 LOWER_CASE = 0x20
 
 
-class Dimacs:
+def dimacs_graph(source: Source, settings: Settings) -> Graph:
+    return _Dimacs(source, settings).graph(settings)
+
+
+def dimacs_network(source: Source, settings: Settings) -> Network:
+    dimacs = _Dimacs(source, settings)
+    arguments = dimacs.network_arguments()
+    for choice, field in zip(settings.columns, ("cost", "capacity", "lower"), strict=True):
+        if choice is False and arguments.pop(field, None) is not None:
+            source.ignored.append(f"the {field} of each arc")
+    return numbered_network(source, dimacs.ends, dimacs.labels, arguments)
+
+
+class _Dimacs:
     """A file whose lines have been sorted by kind and counted. Vertices are labelled from 1."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, settings: Settings) -> None:
+        if settings.missing is not None:
+            raise source.error("a DIMACS file lists only the edges that exist, so none is missing")
         grid = Grid.split(source, BLANKS, "cC#%")
         self.source = source
         self.problem, self.vertex_count, edge_count = _problem_line(grid)
+        source.choices.append(f"DIMACS {self.problem}")
         body = grid[1:]
         arc_line, vertex_line = LINES[self.problem]
         letters = np.where(body.sizes(body.starts) == 1, body.initials() | LOWER_CASE, 0)
@@ -109,10 +127,7 @@ class Dimacs:
             left[self.ends[:, 0]] = True
             expected = "first and second ends to be separate sides"
             self.arcs.refuse_rows(left[self.ends[:, 1]], expected)
-        sides = np.flatnonzero(left), np.flatnonzero(~left)
-        numbers = np.empty(self.vertex_count, np.int32)
-        numbers[np.concatenate(sides)] = np.arange(self.vertex_count)
-        return Edges(numbers[self.ends], weights, (Labels(sides[0] + 1), Labels(sides[1] + 1)))
+        return Edges(self.ends, weights, self.labels).two_sided(self.source, ~left)
 
     def network_arguments(self) -> dict[str, Any]:
         """What to give Network beside the arcs, with vertices named by their numbers."""
@@ -129,15 +144,25 @@ class Dimacs:
                 "supply": supply,
             }
         if self.problem == "max":
-            capacity = read_counts(arcs, arcs.column(3), "capacity", unlimited=True)
+            capacity = read_amounts(arcs, arcs.column(3), "capacity", unlimited=True)
             return {"capacity": capacity, **self._terminals()}
-        supply = np.zeros(self.vertex_count, np.int64)
-        supply[self._listed_vertices()] = read_whole(self.nodes, self.nodes.column(2), "supply")
-        lower = read_counts(arcs, arcs.column(3), "lower bound")
-        capacity = read_counts(arcs, arcs.column(4), "capacity", unlimited=True)
+        listed = read_amounts(self.nodes, self.nodes.column(2), "supply", signed=True)
+        supply = np.zeros(self.vertex_count, listed.dtype)
+        supply[self._listed_vertices()] = listed
+        lower = read_amounts(arcs, arcs.column(3), "lower bound")
+        capacity = self._capacities(arcs.column(4))
         refuse(arcs, arcs.column(3), lower > capacity, "lower bound", "is above the capacity")
         cost = self._last_field("cost")
         return {"lower": lower, "capacity": capacity, "cost": cost, "supply": supply}
+
+    def _capacities(self, cells: Int32s) -> NDArray[Any]:
+        """LEMON and others write -1 for no limit."""
+        endless = holding(self.arcs, cells, -1, ())
+        limits = read_amounts(self.arcs, cells[~endless], "capacity", unlimited=True)
+        capacity = np.zeros(len(cells), limits.dtype)
+        capacity[~endless] = limits
+        self.source.choices.extend(["a capacity of -1 as no limit"] * bool(endless.any()))
+        return with_infinity(capacity, endless)
 
     def _terminals(self) -> dict[str, int]:
         terminals = {}

@@ -64,6 +64,7 @@ def matrix_market_graph(source: Source, settings: Settings) -> Graph:
         mirrored = -values[off] if symmetry == "skew-symmetric" else values[off]
         rows, columns = np.r_[rows, columns[off]], np.r_[columns, rows[off]]
         values = np.r_[values, mirrored]
+    source.choices.append(f"Matrix Market {symmetry}")
     matrix = coo_matrix((values, (rows, columns)), (height, width))
     down = Labels(range(1, height + 1))
     across = down if width == height else Labels(range(1, width + 1))
@@ -100,6 +101,8 @@ def _array_positions(height: int, width: int, symmetry: str) -> tuple[NDArray[An
 
 def _values(body: Grid, cells: Int32s, field: str, symmetry: str) -> tuple[Any, Any]:
     values, absent = read_numbers(body, cells, "entry")
+    if values.dtype == object:
+        refuse(body, cells, np.abs(values) >= 2**63, "entry", "is outside the int64 range")
     if field.endswith("integer") and values.dtype.kind == "f":
         reason = "is not whole, though the banner says integer"
         refuse(body, cells, values != np.floor(values), "entry", reason)

@@ -45,6 +45,11 @@ def tsplib_graph(source: Source, settings: Settings) -> Graph:
     if "FIXED_EDGES_SECTION" in instance.sections:
         source.note("the fixed edges are read as ordinary edges")
     kind = instance.values.get("EDGE_WEIGHT_TYPE", "")
+    source.choices.append(f"TSPLIB {kind}".strip())
+    if settings.missing is not None and (
+        kind != "EXPLICIT" or "EDGE_DATA_SECTION" in instance.sections
+    ):
+        raise source.error("only a matrix has entries that can mean no edge")
     if "EDGE_DATA_SECTION" in instance.sections:
         return instance.sparse_graph(kind)
     if kind == "EXPLICIT":
@@ -114,6 +119,13 @@ class _Instance:
         again = last_row[vertices] != np.arange(self.count)
         refuse(rows, rows.column(0), again, "vertex", "is listed twice")
         values = read_finite(rows, rows.block(range(1, axes + 1)), "coordinate")
+        refuse(
+            rows,
+            rows.block(range(1, axes + 1)),
+            np.abs(values) > 1e308,
+            "coordinate",
+            "is too large",
+        )
         return values.reshape(-1, axes)[last_row].astype(np.float64)
 
     def point_graph(self, kind: str) -> Graph:

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fcore.io.settings import Settings
 from fcore.io.tables import words
 from fcore.io.text.grid import BLANKS, Grid, shown
 from fcore.io.text.source import Source
@@ -26,14 +25,32 @@ class Sheet(NamedTuple):
     title: Grid  # the rows of one cell above the rest
     rows: Grid
 
+    def untrimmed(self) -> Grid | None:
+        """With its title, margin and empty rows, if it has any and is then nearly square."""
+        rows, width = self.rows, int(self.rows.widths[0])
+        if rows.delimiter == BLANKS or len(rows) > width + MOST_TITLE_ROWS:
+            return None
+        if not (len(self.title) or re.search(rb'(?m)^(?:"")?[,;|\t]', rows.source.data)):
+            return None
+        whole = Grid.split(rows.source, rows.delimiter, MARKS, tabular=True, empty_rows=True)
+        whole = whole[whole.widths > 1]
+        if len(whole) < 3 or (whole.widths != whole.widths[0]).any():
+            return None
+        trimmed = len(whole) > len(rows) or whole.widths[0] > width
+        return whole if trimmed and abs(len(whole) - whole.widths[0]) <= 1 else None
 
-def split_sheet(source: Source, settings: Settings) -> Sheet:
-    delimiter = settings.delimiter or {"tsv": "\t"}.get(settings.format or "")
+    def account_for_title(self, table: Grid) -> None:
+        """Names the lines above the table that was read."""
+        first = self.title if len(self.title) else self.rows
+        start, stop = (grid.line_of(grid.starts[0]) for grid in (first, table))
+        if start < stop:
+            table.source.ignored.append(f"the title above {table.source.line_name(stop)}")
+
+
+def split_sheet(source: Source, delimiter: str | None = None) -> Sheet:
     data = source.data
     if declared := re.match(rb'"?sep=([\t -~])"?(?=[\r\n])', data, re.IGNORECASE):
         delimiter, data = delimiter or declared[1].decode(), data[declared.end() :]
-    if b"{'weight': " in data[:SAMPLE_BYTES]:  # networkx.write_edgelist
-        data = re.sub(rb"\{'weight': (?:np\.\w+\()?([^ {}()]+)\)?\}", rb"\1", data)
     source = replace(source, data=data)
     grid = Grid.split(source, delimiter or _find_delimiter(source), MARKS, tabular=True)
     if grid.cells.unclosed_quote:
@@ -41,13 +58,15 @@ def split_sheet(source: Source, settings: Settings) -> Sheet:
     grid = _without_comments(grid)
     if not len(grid):
         raise source.error("there are no rows")
-    head = sample(grid)[: MOST_TITLE_ROWS + 1]
+    head = corner(grid)[: MOST_TITLE_ROWS + 1]
     top = next((row for row, cells in enumerate(head) if sum(map(bool, cells)) > 1), 0)
+    # One name over the last column is a header, as pandas writes for a Series.
+    top -= top > 0 and bool(head[top - 1][-1]) and len(head[top - 1]) == len(head[top])
     return Sheet(grid[:top], _without_margin(grid[top:]))
 
 
-def sample(grid: Grid) -> list[list[str]]:
-    """The top left corner of a grid, from which its layout is judged."""
+def corner(grid: Grid) -> list[list[str]]:
+    """The top left corner of a grid, as text."""
     corner = grid[:SAMPLE_ROWS]
     corner = replace(corner, widths=np.minimum(corner.widths, SAMPLE_COLUMNS))
     return [corner.row(row) for row in range(len(corner))]
@@ -62,6 +81,14 @@ def numeric_columns(rows: list[list[str]], share: float = 0.5) -> list[int]:
             numbers[column] += words.is_number(text)
             entries[column] += not words.is_missing(text)
     return [column for column, count in numbers.items() if count >= max(1, share * entries[column])]
+
+
+def quotes_names_only(grid: Grid) -> bool:
+    """Whether each cell of the first row is in quotes, and of the next at most one, as in R."""
+    lines = grid.source.data[:SAMPLE_BYTES].splitlines()[:-1]
+    numbers = [grid.line_of(start) for start in grid.starts[:2]]
+    counts = [lines[number - 1].count(b'"') for number in numbers if number <= len(lines)]
+    return len(counts) == 2 and counts[0] == 2 * grid.widths[0] > 4 >= 2 * counts[1]
 
 
 def usual_width(widths: np.ndarray) -> int:
@@ -84,7 +111,7 @@ def _find_delimiter(source: Source) -> str:
     # How many rows agree on a width of two or more.
     votes = {mark: int(np.bincount(grid.widths)[2:].max(initial=0)) for mark, grid in grids.items()}
     split = {mark: int((grids[mark].widths > 1).sum()) for mark in DELIMITERS}
-    tabbed = sample(grids["\t"])
+    tabbed = corner(grids["\t"])
     if 2 * sum(bool(re.search(r"[,;]\t|\t[,;]", "\t".join(row))) for row in tabbed) > len(tabbed):
         split["\t"] = 0  # the tabs only line the columns up
     for mark in DELIMITERS:
@@ -100,7 +127,7 @@ def _find_delimiter(source: Source) -> str:
     if 2 * split[best] <= len(grids[best]) and votes[BLANKS] > votes[best]:
         # A few rows may have no delimiter because they are a title, but not the last ones.
         return best if (grids[best].widths[-most:] > 1).all() and best != "\t" else BLANKS
-    if votes[BLANKS] >= votes[best] and _blanks_fit_better(best, tabbed, sample(grids[BLANKS])):
+    if votes[BLANKS] >= votes[best] and _blanks_fit_better(best, tabbed, corner(grids[BLANKS])):
         return BLANKS
     return best
 
@@ -135,14 +162,14 @@ def _without_comments(grid: Grid) -> Grid:
     model = plain if len(plain) > 1 else grid
     width = usual_width(model.widths[::-1])
     fitting = doubtful[(grid.widths[doubtful] == width) & (width > 1)]
-    numeric = [column for column in numeric_columns(sample(model)) if column > 0]
+    numeric = [column for column in numeric_columns(corner(model)) if column > 0]
     keep = ~marked
     judged = fitting
     if numeric and numeric[0] < width and len(fitting) > SAMPLE_ROWS:
         # Only a sample is looked at, so the rows that are most like data go first.
         judged = fitting[np.argsort(~grid.numeric(grid[fitting].column(numeric[0])), kind="stable")]
     labelled = False
-    for row, cells in zip(judged, sample(grid[judged]), strict=False):
+    for row, cells in zip(judged, corner(grid[judged]), strict=False):
         numbers = [words.is_number(cells[column]) for column in numeric if column < len(cells)]
         is_first = not keep[:row].any()
         if is_first and not any(numbers) and (cells[0] == "#" or words.end_columns(cells)):

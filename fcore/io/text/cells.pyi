@@ -18,7 +18,9 @@ class Kind(IntEnum):
 
 @final
 class Cells:
-    def __init__(self, text: bytes, delimiter: int, marks: bytes, tabular: bool) -> None: ...
+    def __init__(
+        self, text: bytes, delimiter: int, marks: bytes, tabular: bool, empty_rows: bool = False
+    ) -> None: ...
     @property
     def row_starts(self) -> Int32s: ...
     @property

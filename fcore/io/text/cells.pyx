@@ -59,7 +59,8 @@ cdef class Cells:
 
     ``delimiter`` is one byte, or 0 for runs of blanks. A line is a comment if it starts with
     one of ``marks``. With ``tabular``, cells may be quoted, and a mark that touches a word
-    starts no comment, since it may begin a label.
+    starts no comment, since it may begin a label. With ``empty_rows``, a row of nothing but
+    delimiters stays.
     """
 
     cdef readonly object row_starts  # row r has the cells row_starts[r]:row_starts[r + 1]
@@ -76,13 +77,16 @@ cdef class Cells:
     cdef Py_ssize_t size, at, count
     cdef int32_t line
     cdef uint8_t delimiter
+    cdef bint empty_rows
 
-    def __init__(self, bytes text, uint8_t delimiter, bytes marks, bint tabular):
+    def __init__(
+        self, bytes text, uint8_t delimiter, bytes marks, bint tabular, bint empty_rows=False
+    ):
         cdef Py_ssize_t rows = 0, cells = 0
         cdef const uint8_t* mark_list = marks
         if len(text) >= 2**31 - 1:
             raise OverflowError("offsets are 32 bits wide")
-        self.monitor = Monitor()
+        self.monitor, self.empty_rows = Monitor(), empty_rows
         self.source, self.size, self.delimiter = text, len(text), delimiter
         with nogil:
             self.measure(&rows, &cells)
@@ -130,7 +134,7 @@ cdef class Cells:
             if not (self.at_line_end() or self.at_comment(marks, tabular)):
                 marked[rows] = self.at_comment(marks, False)
                 self.split_row(tabular)
-                if self.bounds[self.count] > self.bounds[row_starts[rows]]:
+                if self.empty_rows or self.bounds[self.count] > self.bounds[row_starts[rows]]:
                     rows += 1
                     row_starts[rows] = <int32_t>self.count
                 self.count = row_starts[rows]

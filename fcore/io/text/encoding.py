@@ -7,6 +7,7 @@ import re
 from itertools import islice
 
 from fcore.io.settings import option
+from fcore.io.text.code_pages import likeliest
 from fcore.model.errors import InputError
 
 # UTF-32 comes first, as its little-endian mark begins with that of UTF-16.
@@ -17,8 +18,6 @@ MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-# The Windows code pages for scripts other than Latin.
-OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "cp950"]
 SAMPLE_LINES = 2000
 END_OF_FILE = b"\x1a"  # which DOS programs still append
 
@@ -27,7 +26,8 @@ def to_utf8(name: str, data: bytes, encoding: str | None) -> tuple[bytes, str | 
     """The text in UTF-8, and the encoding that it had if that was a guess."""
     guess = None
     marked = next((codec for mark, codec in MARKS if data.startswith(mark)), None)
-    encoding = marked or encoding or _unmarked_utf16(data)
+    declared = re.match(rb"<\?xml[^>]*encoding=.([\w-]+)", data)
+    encoding = marked or encoding or (declared[1].decode() if declared else _unmarked_utf16(data))
     if encoding is None and not _is_utf8(data):
         _refuse_binary(name, data)
         encoding = guess = _code_page(name, data)
@@ -74,13 +74,13 @@ def _transcode(name: str, data: bytes, encoding: str) -> bytes:
 
 
 def _code_page(name: str, data: bytes) -> str:
-    """A guess. One that is wrong misspells labels, but keeps different labels apart."""
     lines = list(
         islice(
             re.finditer(rb"(?<![^\r\n])[^\r\n\x80-\xff]*[\x80-\xff][^\r\n]*", data), SAMPLE_LINES
         )
     )
-    sample = b"\n".join(line[0][:200] for line in lines)
+    # Cut at a byte that is no part of a double-byte character.
+    sample = b"\n".join(re.sub(rb"(?s)(?<=.{200})[\x00-\x3f].*", b"", line[0]) for line in lines)
     runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample)]
     # Latin text has an accent here and there; other scripts have whole words of high bytes.
     latin = 2 * sum(run for run in runs if run > 2) <= sum(runs)
@@ -88,10 +88,4 @@ def _code_page(name: str, data: bytes) -> str:
     if accented or 2 * sum(_is_utf8(line[0]) for line in lines) >= len(lines):
         # Read in a code page, the UTF-8 spelling of a label would be a second label.
         _transcode(name, data, "utf-8")
-    if not latin:
-        from charset_normalizer import from_bytes
-
-        if best := from_bytes(sample, cp_isolation=OTHER_SCRIPTS).best():
-            return best.encoding
-    # Windows-1252 leaves five bytes undefined, four of which are Central European letters.
-    return "cp1250" if re.search(rb"[\x8d\x8f\x9d]", data) else "cp1252"
+    return likeliest(sample)

@@ -27,9 +27,16 @@ class Grid:
     widths: Int32s
 
     @staticmethod
-    def split(source: Source, delimiter: str, marks: str, *, tabular: bool = False) -> Grid:
+    def split(
+        source: Source,
+        delimiter: str,
+        marks: str,
+        *,
+        tabular: bool = False,
+        empty_rows: bool = False,
+    ) -> Grid:
         code = 0 if delimiter == BLANKS else ord(delimiter)
-        cells = Cells(source.data, code, marks.encode(), tabular)
+        cells = Cells(source.data, code, marks.encode(), tabular, empty_rows)
         return Grid(source, cells, delimiter, cells.row_starts[:-1], np.diff(cells.row_starts))
 
     def __len__(self) -> int:
@@ -78,7 +85,7 @@ class Grid:
         stops = self.starts + self.widths
         padded = np.flatnonzero(offsets[stops] == offsets[stops - 1])
         stops[padded] = np.searchsorted(offsets, offsets[stops[padded]])
-        return stops - self.starts
+        return np.maximum(stops - self.starts, 0)
 
     def holds(self, text: str, columns: int) -> bool:
         """Whether some row has this text in one of its first ``columns`` cells."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Collection
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 from fcore.io.settings import option
 from fcore.io.text.cells import Cells, Kind
 from fcore.io.text.grid import BLANKS, Grid, shown
-from fcore.model.arrays import Bools, Floats, Int32s, Int64s
+from fcore.model.arrays import Bools, Floats, Int32s, Int64s, Integers
 from fcore.model.errors import LimitError
 from fcore.model.standard import MAX_TOTAL_DEGREE
 from fcore.model.values import UNLIMITED
@@ -32,12 +33,20 @@ GROUPED = {
 
 class Parsed(NamedTuple):
     kinds: NDArray[np.uint8]
-    wholes: Int64s
+    wholes: Integers
     reals: Floats
+
+    @staticmethod
+    def of(split: Cells, cells: Int32s, point: str) -> Parsed:
+        kinds, wholes, reals = split.numbers(cells, ord(point))
+        if (huge := kinds == Kind.HUGE).any():
+            wholes = wholes.astype(object)
+            wholes[huge] = [int(text) for text in split.texts(cells[huge])]
+        return Parsed(kinds, wholes, reals)
 
 
 class Numbers(NamedTuple):
-    values: NDArray[Any]  # int64 if all are whole numbers, else float64; 0 where absent
+    values: NDArray[Any]  # exact integers if all are whole, else float64; 0 where absent
     absent: Bools  # empty or infinite
 
 
@@ -48,20 +57,47 @@ def read_finite(grid: Grid, cells: Int32s, name: str, decimal: str | None = ".")
     return values
 
 
-def read_whole(grid: Grid, cells: Int32s, name: str, decimal: str | None = ".") -> Int64s:
-    return _whole(grid, cells, read_finite(grid, cells, name, decimal), name)
+def read_amounts(
+    grid: Grid,
+    cells: Int32s,
+    name: str,
+    decimal: str | None = ".",
+    *,
+    unlimited: bool = False,
+    signed: bool = False,
+) -> NDArray[Any]:
+    """Capacities or supplies, as Network takes them. With ``unlimited``, "inf" is infinity."""
+    values, endless = _amounts(grid, cells, name, decimal, unlimited, signed)
+    if values.dtype.kind != "f" or (values == np.floor(values)).all():
+        values = _whole(grid, cells, values, name)
+    return with_infinity(values, endless)
+
+
+def with_infinity(values: NDArray[Any], endless: Bools) -> NDArray[Any]:
+    if endless.any():
+        values = values.astype(float if values.max() < 2**53 else object)
+        values[endless] = np.inf
+    return values
 
 
 def read_counts(
     grid: Grid, cells: Int32s, name: str, decimal: str | None = ".", *, unlimited: bool = False
 ) -> Int64s:
     """Whole numbers from 0 up. With ``unlimited``, "inf" is read as UNLIMITED."""
+    values, endless = _amounts(grid, cells, name, decimal, unlimited, False)
+    return np.where(endless, UNLIMITED, _whole(grid, cells, values, name))
+
+
+def _amounts(
+    grid: Grid, cells: Int32s, name: str, decimal: str | None, unlimited: bool, signed: bool
+) -> Numbers:
     parsed = _parse(grid, cells, name, decimal)
-    refuse(grid, cells, parsed.reals < 0, name, "is negative")
+    if not signed:
+        refuse(grid, cells, parsed.reals < 0, name, "is negative")
     values, absent = _exact(grid, cells, name, parsed)
     endless = (parsed.kinds == Kind.INFINITE) & unlimited
     refuse(grid, cells, absent & ~endless, name, "is not a finite number")
-    return np.where(endless, UNLIMITED, _whole(grid, cells, values, name))
+    return Numbers(values, endless)
 
 
 def read_vertices(grid: Grid, cells: Int32s, name: str, count: int) -> Int32s:
@@ -84,6 +120,25 @@ def read_numbers(grid: Grid, cells: Int32s, name: str, decimal: str | None = "."
     return _exact(grid, cells, name, _parse(grid, cells, name, decimal))
 
 
+def holding(grid: Grid, cells: Int32s, number: float | None, words: Collection[str]) -> Bools:
+    """Which cells hold that number, or one of these words in lower case."""
+    kinds, wholes, reals = grid.cells.numbers(cells, ord("."))
+    found = np.zeros(len(cells), bool)
+    if number is not None:
+        whole = (kinds == Kind.INTEGER) & (abs(number) < 2**63 and number == int(number))
+        found = (kinds >= Kind.INTEGER) & (reals == number)
+        if whole.any():  # compared exactly
+            found[whole] = wholes[whole] == int(number)
+    others = np.flatnonzero(kinds <= Kind.TEXT)
+    codes, firsts = grid.cells.intern(cells[others])
+    named = np.array([text.casefold() in words for text in grid.cells.texts(firsts)], bool)
+    if number is not None:
+        kinds, _, reals = grid.cells.numbers(firsts, ord(","))
+        named |= (kinds == Kind.DECIMAL) & (reals == number)
+    found[others] = named[codes]
+    return found
+
+
 def refuse(grid: Grid, cells: Int32s, wrong: Bools, name: str, reason: str) -> None:
     """Raises for the first cell that is wrong, if any."""
     if wrong.any():
@@ -95,8 +150,7 @@ def refuse(grid: Grid, cells: Int32s, wrong: Bools, name: str, reason: str) -> N
 
 def _whole(grid: Grid, cells: Int32s, values: NDArray[Any], name: str) -> Int64s:
     if values.dtype.kind == "f":
-        advice = "is not a whole number; scale all amounts by one factor, such as 1000"
-        refuse(grid, cells, values != np.floor(values), name, advice)
+        refuse(grid, cells, values != np.floor(values), name, "is not a whole number")
     beyond = (values > MAX_TOTAL_DEGREE) | (values < -MAX_TOTAL_DEGREE)
     if beyond.any():
         cell = cells[beyond.argmax()]
@@ -108,13 +162,11 @@ def _whole(grid: Grid, cells: Int32s, values: NDArray[Any], name: str) -> Int64s
 def _exact(grid: Grid, cells: Int32s, name: str, parsed: Parsed) -> Numbers:
     kinds, wholes, reals = parsed
     absent = (kinds == Kind.EMPTY) | (kinds == Kind.INFINITE)
-    advice = "is outside the int64 range; write it with an exponent if it may be rounded"
-    refuse(grid, cells, kinds == Kind.HUGE, name, advice)
     pointed = (kinds == Kind.DECIMAL) | (kinds == Kind.THOUSANDS)
     if not pointed.any():
         return Numbers(wholes, absent)
     reals[absent] = 0
-    refuse(grid, cells, np.isinf(reals), name, "is outside the float64 range")
+    refuse(grid, cells, np.isinf(reals) & pointed, name, "is outside the float64 range")
     large = np.flatnonzero(~pointed & (np.abs(reals) >= 2.0**53))
     rounded = np.zeros(len(cells), bool)
     rounded[large] = wholes[large].astype(object) != reals[large].astype(object)
@@ -123,7 +175,7 @@ def _exact(grid: Grid, cells: Int32s, name: str, parsed: Parsed) -> Numbers:
         if (decimals != np.floor(decimals)).any() or (np.abs(decimals) >= 2.0**53).any():
             reason = "would be rounded, because other entries have decimals"
             refuse(grid, cells, rounded, name, reason)
-        wholes[pointed] = decimals
+        wholes[pointed] = decimals.astype(np.int64)
         return Numbers(wholes, absent)
     return Numbers(reals, absent)
 
@@ -134,7 +186,7 @@ def _parse(grid: Grid, cells: Int32s, name: str, decimal: str | None) -> Parsed:
     for point in points:
         if (grid.cells.numbers(cells[:100], ord(point))[0] == Kind.TEXT).any():
             continue
-        parsed = Parsed(*grid.cells.numbers(cells, ord(point)))
+        parsed = Parsed.of(grid.cells, cells, point)
         if not (parsed.kinds == Kind.TEXT).any():
             if decimal is None:
                 _refuse_doubt(grid, cells, name, parsed, point)
@@ -180,4 +232,4 @@ def _parse_grouped(texts: list[str], point: str) -> Parsed:
 
     # The first cell keeps the row from being empty.
     cells = Cells(";".join(["0", *map(plain, texts)]).encode(), ord(";"), b"", False)
-    return Parsed(*cells.numbers(np.arange(1, len(texts) + 1, dtype=np.int32), ord(point)))
+    return Parsed.of(cells, np.arange(1, len(texts) + 1, dtype=np.int32), point)
