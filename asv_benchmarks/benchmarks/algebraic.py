@@ -2,12 +2,9 @@
 
 import numpy as np
 
-from fcore import BipartiteSolver, FFactorSolver, Graph, at_most
-from fcore.algebraic import engine
-from fcore.model.standard import StandardForm
-from fcore.structures.monitor import Monitor
+from fcore import BipartiteSolver, FFactorSolver, Graph, GspTreeSolver, at_most, min_t_join
 
-from .modular import OneThread, float_products
+from .modular import OneThread, best_times, float_products
 from .sizes import scale, size
 from .workloads import dense_factor
 
@@ -16,6 +13,84 @@ ORDER = size(2000, 120)
 
 def complete(vertices):
     return np.column_stack(np.triu_indices(vertices, 1))
+
+
+def sparse(vertices, rng):
+    """Five edges a vertex, with a perfect matching among them."""
+    planted = rng.permutation(vertices).reshape(-1, 2)
+    ends = np.r_[planted, rng.integers(0, vertices, (vertices * 9 // 2, 2))]
+    return np.unique(np.sort(ends[ends[:, 0] != ends[:, 1]], axis=1), axis=0)
+
+
+def alone(job, vertices, heaviest, seed):
+    """A call that solves the job from its arrays, with no presolve."""
+    rng, options = np.random.default_rng(seed), {"method": "algebraic", "presolve": False}
+    if job == "assignment":
+        matrix = rng.integers(0, heaviest + 1, (vertices, vertices))
+        return lambda: BipartiteSolver(matrix, 1, 1).solve(**options)
+    edges = complete(vertices) if job == "achievable weights" else sparse(vertices, rng)
+    weights = rng.integers(0, heaviest + 1, len(edges))
+    if job == "achievable weights":
+        return lambda: FFactorSolver(Graph(edges, weights), 1).achievable_weights()
+    if job == "matching":
+        return lambda: FFactorSolver(Graph(edges, weights), 1).solve(**options)
+    # The edges of a lightest join can be negated with no cycle becoming negative.
+    terminals = rng.permutation(vertices)[: vertices // 10 * 2].tolist()
+    weights[min_t_join(Graph(edges, weights), terminals).edge_ids] *= -1
+    return lambda: GspTreeSolver(Graph(edges, weights)).solve(0, **options)
+
+
+# The vertices, or the order of the matrix, and the largest weight.
+JOBS = {
+    "assignment": (size(200, 10), 10**6),
+    "matching": (size(400, 10), 10**6),
+    "distances": (size(300, 10), 10**6),
+    "achievable weights": (size(50, 6), 2000),
+}
+
+
+class RunningAlone(OneThread):
+    """The goals for the ratio are 10, 20, 30 and 8."""
+
+    params = (tuple(JOBS), (0, 1, 2)[: size(3, 1)])
+    param_names = ("job", "seed")
+
+    def prepare(self, job, seed):
+        self.call = alone(job, *JOBS[job], seed)
+
+    def time_job(self, job, seed):
+        self.call()
+
+    def peakmem_job(self, job, seed):
+        self.call()
+
+    def track_ratio(self, job, seed):
+        return float_products(self.call, ORDER)
+
+
+class Growth(OneThread):
+    """How many times as long those jobs take with twice the vertices, and twice the weights' bits.
+
+    Achievable weights take twice the weights, not twice their bits.
+    """
+
+    params = tuple(JOBS)
+    param_names = ("job",)
+
+    def prepare(self, job):
+        self.vertices, self.heaviest = JOBS[job]
+
+    def against(self, job, vertices, heaviest):
+        calls = alone(job, self.vertices, self.heaviest, 0), alone(job, vertices, heaviest, 0)
+        before, after = best_times(*calls, repeats=size(2, 1))
+        return after / before
+
+    def track_vertices(self, job):
+        return self.against(job, 2 * self.vertices, self.heaviest)
+
+    def track_weights(self, job):
+        factor = 2 if job == "achievable weights" else self.heaviest
+        return self.against(job, self.vertices, factor * self.heaviest)
 
 
 class Unweighted(OneThread):
@@ -44,30 +119,24 @@ class Unweighted(OneThread):
 class DenseFactor(OneThread):
     """The standard workload, then with twice the degree sum, then with one more bit of weight."""
 
-    params = ("standard", "twice the vertices", "twice the weights")
-    param_names = ("variant",)
+    params = (("standard", "twice the vertices", "twice the weights"), (True, False))
+    param_names = ("variant", "presolve")
 
-    def prepare(self, variant):
+    def prepare(self, variant, presolve):
         job = dense_factor(scale(2 if variant == "twice the vertices" else 1))
         self.edges, self.weights = job.edges, job.weights
         if variant == "twice the weights":
             self.weights = 2 * job.weights + self.rng.integers(0, 2, len(job.weights))
-        self.form = StandardForm(job.edges.astype(np.int32), self.weights, job.capacity, job.high)
 
-    def track_weight(self, variant):
-        return FFactorSolver(Graph(self.edges, self.weights), 3).solve(method="algebraic").weight
+    def track_weight(self, variant, presolve):
+        solver = FFactorSolver(Graph(self.edges, self.weights), 3)
+        return solver.solve(method="algebraic", presolve=presolve).weight
 
-    def time_solve(self, variant):
-        self.track_weight(variant)
+    def time_solve(self, variant, presolve):
+        self.track_weight(variant, presolve)
 
-    def time_without_reduction(self, variant):
-        engine.solve(self.form, rng=np.random.default_rng(0), monitor=Monitor())
-
-    def track_ratio(self, variant):
-        return float_products(lambda: self.time_solve(variant), ORDER)
-
-    def track_ratio_without_reduction(self, variant):
-        return float_products(lambda: self.time_without_reduction(variant), ORDER)
+    def track_ratio(self, variant, presolve):
+        return float_products(lambda: self.time_solve(variant, presolve), ORDER)
 
 
 class LargeWeights(OneThread):

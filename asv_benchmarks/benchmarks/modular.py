@@ -7,6 +7,7 @@ from threadpoolctl import threadpool_limits
 
 from fcore.modular.elimination import determinant, inverse
 from fcore.modular.field import Field
+from fcore.modular.interpolation import pfaffian
 from fcore.modular.lifting import generic_degrees
 from fcore.modular.polynomial import product
 from fcore.modular.product import multiply
@@ -152,3 +153,60 @@ class Lifting(OneThread):
 
     def peakmem_degrees(self, shape, skew):
         self.solve(self.field, skew)
+
+
+def dense_skew_system(order, degree, rng):
+    """A matrix with one random power of z in each entry, and the identity."""
+    upper, lower = np.triu_indices(order, 1)
+    powers, values = rng.integers(0, degree + 1, len(upper)), Field().random(rng, len(upper))
+    terms = np.r_[upper, lower], np.r_[lower, upper], np.r_[powers, powers], np.r_[values, -values]
+    every = np.arange(order)
+    identity = PolynomialMatrix((order, order), every, every, 0 * every, np.ones(order))
+    return PolynomialMatrix((order, order), *terms), identity
+
+
+class Routes(OneThread):
+    """One lifting solve by each route. With twice the degree, the goal is 2.4 times as long."""
+
+    params = (
+        [(6, 64), (10, 8)]
+        if QUICK
+        else [
+            (10, 500),
+            (10, 8000),
+            (24, 500),
+            (24, 4000),
+            (50, 250),
+            (50, 500),
+            (50, 1000),
+            (50, 2000),
+            (100, 500),
+            (200, 32),
+        ]
+    )
+    param_names = ("order and degree",)
+
+    def prepare(self, shape):
+        self.system, self.doubled = (
+            dense_skew_system(shape[0], k * shape[1], self.rng) for k in (1, 2)
+        )
+
+    def solve(self, system, **thresholds):
+        field = Field(thresholds=Thresholds(**thresholds))
+        assert generic_degrees(field, *system, self.rng, Monitor(), skew=True) is not None
+
+    def time_chosen(self, shape):
+        self.solve(self.system)
+
+    def time_term_by_term(self, shape):
+        self.solve(self.system, least_block=2**30)
+
+    def time_high_order(self, shape):
+        self.solve(self.system, least_block=1, carry_work=2**30)
+
+    def time_interpolation(self, shape):
+        pfaffian(self.field, self.system[0], 0, 1 + shape[0] * shape[1] // 2, Monitor())
+
+    def track_twice_the_degree(self, shape):
+        once, twice = best_times(lambda: self.solve(self.system), lambda: self.solve(self.doubled))
+        return twice / once

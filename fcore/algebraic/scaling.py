@@ -2,8 +2,8 @@
 
 Lifting costs time in proportion to the span of the weights. The duals for the leading bits leave
 each edge a slack and each blossom a z, and the next bits can overturn only the small ones. So each
-stage fixes the edges of large slack, clamps z, and lifts a problem with small weights. Its own
-duals show whether that was harmless; if not, the stage is repeated with twice the reach.
+stage fixes the edges of large slack, clamps z, and solves the rest in `windows` of small
+weights. Its own duals show whether that was harmless; if not, it is repeated with twice the reach.
 """
 
 from __future__ import annotations
@@ -19,7 +19,7 @@ from fcore.algebraic.perturbed import attainable, lifted_cost, lifted_weights
 from fcore.algebraic.pieces import restricted, settled
 from fcore.algebraic.shrinking import branches, sums_above, sums_below
 from fcore.algebraic.stages import Stages
-from fcore.algebraic.windows import Expected, windowed_weights
+from fcore.algebraic.windows import WORK_PER_ROW, Expected, windowed_weights
 from fcore.model.arrays import Bools, Int32s, Int64s, Integers, magnitude, with_room
 from fcore.model.standard import StandardForm
 
@@ -30,7 +30,7 @@ FAR = 2**30
 
 
 def stages_of(form: StandardForm) -> Stages:
-    return Stages(form.weights, lifted_cost(form))
+    return Stages(form.weights, lifted_cost(form), WORK_PER_ROW * int(form.degree.sum()))
 
 
 def perturbed_weights(form: StandardForm, draw: Draw) -> PerturbedWeights:
@@ -101,7 +101,7 @@ def _solve_stage(
     margin: int,
     draw: Draw,
 ) -> PerturbedWeights | None:
-    """Lifts on the free edges. None if a fixed edge or a ``heavy`` blossom would rather change."""
+    """Solves on the free edges. None if a fixed edge or a ``heavy`` blossom would change."""
     full = ~free & (old.slack > 0)
     rest = settled(stage, full, free)[1]
     if (rest.degree < 1).any():

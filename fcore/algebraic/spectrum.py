@@ -32,6 +32,8 @@ from fcore.modular.lifting import generic_denominator
 
 # The work limit allows for this many draws at their worst, which cost what a usual run does.
 BUDGETED_DRAWS = 3
+# Most terms have a positive exponent here, so lifting takes about this many times its estimate.
+LIFTING_OVERRUN = 2
 
 # Gives the copies of each edge in a heaviest factor, or None if there is no factor.
 Optimiser: TypeAlias = Callable[[StandardForm], Int64s | None]
@@ -191,7 +193,7 @@ def _cheaper_route(form: StandardForm, totals: int, field: Field) -> tuple[Cost,
     lifting, drawing = weighted_cost(form, span), matrix_cost(form)
     terms = 2 * int(form.degree.astype(np.float64)[form.ends].prod(axis=1).sum())
     points = interpolation_cost(field, Shape(int(form.degree.sum()), span, terms), totals)
-    if points is None or points.work + drawing.work >= lifting.work:
+    if points is None or points.work + drawing.work >= LIFTING_OVERRUN * lifting.work:
         return lifting, False
     return Cost(points.bytes + drawing.bytes, points.work + drawing.work), True
 

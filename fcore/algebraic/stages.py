@@ -14,14 +14,21 @@ LEAST_SPAN, MOST_SPAN = 16, 512
 CHEAP_WORK = 10**8
 # What a stage does beside lifting, in multiply-adds for each bit of the weights.
 WORK_PER_BIT = 1000
+# The first stages have too few levels to be cut into windows.
+WHOLE_STAGES = 3
 
 
 class Stages:
-    """For ``weights`` with 0 within their range. ``cost`` gives that of one solve by its span."""
+    """For ``weights`` with 0 within their range. ``cost`` gives that of one solve by its span.
 
-    def __init__(self, weights: Integers, cost: Callable[[int], Cost]) -> None:
+    If stages are cut into windows, ``windowed_work`` is what a late one takes.
+    """
+
+    def __init__(
+        self, weights: Integers, cost: Callable[[int], Cost], windowed_work: int | None = None
+    ) -> None:
         self._weights = with_room(weights, 4 * magnitude(weights))
-        self._cost = cost
+        self._cost, self._windowed_work = cost, windowed_work
         self._whole = int(weights.max(initial=0)) - int(weights.min(initial=0))
         self.span = LEAST_SPAN
         while self.span < min(self._whole, MOST_SPAN) and cost(2 * self.span).work <= CHEAP_WORK:
@@ -35,7 +42,9 @@ class Stages:
             return self._cost(self._whole)
         memory, work = self._cost(self.span)
         count = 1 + -(-self._shift // self._step)
-        return Cost(memory, count * (work + WORK_PER_BIT * self._shift))
+        late = min(work, self._windowed_work or work)
+        early = min(count, WHOLE_STAGES) * (work - late)
+        return Cost(memory, early + count * (late + WORK_PER_BIT * self._shift))
 
     def first(self) -> Int64s:
         """The leading bits of the weights."""

@@ -23,6 +23,8 @@ from fcore.model.standard import StandardForm
 # A window closes once its order times its height in levels is past this. Its matrix has about as
 # many terms to lift, and fewer would not repay the calls.
 WINDOW_TERMS = 1500
+# What the windows of one stage then take, in multiply-adds for each row.
+WORK_PER_ROW = 2 * 10**6
 # No perturbation leaves over two copies of an edge of I unused, so this many never run out.
 PORT_COPIES = 3
 

@@ -23,7 +23,7 @@ class Shape(NamedTuple):
 
     order: int
     degree: int
-    terms: int  # of positive exponent
+    terms: int
 
 
 class Schedule(NamedTuple):
@@ -44,12 +44,14 @@ def step_limit(order: int, degree: int, skew: bool) -> int:
 
 
 def lifting_cost(field: Field, shape: Shape, outputs: int, *, skew: bool = False) -> Cost:
-    """An upper estimate for one column and ``outputs`` rows, whose terms count in the shape."""
+    """An estimate for one column and ``outputs`` rows, whose terms count in the shape."""
     order, degree, terms = shape
     steps = step_limit(order, degree, skew)
     series = 8 * order * (steps + degree) + 8 * (2 * order + outputs) * (steps // 2)
     memory = 28 * order**2 + 40 * terms + series + 200 * steps
-    route = cheapest_route(field, shape, 1, steps)[0]
+    # Constant terms cost nothing, and a block shares the others: one multiply-add each is usual.
+    varying = terms // field.thresholds.gather_work
+    route = cheapest_route(field, Shape(order, degree, varying), 1, steps)[0]
     # Products that are longer than the longest transform are made of several.
     reconstruction = field.thresholds.reconstruction_work * (1 + steps // field.longest_transform)
     return Cost(memory + route.bytes, order**3 + route.work + steps * reconstruction)
@@ -58,7 +60,10 @@ def lifting_cost(field: Field, shape: Shape, outputs: int, *, skew: bool = False
 def cheapest_route(
     field: Field, shape: Shape, columns: int, steps: int
 ) -> tuple[Cost, Schedule | None]:
-    """How to lift up to ``steps`` terms: by a schedule, or term by term if that is None."""
+    """How to lift up to ``steps`` terms: by a schedule, or term by term if that is None.
+
+    Only terms of positive exponent count in the shape.
+    """
     tuning, (order, degree, terms) = field.thresholds, shape
     lanes = columns if 2 * columns < BLOCK_COLUMNS else -(-columns // BLOCK_COLUMNS) * BLOCK_COLUMNS
     carries = tuning.carry_work * max(order * lanes, 32) * degree

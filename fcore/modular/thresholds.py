@@ -58,7 +58,7 @@ class Thresholds:
     least_rows: int = 4
     order_per_row: int = 16  # and rows in proportion to the order, so that products stay fast
 
-    # Interpolation: the costs of one point.
+    # Routes: the costs of one point of an interpolation.
     pfaffian_divisor: int = 2  # of the cube of the order
     evaluation_work: int = 10  # per entry and term
 

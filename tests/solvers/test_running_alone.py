@@ -137,7 +137,7 @@ def test_presolve_is_true_false_or_none(name):
         (JOBS | ALWAYS_ALONE)[name](presolve="off")
 
 
-@pytest.mark.parametrize(("n", "bits"), [(3000, 80), (1000, 8000)])
+@pytest.mark.parametrize(("n", "bits"), [(4000, 80), (1000, 8000)])
 def test_a_refusal_comes_before_any_matrix(monkeypatch, n, bits):
     def ring(count):
         ends = [(v, (v + step) % count) for v in range(count) for step in (1, 3)]
