@@ -2,7 +2,17 @@
 
 import numpy as np
 
-from fcore import BipartiteSolver, FFactorSolver, Graph, GspTreeSolver, at_most, min_t_join
+from fcore import (
+    BipartiteSolver,
+    BMatchingSolver,
+    FFactorSolver,
+    FlowSolver,
+    Graph,
+    GspTreeSolver,
+    Network,
+    at_most,
+    min_t_join,
+)
 
 from .modular import OneThread, best_times, float_products
 from .sizes import scale, size
@@ -34,6 +44,11 @@ def alone(job, vertices, heaviest, seed):
         return lambda: FFactorSolver(Graph(edges, weights), 1).achievable_weights()
     if job == "matching":
         return lambda: FFactorSolver(Graph(edges, weights), 1).solve(**options)
+    if job == "b-matching":
+        return lambda: BMatchingSolver(Graph(edges, weights), 3).solve(**options)
+    if job == "flow":
+        network = Network(rng.permuted(edges, axis=1), cost=weights, capacity=3, vertex_capacity=3)
+        return lambda: FlowSolver(network, source=0, sink=1).solve(**options)
     # The edges of a lightest join can be negated with no cycle becoming negative.
     terminals = rng.permutation(vertices)[: vertices // 10 * 2].tolist()
     weights[min_t_join(Graph(edges, weights), terminals).edge_ids] *= -1
@@ -42,15 +57,17 @@ def alone(job, vertices, heaviest, seed):
 
 # The vertices, or the order of the matrix, and the largest weight.
 JOBS = {
-    "assignment": (size(200, 10), 10**6),
-    "matching": (size(400, 10), 10**6),
-    "distances": (size(300, 10), 10**6),
-    "achievable weights": (size(50, 6), 2000),
+    "assignment": (size(200, 12), 10**6),
+    "matching": (size(400, 12), 10**6),
+    "distances": (size(300, 12), 10**6),
+    "achievable weights": (size(50, 8), 2000),
+    "b-matching": (size(160, 12), 10**6),
+    "flow": (size(100, 12), 10**6),
 }
 
 
 class RunningAlone(OneThread):
-    """The goals for the ratio are 10, 20, 30 and 8."""
+    """The goals for the first four ratios are 10, 20, 30 and 8."""
 
     params = (tuple(JOBS), (0, 1, 2)[: size(3, 1)])
     param_names = ("job", "seed")
@@ -69,28 +86,36 @@ class RunningAlone(OneThread):
 
 
 class Growth(OneThread):
-    """How many times as long those jobs take with twice the vertices, and twice the weights' bits.
+    """How many times as long those jobs take as with half the vertices, or weights to 1000.
 
-    Achievable weights take twice the weights, not twice their bits.
+    Without weights, the job is that of `Unweighted` with degree 2.
     """
 
-    params = tuple(JOBS)
+    params = (*JOBS, "bipartite factor", "factor")
     param_names = ("job",)
 
     def prepare(self, job):
-        self.vertices, self.heaviest = JOBS[job]
+        self.vertices, self.heaviest = JOBS.get(job, (ORDER // 2, 0))
+
+    def call(self, job, vertices, heaviest):
+        if job in JOBS:
+            return alone(job, vertices, heaviest, 0)
+        if job == "factor":
+            solver = FFactorSolver(Graph(complete(vertices)), 2, objective=None)
+        else:
+            solver = BipartiteSolver(np.ones((vertices, vertices), np.int64), 2, 2, objective=None)
+        return lambda: solver.solve(method="algebraic", presolve=False)
 
     def against(self, job, vertices, heaviest):
-        calls = alone(job, self.vertices, self.heaviest, 0), alone(job, vertices, heaviest, 0)
-        before, after = best_times(*calls, repeats=size(2, 1))
-        return after / before
+        calls = self.call(job, vertices, heaviest), self.call(job, self.vertices, self.heaviest)
+        less, full = best_times(*calls, repeats=size(2, 1))
+        return full / less
 
     def track_vertices(self, job):
-        return self.against(job, 2 * self.vertices, self.heaviest)
+        return self.against(job, self.vertices // 4 * 2, self.heaviest)
 
     def track_weights(self, job):
-        factor = 2 if job == "achievable weights" else self.heaviest
-        return self.against(job, self.vertices, factor * self.heaviest)
+        return self.against(job, self.vertices, min(self.heaviest, 1000))
 
 
 class Unweighted(OneThread):

@@ -12,6 +12,9 @@ from fcore.modular.approximant import SETTLED_LEAD
 from fcore.modular.field import Field
 from fcore.modular.series import BLOCK_COLUMNS
 
+# Fewer entries side by side than this take as long as this many.
+NARROWEST = 32
+
 
 class Cost(NamedTuple):
     bytes: int
@@ -66,7 +69,7 @@ def cheapest_route(
     """
     tuning, (order, degree, terms) = field.thresholds, shape
     lanes = columns if 2 * columns < BLOCK_COLUMNS else -(-columns // BLOCK_COLUMNS) * BLOCK_COLUMNS
-    carries = tuning.carry_work * max(order * lanes, 32) * degree
+    carries = tuning.carry_work * max(order * lanes, NARROWEST) * degree
     gathers = terms * (tuning.gather_work if lanes == columns else tuning.block_gather_work)
     best: tuple[Cost, Schedule | None] = (
         Cost(0, steps * (lanes * (order**2 + gathers) + carries)),
@@ -102,13 +105,15 @@ def _high_order_cost(
 ) -> Cost:
     tuning, (block, squarings, segments, halvings) = field.thresholds, schedule
 
+    width = max(order, NARROWEST)
+
     def product(rows: int) -> int:
         """At ``block`` points, with a transform before and after."""
-        each = order**2 * (rows + tuning.stream_work) + 2 * rows * order * tuning.transform_work
+        each = order**2 * (rows + tuning.stream_work) + 2 * rows * width * tuning.transform_work
         return block * each + tuning.transform_call_work
 
-    # A step is three such products, a jump five, and Newton's iteration about as many.
-    setup = (6 + (5 * squarings - 3 if squarings else 0)) * product(order)
+    # A step is three such products, a jump five, and Newton's iteration about four.
+    setup = (4 + (5 * squarings - 3 if squarings else 0)) * product(order)
     batch = 5 * (segments - 1) * product(columns)
     batch += sum(5 * product(segments * columns << level) for level in range(halvings))
     batch += (3 << squarings - halvings) * product(segments * columns << halvings)

@@ -122,7 +122,7 @@ class HighOrderSeries:
         slab = max(64, self.field.thresholds.slab_entries // self.order**2)
         for first in range(0, self.block, slab):
             found = matrix.at_points(self.field, points[first : first + slab], self.monitor)
-            values[first : first + slab] = found.T
+            values[first : first + slab] = found.astype(np.float32).T
         return values
 
     def _inverted(self, constant: Residues, inverse: Residues) -> Residues:

@@ -15,6 +15,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import isqrt
 from typing import Any
 
 import numpy as np
@@ -189,7 +190,7 @@ class _System:
         mixture = self.field.random(self.rng, (count, 1), nonzero=True)
         limit = step_limit(order, self.matrix.degree, self.skew)
         tuning = self.field.thresholds
-        projections = min(tuning.most_projections, 1 + order // tuning.order_per_projection)
+        projections = min(tuning.most_projections, 1 + isqrt(order // tuning.projection_order))
         return self.lift(right, mixture, projections, limit)
 
     def lift(

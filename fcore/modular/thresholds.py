@@ -32,7 +32,7 @@ class Thresholds:
     short_basis_order: int = 512
     # More projections of a single column save terms, and make each dearer to reconstruct.
     most_projections: int = 8
-    order_per_projection: int = 128
+    projection_order: int = 25  # k more are taken from k**2 times this order
     block_projections: int = 24
     # Between attempts to stop, this many vectors are lifted, or this share of those before.
     chunk_columns: int = 256
@@ -50,7 +50,7 @@ class Thresholds:
 
     # Routes: the costs, in multiply-adds, by which terms are lifted one at a time or in blocks.
     carry_work: int = 2  # per row and power of the matrix
-    stream_work: int = 4  # per entry of a transformed matrix that is read from main memory
+    stream_work: int = 2  # per entry of a transformed matrix that is read from main memory
     least_block: int = 32
     high_order_bytes: int = 2**31
     # The most digits that can be needed come in this many batches, each of this many rows or more.
