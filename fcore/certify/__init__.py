@@ -1,1 +1,1 @@
-"""Checkers for every kind of answer. They share no code with the engines."""
+"""Checkers for every kind of answer. They share only model/ and structures/ with the engines."""
