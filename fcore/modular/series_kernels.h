@@ -142,7 +142,13 @@ static inline void fcore_gather(fcore_modulus m, uint64_t* restrict sums, const 
                                 ptrdiff_t lanes) {
     (void)m;
     if (lanes == 1) {
-        for (ptrdiff_t i = 0; i < count; i++) sums[0] += (uint64_t)values[i] * carries[places[i]];
+        uint64_t total = sums[0];
+#pragma GCC unroll 4
+        for (ptrdiff_t i = 0; i < count; i++) {
+            total += (uint64_t)values[i] * carries[places[i]];
+            __asm__("" : "+r"(total)); /* stays scalar, which beats gathering into vectors */
+        }
+        sums[0] = total;
         return;
     }
 #if defined(__x86_64__)
