@@ -14,6 +14,7 @@ import numpy as np
 
 from fcore.algebraic.blossoms import PerturbedWeights, find_blossoms
 from fcore.algebraic.draws import Draw
+from fcore.algebraic.errors import UnluckyDraw
 from fcore.algebraic.perturbed import attainable, lifted_weights
 from fcore.algebraic.pieces import Piece, restricted, settled
 from fcore.algebraic.shrinking import sums_above
@@ -129,14 +130,12 @@ class _Sweep:
         upper = np.where(shrunk, self.upper[vertices] - centre, 0)
 
         small, node = _shrunken(form, name, shrunk, self.flagged[edges], lower, upper)
+        if (small.degree < 1).any():
+            raise UnluckyDraw("the edges of I fill a vertex")
         found = lifted_weights(small, self.draw)
         at = node[shrunk]
-        z = (
-            (np.concatenate(level) - 2 * halves)[name[shrunk] - count]
-            + found.lower[at]
-            - found.upper[at]
-        )
-        if (z < 0).any():
+        own_level = (np.concatenate(level) - 2 * halves)[name[shrunk] - count]
+        if (own_level + found.lower[at] < found.upper[at]).any():  # a z is negative
             return False
         self.lower[vertices] = lower + found.lower[node]
         self.upper[vertices] = upper + np.where(shrunk, found.lower[node], found.upper[node])

@@ -93,6 +93,26 @@ def test_windows_give_the_perturbations_under_large_capacities(shrunken):
     assert shrunken[True] > 10
 
 
+def test_bad_luck_within_a_window_costs_only_retries(monkeypatch, shrunken):
+    """Now and then a degree comes out too small, as it does when a leading term vanishes."""
+    solve, rng, retries = perturbed.solution_degrees, np.random.default_rng(0), 0
+
+    def unlucky(*given, **options):
+        degrees = solve(*given, **options)
+        if degrees is not None and rng.random() < 0.1:
+            degrees[rng.integers(len(degrees))] -= rng.integers(1, 9)
+        return degrees
+
+    monkeypatch.setattr(perturbed, "solution_degrees", unlucky)
+    for seed in cases(8):
+        form = random_form(seed, 12, feasible=True)
+        form = replace(form, weights=rng.integers(-300, 300, form.edge_count))
+        weight, failed = proved_weight(engine.solve, form, seed, attempts=200)
+        assert weight == best_weight(form), seed
+        retries += failed
+    assert retries > 0
+
+
 def test_deep_blossoms_leave_the_stages_small(spans):
     rng, n = np.random.default_rng(0), 200
     ends = np.r_[rng.permutation(n).reshape(-1, 2), rng.integers(0, n, (900, 2))]

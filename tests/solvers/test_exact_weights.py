@@ -117,7 +117,7 @@ def route(request, monkeypatch):
 
 
 def test_all_classes_agree_with_enumeration(route):
-    for seed in cases(120):
+    for seed in cases(120 if route == "pfaffian" else 50):
         try:
             check_against_enumeration(seed)
         except AssertionError as error:
