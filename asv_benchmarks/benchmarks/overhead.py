@@ -5,7 +5,7 @@ from timeit import repeat
 
 import numpy as np
 
-from fcore import FFactorSolver, Graph, at_most, min_weight_perfect_matching
+from fcore import FFactorSolver, Graph, at_most, min_t_join, min_weight_perfect_matching
 from fcore.reductions.weights.scaling import scale_weights
 
 from .sizes import size
@@ -43,7 +43,7 @@ class FloatWeights:
 
 
 class TinyProblems:
-    """Perfect matchings of 20 vertices, one after another."""
+    """Perfect matchings and T-joins of 20 vertices, one after another."""
 
     def setup(self):
         self.edges = np.column_stack(np.triu_indices(20, 1))
@@ -52,6 +52,10 @@ class TinyProblems:
     def time_loop(self):
         for weights in self.rows:
             min_weight_perfect_matching(Graph(self.edges, weights))
+
+    def time_joins(self):
+        for weights in self.rows:
+            min_t_join(Graph(self.edges, weights), range(8))
 
 
 class Engines:

@@ -20,10 +20,12 @@ from fcore import (
     at_least,
     at_most,
     between,
+    min_t_join,
+    verify_t_join,
 )
 from fcore.dispatch.routes import reduction_of
 from fcore.solvers.factors.pipeline import Pipeline
-from fcore.solvers.factors.small.jobs import AssignmentJob, ListedJob, job_for
+from fcore.solvers.factors.small.jobs import AssignmentJob, ListedJob, job_for, join_job_for
 from fcore.solvers.factors.small.rows import RowSolver
 from fcore.solvers.flows.small import flow_job_for
 from fcore.structures.monitor import Monitor
@@ -71,6 +73,23 @@ def test_a_job_agrees_with_the_ordinary_pipeline(pose, kind):
     assert solved > len(seeds) / 5
 
 
+def test_a_join_job_agrees_with_the_ordinary_solve(monkeypatch):
+    monkeypatch.setattr("fcore.solvers.tours.joins.join_job_for", lambda *_: None)
+    seeds, solved = cases(300), 0
+    for seed in seeds:
+        rng = np.random.default_rng(seed)
+        weights, n = any_matrix(rng).ravel()[:40], int(rng.integers(1, 12))
+        graph = Graph(rng.integers(0, n, (len(weights), 2)), weights, vertices=n)
+        odd = rng.random(n) < 0.5
+        job = join_job_for(graph, odd, Monitor())
+        if job and (found := job.solve()):
+            solved += 1
+            verify_t_join(graph, np.flatnonzero(odd), found)
+            best = min_t_join(graph, np.flatnonzero(odd))
+            assert abs(found.weight - best.weight) <= found.error_bound + best.error_bound, seed
+    assert solved > len(seeds) / 5
+
+
 def test_refusals_are_left_to_the_ordinary_pipeline():
     with pytest.raises(InfeasibleError, match="row"):
         BipartiteSolver([[1, np.inf], [2, np.inf]], 1, at_most(1)).solve()
@@ -101,7 +120,7 @@ def test_a_wrong_matching_is_caught():
     misleading = replace(reduction.form(None), hubs=1, free_size=True)
     totals, counts, starts = np.zeros(1, int), np.zeros((1, 4), int), np.zeros(1, int)
     with pytest.raises(CertificateError, match="failed its check"):
-        RowSolver(reduction.problem, misleading, 4, reduction.copies, Monitor()).solve(
+        RowSolver(misleading, 1, 3, 4, reduction.copies, Monitor()).solve(
             graph.weights[None], totals, counts, np.zeros(1, np.uint8), starts
         )
 

@@ -127,7 +127,9 @@ def solve_rows(problem: FactorProblem, weights: Any, threads: int, monitor: Moni
     loop_form = form if castable and suits_row_loop(problem.graph) else None
 
     def new_worker(own: Monitor) -> Callable[[int], None]:
-        solver = loop_form and RowSolver(problem, loop_form, rows.shape[1], reduction.copies, own)
+        solver = loop_form and RowSolver(
+            loop_form, problem.sign, len(problem.low), rows.shape[1], reduction.copies, own
+        )
 
         def solve_block(block: int) -> None:
             part = slice(block * batch._block, (block + 1) * batch._block)

@@ -21,6 +21,7 @@ from fcore.model.values import frozen
 from fcore.reductions.paths.joins import JoinReduction, count_ends
 from fcore.reductions.weights.refinement import is_negligible
 from fcore.solvers.claims import claimed_array, verify_figures
+from fcore.solvers.factors.small.jobs import join_job_for
 from fcore.solvers.tours.refusals import refuse_odd_terminals
 from fcore.structures.monitor import Monitor
 
@@ -43,7 +44,13 @@ def min_t_join(
     graph, engine = as_graph(graph), engine_for(method, presolve)
     random = seed_for(engine, rng)
     with monitored(time_limit, progress) as monitor:
-        reduction = JoinReduction(graph, _terminal_mask(graph, terminals))
+        odd = _terminal_mask(graph, terminals)
+        if engine == "combinatorial":
+            monitor.check()
+            job = join_job_for(graph, odd, monitor)
+            if job and (found := job.solve()):
+                return found
+        reduction = JoinReduction(graph, odd)
         refuse_odd_terminals(reduction, monitor)
         reduction, best = solve_join(
             reduction, monitor, method=engine, presolve=presolve, rng=random

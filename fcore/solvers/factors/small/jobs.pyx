@@ -1,11 +1,11 @@
-"""The jobs for small degree-constrained problems, and for assignments on a matrix.
+"""The jobs for small degree-constrained problems and T-joins, and for assignments on a matrix.
 
 Their certificates refer to the standard forms and grids of the ordinary pipeline.
 """
 
 cimport cython
-from libc.math cimport ldexp, llrint
-from libc.stdint cimport int64_t
+from libc.math cimport ldexp, llrint, nextafter
+from libc.stdint cimport int32_t, int64_t, uint8_t
 from libc.string cimport memcpy, memset
 
 from fcore.certify.slackness cimport Claim
@@ -24,6 +24,7 @@ from fcore.structures.arrays cimport (
     import_numpy,
     is_dense,
     item_type,
+    new_array,
     new_vector,
     shape_of,
     start_of,
@@ -43,6 +44,7 @@ from fcore.model.solution import Certificate, Solution
 from fcore.model.standard import Duals, StandardForm
 from fcore.model.values import constant, frozen
 from fcore.reductions.factors.listed import ListedReduction
+from fcore.reductions.paths import branching
 from fcore.reductions.weights import scaling
 
 cdef extern from "Python.h":
@@ -52,7 +54,7 @@ import_numpy()
 
 cdef int WEIGHT_BITS = int(LARGEST_WEIGHT).bit_length() - 1
 cdef int64_t MAX_TOTAL_DEGREE = standard.MAX_TOTAL_DEGREE
-cdef Py_ssize_t MANY_WEIGHTS = scaling.MANY_WEIGHTS
+cdef Py_ssize_t MANY_WEIGHTS = scaling.MANY_WEIGHTS, CROWDED_DEGREE = branching.CROWDED_DEGREE
 cdef tuple FORM_FIELDS = ("ends", "weights", "capacity", "degree")
 cdef tuple DUALS_FIELDS = ("y", "parent", "z", "flagged_ends", "scale")
 cdef tuple CERTIFICATE_FIELDS = ("duals", "size_duals", "grid")
@@ -72,6 +74,12 @@ def job_for(problem, Monitor monitor not None):
             return job
     job = ListedJob.__new__(ListedJob)
     return job if job.set_up(problem, monitor) else None
+
+
+def join_job_for(graph, terminals, Monitor monitor not None):
+    """The job that finds a T-join, or None. `terminals` is a contiguous mask of the vertices."""
+    cdef Job job = JoinJob.__new__(JoinJob)
+    return job if job.set_up((graph, terminals), monitor) else None
 
 
 cdef class FactorJob(Job):
@@ -131,7 +139,6 @@ cdef bint is_standard(problem):
     )
 
 
-@cython.final
 cdef class ListedJob(FactorJob):
     """Any degrees on few edges."""
 
@@ -147,11 +154,7 @@ cdef class ListedJob(FactorJob):
         edges, vertices = len(store.ends) if listed else store.count, len(problem.low)
         if not is_small(edges, vertices, unweighted and self.graph._sides is not None):
             return False
-        weights = store.weights
-        self.weights = weights if is_dense(weights) else weights.copy()
-        self.row, self.size = start_of(self.weights), shape_of(weights)[0]
-        self.floating = item_type(weights) == FLOAT64
-        if not (self.floating or item_type(weights) == INT64) or store.fractions is not None:
+        if not self.take_weights(store):
             return False
         if listed and is_standard(problem):
             form = built(
@@ -164,9 +167,16 @@ cdef class ListedJob(FactorJob):
             form, copies = reduction.counting_form(0, problem.size), reduction.copies
         else:
             return False
-        self.solver = RowSolver(problem, form, self.size, copies, monitor)
-        self.effort = 8 * self.size
+        sign = 1 if problem.objective == "max" else -1
+        self.solver = RowSolver(form, sign, vertices, edges, copies, monitor)
         return total_degree(form.degree) % 2 == 0
+
+    cdef int take_weights(self, store) except -1:
+        weights = store.weights
+        self.weights = weights if is_dense(weights) else weights.copy()
+        self.row, self.size = start_of(self.weights), shape_of(weights)[0]
+        self.floating, self.effort = item_type(weights) == FLOAT64, 8 * self.size
+        return (self.floating or item_type(weights) == INT64) and store.fractions is None
 
     cdef int run(self) except -1 nogil:
         return self.solver.solve_row(self.row, self.floating)
@@ -185,6 +195,48 @@ cdef class ListedJob(FactorJob):
         )
         edge_ids, counts = read_only(claim.edge_ids, own), read_only(claim.counts, own)
         return self.solution_of(&self.solver.total, edge_ids, counts, duals)
+
+
+@cython.final
+cdef class JoinJob(ListedJob):
+    """A T-join, on the form of a JoinReduction that has no capacities and no crowded vertex."""
+
+    cdef int set_up(self, problem, Monitor monitor) except -1:
+        self.graph, terminals = problem
+        store = self.graph._store
+        if type(store) is not ListedEdges or self.graph._capacity is not None:
+            return False
+        cdef Py_ssize_t i, n = len(terminals), m = len(store.ends)
+        if not (is_small(m, n, False) and is_dense(store.ends) and self.take_weights(store)):
+            return False
+        cdef Py_ssize_t[2] shape = [m + n, 2]
+        arrays = (
+            new_array(2, shape, INT32), new_vector(NULL, m + n, INT64), new_vector(NULL, n, INT64)
+        )
+        cdef int32_t* ends = <int32_t*>start_of(arrays[0])
+        cdef int64_t* capacity = <int64_t*>start_of(arrays[1])
+        cdef int64_t* degree = <int64_t*>start_of(arrays[2])
+        cdef const uint8_t* odd = <const uint8_t*>start_of(terminals)
+        memcpy(ends, start_of(store.ends), 2 * m * sizeof(int32_t))
+        memset(degree, 0, n * sizeof(int64_t))
+        for i in range(2 * m):
+            capacity[i // 2] = 1
+            degree[ends[i]] += 1
+        for i in range(n):
+            if degree[i] > CROWDED_DEGREE:
+                return False
+            degree[i] += (degree[i] + odd[i]) & 1
+            ends[2 * (m + i)] = ends[2 * (m + i) + 1] = i
+            capacity[m + i] = degree[i] // 2 + 1
+        form = built(StandardForm, FORM_FIELDS, (arrays[0], None, arrays[1], arrays[2]))
+        self.solver = RowSolver(form, -1, n, m, m + 1, monitor)
+        return total_degree(arrays[2]) % 2 == 0
+
+    cdef int run(self) except -1 nogil:
+        cdef bint solved = ListedJob.run(self)
+        # A join states its bound without the last step upwards.
+        self.solver.total.error_bound = nextafter(self.solver.total.error_bound, 0)
+        return solved
 
 
 @cython.final

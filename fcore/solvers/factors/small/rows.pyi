@@ -4,7 +4,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fcore.model.arrays import Int64s
-from fcore.model.problem import FactorProblem
 from fcore.model.standard import Duals, StandardForm
 from fcore.structures.monitor import Monitor
 
@@ -12,8 +11,9 @@ from fcore.structures.monitor import Monitor
 class RowSolver:
     def __init__(
         self,
-        problem: FactorProblem,
         form: StandardForm,
+        sign: int,
+        vertex_count: int,
         edge_count: int,
         copies: int,
         monitor: Monitor,

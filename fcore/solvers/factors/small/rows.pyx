@@ -34,13 +34,16 @@ ctypedef fused number:
 
 @cython.final
 cdef class RowSolver:
-    """Workspace for one thread, on a form of the problem. The form's own weights are not read."""
+    """Workspace for one thread, on a form whose own weights are not read."""
 
-    def __init__(self, problem, form, Py_ssize_t edge_count, copies, Monitor monitor not None):
+    def __init__(
+        self, form, int sign, Py_ssize_t vertex_count, Py_ssize_t edge_count, int64_t copies,
+        Monitor monitor not None,
+    ):
         cdef Py_ssize_t form_edges = len(form.ends)
         self.arena, self.search, self.checker = Arena(), Search(form, monitor), Checker(monitor)
-        self.sign, self.copies = problem.sign, copies
-        self.edge_count, self.vertex_count = edge_count, len(problem.low)
+        self.sign, self.copies = sign, copies
+        self.edge_count, self.vertex_count = edge_count, vertex_count
         self.objective = <int64_t*>self.arena.zeros(form_edges + self.edge_count, sizeof(int64_t))
         self.integers = self.objective + form_edges
         self.claim.vertex_count, self.claim.edge_count = len(form.degree), form_edges
