@@ -29,7 +29,7 @@ import_numpy()
 
 cdef int64_t MAX_AMOUNT = standard.MAX_TOTAL_DEGREE
 cdef Py_ssize_t MAX_VERTICES = standard.MAX_VERTICES, MAX_EDGES = standard.MAX_EDGES
-cdef Py_ssize_t CACHED_ENTRIES = 2**14  # a second pass over fewer costs little
+cdef Py_ssize_t CACHED_ENTRIES = 2**14  # a pass over fewer takes microseconds
 cdef uint64_t EXPONENT = 0x7FF0000000000000
 
 
@@ -46,18 +46,31 @@ cdef bint is_vector(given, Py_ssize_t count):
     return axes_of(given) == 1 and shape_of(given)[0] == count and is_dense(given)
 
 
+cdef bint copy_words(
+    const uint64_t* source, uint64_t* target, Py_ssize_t size, bint floating
+) noexcept nogil:
+    """Returns whether all are finite."""
+    cdef uint64_t bits, signs = 0, exponent = EXPONENT if floating else 0
+    cdef Py_ssize_t i
+    for i in range(size):
+        target[i] = bits = source[i]
+        signs |= (bits & exponent) + (<uint64_t>1 << 52)  # only a full exponent carries to the sign
+    return not signs >> 63
+
+
 cdef object finite_copy(given, Py_ssize_t size):
     cdef int kind = item_type(given)
     copy = new_array(axes_of(given), shape_of(given), kind)
     cdef const uint64_t* source = <const uint64_t*>start_of(given)
     cdef uint64_t* target = <uint64_t*>start_of(copy)
-    cdef uint64_t bits, signs = 0, exponent = EXPONENT if kind == FLOAT64 else 0
-    cdef Py_ssize_t i
-    for i in range(size):
-        target[i] = bits = source[i]
-        signs |= (bits & exponent) + (<uint64_t>1 << 52)  # only a full exponent carries to the sign
+    cdef bint finite
+    if size < CACHED_ENTRIES:
+        finite = copy_words(source, target, size, kind == FLOAT64)
+    else:
+        with nogil:
+            finite = copy_words(source, target, size, kind == FLOAT64)
     freeze(copy)
-    return None if signs >> 63 else copy
+    return copy if finite else None
 
 
 def plain_numbers(given, Py_ssize_t count):
@@ -78,7 +91,10 @@ def plain_matrix(given):
         copy = finite_copy(given, rows * columns)
         return None if copy is None else (copy, None)
     copy = new_array(2, shape_of(given), FLOAT64)
-    find_sizes(<const double*>start_of(given), rows * columns, <double*>start_of(copy), &sizes)
+    cdef const double* source = <const double*>start_of(given)
+    cdef double* target = <double*>start_of(copy)
+    with nogil:
+        find_sizes(source, rows * columns, target, &sizes)
     freeze(copy)
     return (copy, sizes) if isfinite(sizes.largest) else None
 

@@ -136,6 +136,19 @@ def test_large_matrices(shape):
         assert_as_good(costs[linear_sum_assignment(costs)], costs[best])
 
 
+def test_numbers_beyond_the_compiled_path():
+    third, huge = Fraction(1, 3), 10**400
+    for costs in (
+        [[third, third], [third, third + Fraction(1, huge)]],
+        [[huge, huge], [huge, huge + 1]],
+        [[2**60 + 1, 0.5], [0.5, math.inf]],
+        np.array([[2**64 - 2, 2**64 - 2], [2**64 - 2, 2**64 - 1]], np.uint64),
+        [[2e-320, 1e-320], [1e-320, 1e-320]],
+        [[1.7e308, 1.6e308], [1.6e308, 1.7e308]],
+    ):
+        assert linear_sum_assignment(costs)[1].tolist() == [1, 0]
+
+
 def test_equal_costs_give_the_diagonal():
     for shape in [(6, 6), (3, 9), (9, 3), (200, 900)]:
         rows, columns = linear_sum_assignment(np.ones(shape))

@@ -70,7 +70,7 @@ def linear_sum_assignment(
     sign = 1 if maximize else -1
     if cost_limit is None:
         found = best_pairs(cost_matrix, sign, _NO_FLOOR)
-    elif type(cost_limit) is float and math.isfinite(cost_limit):
+    elif isinstance(cost_limit, float) and not math.isnan(cost_limit):
         found = best_pairs(cost_matrix, sign, sign * cost_limit)
     else:
         found = None
@@ -83,7 +83,7 @@ def _unusual_pairs(given: Any, sign: int, cost_limit: Any) -> tuple[Int64s, Int6
     floor = _NO_FLOOR if limit is None else sign * limit
     if math.inf > floor > _NO_FLOOR:
         costs = _comparable(costs, limit)
-    tried = costs is given and (cost_limit is None or type(cost_limit) is float)
+    tried = costs is given and (cost_limit is None or isinstance(cost_limit, float))
     if not tried and costs.dtype != object and (found := best_pairs(costs, sign, floor)):
         return found
     _refuse_invalid(costs, sign)

@@ -94,6 +94,7 @@ class DegreeSolver:
                 job = job_for(self._problem, monitor)
                 if job and (solution := job.solve()):
                     return solution
+                del job  # and its workspace
             monitor.threads = thread_count(threads)
             return Pipeline(reduction_of(self._problem), method, rng, monitor, presolve).solution()
 

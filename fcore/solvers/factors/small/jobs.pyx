@@ -265,7 +265,7 @@ cdef class AssignmentJob(FactorJob):
             return False
         if not (self.floating or item_type(values) == INT64):
             return False
-        if shared_bound(problem.high, 0, n) != 1:
+        if problem.default_capacity != 1 or shared_bound(problem.high, 0, n) != 1:
             return False
         cdef int64_t left = shared_bound(problem.low, 0, rows)
         cdef int64_t right = shared_bound(problem.low, rows, n)
@@ -276,6 +276,7 @@ cdef class AssignmentJob(FactorJob):
         if self.store.sizes is not None:
             self.sizes = self.store.sizes
         self.assigner = Assigner(monitor)
+        monitor.stage, monitor.total = "assigning", min(rows, n - rows)
         positions = self.store.positions
         self.has_gaps = positions is not None
         if self.has_gaps:
