@@ -34,6 +34,7 @@ Bounds = tuple[Any, Any]
 @options.writing
 @options.reading
 @options.undirected
+@options.subjects
 def match(perfect: bool, **given: Any) -> None:
     """Pair vertices, each with at most one other.
 
@@ -41,6 +42,7 @@ def match(perfect: bool, **given: Any) -> None:
     Examples:
       fcore match players.csv --max
       fcore match cities.tsp --min --perfect --plot pairs.png
+      fcore match people.csv --min --largest --points age,pay --id name
     """
     only_one(perfect=perfect, largest=given["largest"], size=given["size"])
     run = Run("match", given)
@@ -63,6 +65,7 @@ def match(perfect: bool, **given: Any) -> None:
 @options.writing
 @options.reading
 @options.undirected
+@options.subjects
 def factor(degree: Bounds | None, degrees: str | None, repeat: bool, **given: Any) -> None:
     """Choose edges so that each vertex has a given number.
 
@@ -96,6 +99,8 @@ def factor(degree: Bounds | None, degrees: str | None, repeat: bool, **given: An
 @options.writing
 @options.reading
 @options.directions
+@options.subjects
+@options.sides
 def assign(**given: Any) -> None:
     """Assign rows to columns, or first ends to second ends.
 
@@ -106,6 +111,7 @@ def assign(**given: Any) -> None:
     Examples:
       fcore assign costs.csv --min
       fcore assign scores.npy --max --left 0:4 --right 3
+      fcore assign study.csv --min --points age,pay --sides treated --left 3
     """
     files = [given["left_degrees"], given["right_degrees"]]
     for side, file in zip(("left", "right"), files, strict=True):

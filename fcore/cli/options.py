@@ -12,6 +12,7 @@ import click
 
 from fcore.io.settings import DIRECTIONS, FORMATS, Settings
 from fcore.io.tables.vertex_table import parse_range
+from fcore.model.points import METRICS
 
 Decorator: TypeAlias = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -101,6 +102,19 @@ reading = _together(
     click.option("--delimiter", metavar="CHARACTER", help="Between columns; also tab or space."),
     click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
     click.option("--encoding", metavar="NAME", help="Such as cp1250, if the file is not UTF-8."),
+)
+subjects = _together(
+    click.option(
+        "--points", metavar="COLUMN,...", help="Join the rows by their distance in these."
+    ),
+    click.option("--id", metavar="COLUMN", help="With --points, the name of each row."),
+    click.option("--metric", type=click.Choice(list(METRICS)), help="By default euclidean."),
+    click.option("--max-distance", type=float, metavar="D", help="Join no rows further apart."),
+    click.option("--within", metavar="COLUMN,...", help="Join only rows that are equal in these."),
+)
+sides = _together(
+    click.option("--sides", metavar="COLUMN", help="With --points: 1, true or yes is the left."),
+    click.option("--against", metavar="FILE", help="With --points: the rows of the right side."),
 )
 directions = click.option(
     "--directions",

@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import click
@@ -18,12 +18,15 @@ from fcore.cli.task import Task
 from fcore.io.graphs import parse_graph
 from fcore.io.networks import parse_network
 from fcore.io.settings import Settings
+from fcore.io.subjects import Subjects, parse_subjects
 from fcore.io.text.source import Source, load, within_memory
 from fcore.model.errors import InfeasibleError, LimitError
 from fcore.model.graph import Graph
 from fcore.model.network import Network
 from fcore.model.progress import Progress
+from fcore.model.solution import Solution
 from fcore.plots.canvas import image_format
+from fcore.plots.subjects import plot_subjects
 
 SECONDS_BEFORE_BAR = 0.5
 STANDARD_OUTPUT = ("-", "/dev/stdout")
@@ -33,24 +36,33 @@ class Run:
     def __init__(self, command: str, given: dict[str, Any], *other_inputs: str | None) -> None:
         self.command, self.given = command, given
         self.settings = Settings(**reading_choices(given))
+        self.subjects: Subjects | None = None  # if the graph is read with --points
         self.advice = ""  # for the case that there is no answer
         self.output: str | None = None if given["output"] in STANDARD_OUTPUT else given["output"]
         self.image: str | None = given["plot"]
         self.as_json = given["as_json"] or (self.output or "").lower().endswith(".json")
 
-        inputs = [name for name in (given["file"], *other_inputs) if name is not None]
+        inputs = [
+            name
+            for name in (given["file"], self.settings.against, *other_inputs)
+            if name is not None
+        ]
         if inputs.count("-") > 1:
             raise click.UsageError("only one file can be read from standard input")
-        outputs = [name for name in (self.output, self.image) if name is not None]
-        if len(set(map(os.path.realpath, outputs))) < len(outputs):
-            raise click.UsageError("-o and --plot name the same file")
-        for path in outputs:
-            check_destination(path, inputs)
+        self.protect(inputs)
         if self.image is not None:
             try:
                 image_format(self.image)
             except ImportError as error:
                 raise click.UsageError(str(error)) from None
+
+    def protect(self, inputs: list[str]) -> None:
+        """Refuses outputs that cannot be written, or would replace an input or each other."""
+        outputs = [name for name in (self.output, self.image) if name is not None]
+        if len(set(map(os.path.realpath, outputs))) < len(outputs):
+            raise click.UsageError("-o and --plot name the same file")
+        for path in outputs:
+            check_destination(path, inputs)
 
     @cached_property
     def source(self) -> Source:
@@ -58,7 +70,12 @@ class Run:
 
     def graph(self) -> Graph:
         with within_memory(self.given["file"]):
-            return parse_graph(self.source, self.settings)
+            if self.settings.points is None:
+                return parse_graph(self.source, self.settings)
+            against = self.settings.against
+            others = [] if against is None else [load(against, self.settings.encoding)]
+            self.subjects = parse_subjects([self.source, *others], self.settings)
+            return self.subjects.graph
 
     def network(self) -> Network:
         with within_memory(self.given["file"]):
@@ -86,7 +103,13 @@ class Run:
         for doubt in task.doubts(result):
             tell(f"note: {doubt}")
         tell(summary(task, result))
-        self.draw(task.plot, result)
+        self.draw_answer(task, result)
+
+    def draw_answer(self, task: Task, result: Any) -> None:
+        if self.subjects is None or not isinstance(result, Solution):
+            return self.draw(task.plot, result)
+        columns, values = self.subjects.columns, self.subjects.values
+        self.draw(partial(plot_subjects, columns=columns, values=values), result)
 
     def draw(self, plot: Callable[[Any, str], None], result: Any) -> None:
         if self.image is not None:

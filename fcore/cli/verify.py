@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -18,7 +19,7 @@ from fcore.cli.result_file import json_text, lowest_format, read_document
 from fcore.cli.run import Run, summary
 from fcore.cli.task import Record, Task
 from fcore.cli.tour_task import TourTask
-from fcore.io.settings import Settings
+from fcore.io.settings import SUBJECT_OPTIONS, Settings
 from fcore.io.text.labels import WHOLE_LABELS
 from fcore.model.errors import CertificateError, InputError, LimitError
 from fcore.records.entries import entry
@@ -41,6 +42,8 @@ TASKS: dict[str, tuple[Any, set[str]]] = {
 @options.writing
 @options.reading
 @options.undirected
+@options.subjects
+@options.sides
 def verify(result: str, **given: Any) -> None:
     """Check a saved result against its input, without solving.
 
@@ -53,16 +56,23 @@ def verify(result: str, **given: Any) -> None:
       fcore match players.csv --max -o result.json
       fcore verify players.csv result.json
     """
-    run = Run("verify", given, result)
+    # The options for subjects make sense only together with those of the result.
+    of_subjects = {name: given[name] for name in SUBJECT_OPTIONS if given[name] is not None}
+    run = Run("verify", given | dict.fromkeys(SUBJECT_OPTIONS), result, given["against"])
     record = read_document(result)
     with _untrusted():
         command, problem = entry(record, "command", str), entry(record, "problem", dict)
         kind = _task_kind(command, problem)
-        run.settings = _settings(entry(record, "input", dict), options.changed(run.settings))
+        overrides = options.changed(run.settings) | of_subjects
+        run.settings = _settings(entry(record, "input", dict), overrides)
         if command == "assign" and run.settings.bipartite is not True:
             raise CertificateError("the input of an assignment must be read as bipartite")
         if problem.get("directed") and run.settings.directions != "keep":
             raise CertificateError("the input of a directed tour must be read with every arc kept")
+    if (against := run.settings.against) is not None and given["against"] is None:
+        if not os.path.isfile(against):
+            raise InputError(f"the result names the file {against!r}; give --against to find it")
+        run.protect([against])
 
     def checked() -> tuple[Task, Any]:
         subject = run.network() if kind is FlowTask else run.graph()
@@ -88,7 +98,7 @@ def verify(result: str, **given: Any) -> None:
     figures: Record = {name: record[name] for name in ("weight", "value", "cost") if name in record}
     report: Record = {"format": record["format"], "verified": True, "problem": problem, **figures}
     write_text(json_text(report) if run.as_json else f"verified: {verdict}\n", run.output)
-    run.draw(task.plot, answer)
+    run.draw_answer(task, answer)
 
 
 @contextmanager

@@ -17,6 +17,7 @@ ColumnChoice: TypeAlias = str | int | Literal[False] | None
 
 FORMATS = ("csv", "tsv", "edges", "matrix", "dimacs", "mtx", "tsplib", "npy")
 DIRECTIONS = ("keep", "sum", "min", "max")
+SUBJECT_OPTIONS = ("points", "id", "metric", "max_distance", "within", "sides", "against")
 DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
 
 
@@ -40,8 +41,17 @@ class Settings:
     missing: float | str | None = None
     sheet: str | int | None = None
     as_typed: bool = False  # keeps a label such as 2.0 as text, which results of 0.1.0 may rely on
+    # A table of subjects, on the command line. Several columns are joined by commas.
+    points: str | None = None
+    id: str | None = None
+    metric: str | None = None
+    max_distance: float | None = None
+    within: str | None = None
+    sides: str | None = None
+    against: str | None = None  # the file of the right side
 
     def __post_init__(self) -> None:
+        self._check_subjects()
         for name, allowed in (
             ("format", FORMATS),
             ("directions", DIRECTIONS),
@@ -69,6 +79,27 @@ class Settings:
             if len(mark) != 1 or not mark.isascii() or mark in '"\r\n\0':
                 raise InputError(f"delimiter must be one ASCII character, not {self.delimiter!r}")
             object.__setattr__(self, "delimiter", mark)
+
+    def _check_subjects(self) -> None:
+        for name in SUBJECT_OPTIONS:
+            if (value := getattr(self, name)) is None:
+                continue
+            if name != "max_distance" and not isinstance(value, str):
+                raise InputError(f"{name} must be text, not {value!r}")
+            if name == "max_distance" and not (type(value) in (int, float) and 0 <= value < np.inf):
+                raise InputError(f"max_distance must be a finite number from 0 up, not {value!r}")
+            if self.points is None:
+                raise InputError(f"--{name.replace('_', '-')} needs --points")
+        if self.points is None:
+            return
+        plain = Settings()
+        for name in ("ends", "weight", "capacity", "lower", "required", "loops", "directions"):
+            if (value := getattr(self, name)) is not getattr(plain, name):
+                raise InputError(
+                    f"--{'unweighted' if value is False else name} does not go with --points"
+                )
+        if self.sides is not None and self.against is not None:
+            raise InputError("--sides and --against cannot be given together")
 
     @property
     def missing_number(self) -> float | None:

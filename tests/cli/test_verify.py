@@ -19,6 +19,11 @@ COMMANDS = {
     "postman_depot": ("postman {} --start depot --end gate --required plough", "streets.csv"),
     "postman_directed": ("postman {} --directed --open", "streets.csv"),
     "postman_one_way": ("postman {} --directed --end depot --required plough", "streets.csv"),
+    "assign_subjects": (
+        "assign {} --min --largest --points age,pay --id id --sides arm --within site "
+        "--metric mahalanobis --max-distance 2.5",
+        "subjects.csv",
+    ),
     "flow": ("flow {}", "network.min"),
     "flow_maximum": ("flow {} --source 1 --sink 4", "network.min"),
 }

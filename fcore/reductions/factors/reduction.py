@@ -126,7 +126,7 @@ class Reduction(ABC):
     def refined(self, found: Solution) -> Reduction | None:
         """A reduction to solve instead, unless this one's optimum is final."""
         grid = self._finer_grid(found)
-        return grid and self.on_grid(grid)
+        return None if grid is None else self.on_grid(grid)
 
     def _finer_grid(self, found: Solution) -> Grid | None:
         if self.grid and not self.weighs_truly(found.edge_ids):
