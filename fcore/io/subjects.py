@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -11,9 +12,10 @@ from numpy.typing import NDArray
 
 from fcore.io.formats.registry import only_sheet, recognised
 from fcore.io.settings import Settings
+from fcore.io.tables.dialect import corner
 from fcore.io.tables.table import Table, headings
 from fcore.io.text.flags import read_flags
-from fcore.io.text.grid import Grid, shown
+from fcore.io.text.grid import BLANKS, Grid, shown
 from fcore.io.text.labels import look, read_labels
 from fcore.io.text.numbers import holding, read_finite, refuse
 from fcore.io.text.source import Source
@@ -105,7 +107,9 @@ class _SubjectTable:
             raise table.source.error("the table has no rows below its header")
         table.check_widths(self.used)
         self.rows, self.ids = table.rows, Labels(range(len(table.rows)))
-        if settings.id is not None:
+        if settings.id is None:
+            self._refuse_empty_rows()
+        else:
             self._read_ids(self.roles["id"][0])
         self.titles = [table.title(column) for column in axes]
         self.values = np.column_stack([self._numbers(column) for column in axes])
@@ -129,6 +133,18 @@ class _SubjectTable:
         source.choices.extend(f"{role} {table.describe(*at)}" for role, at in self.roles.items())
         table.account_for(self.used)
         source.report(f"{counted(len(self.rows), 'subject')} from {source.name}")
+
+    def _refuse_empty_rows(self) -> None:
+        """Splitting skips them, which would shift the numbers that stand for the later rows."""
+        rows, data = self.rows, self.rows.source.data
+        first, last = (rows.line_of(rows.starts[row]) for row in (0, -1))
+        marks = re.escape(rows.delimiter.encode() if rows.delimiter != BLANKS else b'"')
+        empty = rb'(?m)^["%b]%b\r?\n' % (marks, b"*" if self.table.width == 1 else b"+")
+        line, counted_to = 1, 0
+        for match in re.finditer(empty, data):
+            line, counted_to = line + data.count(b"\n", counted_to, match.start()), match.start()
+            if first - bool(self.table.names) <= line < last:
+                raise rows.source.error("every value of this row is missing", line)
 
     def _read_ids(self, column: int) -> None:
         rows = self.rows
@@ -172,13 +188,15 @@ def _listed(names: str | None) -> list[str]:
 
 
 def _table_with(source: Source, settings: Settings, choices: list[list[str]]) -> Table:
-    """The file's table, which has a header if a column is chosen by name."""
+    """The file's table. Its header is the first row with a name that was chosen, if any was."""
     found, source = recognised(source, settings)
     sheet = only_sheet(found, source, settings)
+    wanted = {name.casefold() for names in choices for name in names if not name.isdigit()} - {""}
+    for row, texts in enumerate(corner(sheet.rows) if settings.header is None else ()):
+        if wanted.intersection(text.casefold() for text in texts):
+            sheet.account_for_title(sheet.rows[row:])
+            return headings(sheet._replace(rows=sheet.rows[row:]), True)[0]
     tables = headings(sheet, settings.header)
-    by_name = not all(name.isdigit() for names in choices for name in names)
-    table = next((each for each in tables if each.names or not by_name), tables[0])
-    if len(sheet.rows):
-        headed = len(table.rows) < max(len(each.rows) for each in tables) or bool(settings.header)
-        sheet.account_for_title(sheet.rows[len(sheet.rows) - len(table.rows) - headed :])
-    return table
+    rows = max(len(table.rows) for table in tables) + bool(settings.header)
+    sheet.account_for_title(sheet.rows[len(sheet.rows) - rows :])
+    return next((table for table in tables if table.names or not wanted), tables[0])

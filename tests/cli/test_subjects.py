@@ -87,6 +87,7 @@ def test_a_result_holds_only_for_its_own_options(tmp_path, change):
     ("old", "new", "options", "message"),
     [
         ("33", "", "", "line 3: id 'bo': the value of 'age' is missing"),
+        ("yes,30,1,n", ",,,", "", "line 2: id 'ann': the value of 'age' is missing"),
         ("49", "old", "", "line 5: id 'di': the value of 'age' 'old' is not a number"),
         ("49", "NA", "", "id 'di': the value of 'age' 'NA'"),
         ("49", "inf", "", "id 'di': the value of 'age' 'inf' is not a finite number"),
@@ -128,6 +129,20 @@ def test_options_that_need_each_other(line, message):
     result = fcore(line, stdin=TABLE)
     assert result.exit_code == 2
     assert message in result.stderr
+
+
+@pytest.mark.parametrize("table", ['x\n3\n""\n9\n7\n', "x\n3\n\n9\n", "x,y\r\n3,1\r\n,\r\n9,1\r\n"])
+def test_an_empty_row_does_not_shift_the_numbers_of_the_others(table):
+    result = fcore("match - --min --largest --points x", stdin=table)
+    assert result.exit_code == 2
+    assert "line 3: every value of this row is missing" in result.stderr
+
+
+def test_a_title_and_blank_lines_are_no_subjects():
+    table = "Trial 7,wave 2\n\nx,y\n\n3,1\n\n9,1\n,\n"
+    result = fcore("match - --min --perfect --points x", stdin=table)
+    assert result.stdout.split()[1:] == ["0,1,6.0"]
+    assert "the title above line 3" in result.stderr
 
 
 def test_a_refusal_names_the_subjects_and_the_way_out(tmp_path):

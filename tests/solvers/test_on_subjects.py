@@ -2,6 +2,7 @@
 
 import math
 import pickle
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -134,6 +135,32 @@ def test_the_check_covers_pairs_that_were_never_candidates(monkeypatch, objectiv
         worse = BipartiteSolver(without, 1, at_most(1), objective=objective).solve()
         with pytest.raises(CertificateError, match=r"between vertices .* has room left"):
             solver.verify(worse)
+
+
+@pytest.mark.parametrize("objective", ["min", "max"])
+def test_the_check_on_a_line_finds_a_pair_that_gains_one_unit(objective):
+    rng = np.random.default_rng(3)
+    X, Y = rng.integers(300, 700, (60, 1)), rng.integers(0, 500, (200, 1))
+    graph = Graph.from_points(X, "cityblock", Y=Y)
+    solver = BipartiteSolver(graph, 1, at_most(1), objective=objective)
+    best = solver.solve()
+    duals = best.certificate.duals
+    assert (
+        best.weight
+        == BipartiteSolver(cdist(X, Y), 1, at_most(1), objective=objective).solve().weight
+    )
+    weights = cdist(X, Y) * (1 if objective == "max" else -1) * duals.scale
+    slack = (duals.y[:60, None] + duals.y[60:260] - weights).min(axis=0)
+    for unused in np.setdiff1d(np.arange(200), best.edge_ids % 200)[::7]:
+        y = duals.y.copy()
+        y[60 + unused] -= slack[unused]
+        tight, loose = (
+            replace(best, certificate=replace(best.certificate, duals=replace(duals, y=lowered)))
+            for lowered in (y, y - (np.arange(len(y)) == 60 + unused))
+        )
+        solver.verify(tight)
+        with pytest.raises(CertificateError, match=f"and {60 + unused} has room left"):
+            solver.verify(loose)
 
 
 @pytest.mark.parametrize("controls", [30, 3000])
