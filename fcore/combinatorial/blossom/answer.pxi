@@ -21,7 +21,7 @@ cdef int reserve_answer(Search s) except -1 nogil:
 cdef int open_everything(Search s) except -1 nogil:
     """Opens all blossoms from the outside in, numbering those with z > 0 in that order.
 
-    Leaves in `gate` the base move of each vertex that is the base of such a blossom.
+    Leaves in `path` the base move of each vertex that is the base of such a blossom.
     """
     cdef int32_t v, depth, leader, child, base_child, around
     cdef Blossom* blossom
@@ -54,8 +54,6 @@ cdef int open_everything(Search s) except -1 nogil:
                 if child == base_child:
                     break
             account(s)
-    for v in range(s.n):
-        s.vertices[v].gate = bases[v]
     return 0
 
 
@@ -64,18 +62,19 @@ cdef void flag_ends(Search s) noexcept nogil:
     cdef int32_t v, at
     cdef Vertex* vertex
     cdef Arc* arc
+    cdef move_t base
     s.flagged_count = 0
     for v in range(s.n):
-        vertex = &s.vertices[v]
+        vertex, base = &s.vertices[v], <move_t>s.path[v]
         if s.parent[v] == NONE:
             continue
         for at in range(vertex.first, vertex.full_end):
             arc = &s.arcs[at]
-            if arc.move | 1 != vertex.gate and s.parent[arc.head] != s.parent[v]:
+            if arc.move | 1 != base and s.parent[arc.head] != s.parent[v]:
                 s.flagged_ends[s.flagged_count] = arc.move >> 1
                 s.flagged_count += 1
-        if is_real(vertex.gate) and not vertex.gate & 1:
-            s.flagged_ends[s.flagged_count] = vertex.gate >> 1
+        if is_real(base) and not base & 1:
+            s.flagged_ends[s.flagged_count] = base >> 1
             s.flagged_count += 1
     qsort(s.flagged_ends, s.flagged_count, sizeof(int64_t), compare_ends)
 

@@ -84,11 +84,14 @@ cdef int size_lists(Search s) except -1 nogil:
     cdef int32_t* ends_at = s.stack
     cdef int32_t v, edge, total = 0
     cdef int64_t usual = max(FEW_ARCS, CROWDED * 2 * <int64_t>s.m // max(s.n, 1))
+    cdef bint loops = False
     memset(ends_at, 0, s.n * sizeof(int32_t))
     for edge in range(s.m):
         if capacity_of(s, edge):
             ends_at[s.ends[2 * edge]] += 1
             ends_at[s.ends[2 * edge + 1]] += 1
+            loops |= s.ends[2 * edge] == s.ends[2 * edge + 1]
+    s.has_loops = loops
     for v in range(s.n):
         s.vertices[v].first = total
         total += ends_at[v]

@@ -99,7 +99,7 @@ cdef inline weight_t covering_price(Search s, int32_t v, const weight_t* guess) 
         elif guess == NULL:
             offered = arc.weight >> 1
         else:
-            offered = (arc.weight + guess[v] - guess[arc.head] + 2) >> 2 << 1
+            offered = (arc.weight + guess[v] - guess[arc.head] + 2) >> 1 & -2
         price = max(price, offered)
     return price
 
@@ -109,7 +109,7 @@ cdef int start_cold(Search s) except -1 nogil:
     cdef int32_t v, at
     cdef Vertex* vertex
     for v in range(s.n):
-        at = NONE if v == s.hub else ample_loop(s, v)
+        at = ample_loop(s, v) if s.has_loops and v != s.hub else NONE
         s.pinned[v] = v == s.hub or at != NONE
         s.path[v] = NONE if at == NONE else s.arcs[at].move >> 2
         if at != NONE:

@@ -105,6 +105,7 @@ cdef class Search:
     cdef int32_t n, m
     cdef int32_t hub  # NONE, or a vertex that ends any trail and is never scanned in a tree
     cdef bint free_size  # the hub's loop, edge m, takes up whatever degree the hub has left
+    cdef bint has_loops  # besides that one
     cdef const int32_t* ends
     cdef const int64_t* degree
     cdef const int64_t* capacity
