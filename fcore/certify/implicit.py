@@ -23,8 +23,13 @@ def check_implicit(
     """Raises CertificateError unless the answer holds for the whole form."""
     if isinstance(answer, Optimum):
         _check_optimum(form, answer, monitor or Monitor())
-    else:
+        return
+    try:
         _check_obstruction(form, answer, monitor or Monitor())
+    except CertificateError:
+        if form.limits is None:
+            raise
+        check_obstruction(form.listed(monitor or Monitor()), answer, monitor)
 
 
 def _check_optimum(form: ImplicitForm, optimum: Optimum, monitor: Monitor) -> None:
@@ -37,7 +42,7 @@ def _check_optimum(form: ImplicitForm, optimum: Optimum, monitor: Monitor) -> No
     pairs, duals = form.pairs, optimum.duals
     chosen = integer_vector(optimum.edge_ids, "edge_ids")
     flagged = integer_vector(duals.flagged_ends, "flagged_ends")
-    named = np.sort(np.concatenate([chosen, flagged >> 1]))
+    named = np.sort(np.concatenate([chosen, flagged >> 1, form.limited_ids]))
     if len(named) and not 0 <= named[0] <= named[-1] < pairs.count + form.frame.edge_count:
         raise CertificateError("a chosen or flagged edge is not an edge")
     listed = named[(np.diff(named, prepend=-1) != 0) & (named < pairs.count)]

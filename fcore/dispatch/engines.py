@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,18 @@ from fcore.model.implicit import Form, ImplicitForm
 from fcore.model.standard import Obstruction, Optimum, StandardForm
 from fcore.model.wide import is_wide
 from fcore.structures.monitor import Monitor
+
+
+class Engine(NamedTuple):
+    """The options of one call, for work that takes several solves."""
+
+    method: str
+    rng: Seed
+    monitor: Monitor
+    presolve: bool | None = None
+
+    def solve(self, form: Form) -> Optimum | Obstruction:
+        return solve_standard(form, **self._asdict())
 
 
 def solve_standard(

@@ -71,8 +71,10 @@ def solve(form: Form, monitor: Monitor) -> Optimum | Obstruction:
         if dense and pricing_pays(implicit := without_list(form), monitor):
             return price(implicit, solve_sparse, monitor)
         return solve_sparse(form, monitor)
-    if isinstance(form.pairs, MatrixPairs) and (
-        assigned := solve_assignment(form.pairs, form.frame, monitor)
+    if (
+        form.limits is None
+        and isinstance(form.pairs, MatrixPairs)
+        and (assigned := solve_assignment(form.pairs, form.frame, monitor))
     ):
         return assigned
     if pricing_pays(form, monitor):

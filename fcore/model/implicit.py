@@ -110,10 +110,21 @@ class ImplicitForm:
 
     pairs: ListedPairs | PointPairs | MatrixPairs
     frame: StandardForm
+    # Ascending pairs, and the lower capacity of each. No kernel reads these, so whoever searches
+    # or checks the pairs must list them.
+    limits: tuple[Int64s, Int64s] | None = None
+
+    @property
+    def limited_ids(self) -> Int64s:
+        return np.empty(0, np.int64) if self.limits is None else self.limits[0]
 
     def restricted(self, ids: Int64s, monitor: Monitor) -> StandardForm:
         """The form with only these pairs, which ascend, and the edges at the hubs."""
         ends, weights, capacity = self.pairs.take(ids, monitor)
+        if self.limits is not None and len(ids):
+            at = ids.searchsorted(self.limits[0]).clip(max=len(ids) - 1)
+            among, capacity = ids[at] == self.limits[0], capacity.copy()
+            capacity[at[among]] = np.minimum(capacity[at[among]], self.limits[1][among])
         frame = self.frame
         if frame.edge_count:
             ends = np.concatenate([ends, frame.ends])

@@ -202,6 +202,12 @@ def _given_sides(vertices: Any) -> tuple[Labels | None, Labels | None]:
     return left, right
 
 
+def flat_labels(pairs: Any, noun: str) -> list[Any]:
+    """The two labels of each pair, one after another."""
+    checked = _pairs(pairs, noun)
+    return checked.ravel().tolist() if isinstance(checked, np.ndarray) else checked
+
+
 def _pairs(edges: Any, noun: str) -> NDArray[Any] | list[Any]:
     """An (m, 2) array of int32 or int64 labels, or else all the labels in one flat list."""
     if type(edges) is np.ndarray and edges.shape[1:] == (2,) and 0 < len(edges) <= MAX_EDGES:

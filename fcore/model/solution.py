@@ -13,7 +13,7 @@ from fcore.model.edges.listed import ChosenEdges
 from fcore.model.frames import to_frame
 from fcore.model.graph import Graph
 from fcore.model.grid import Grid
-from fcore.model.standard import Duals
+from fcore.model.standard import Duals, Obstruction, Optimum
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +27,19 @@ class Certificate:
     duals: Duals | None
     size_duals: Duals | None = None
     grid: Grid | None = None  # of the weights, unless it is the first
+    # For a range of sizes: the best choice of any size, if it lies outside. The best weight is
+    # concave in the size, so the nearer end of the range is best, and ``duals`` is about that.
+    beyond: Optimum | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class BottleneckCertificate:
+    """Why no choice has a better worst edge, and none with as good a one has a better total."""
+
+    total: Certificate  # for the problem on the edges up to the worst
+    # Against a choice among the better edges. None if nothing is chosen, or a forced pair needs it.
+    obstruction: Obstruction | None
+    size_duals: Duals | None = None  # as in `Certificate`, for the whole graph
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,12 +55,14 @@ class Witness:
     """Why there is no choice: Tutte's two vertex sets, as positions in ``graph.vertices``.
 
     If ``sized``, it is the required number of edges that cannot be met, and the sets may also
-    hold the hubs of the standard form, which are numbered after the vertices.
+    hold the hubs of the standard form, which are numbered after the vertices. Against a range
+    they rule out any size, or else its end that is nearer to the feasible choice ``beyond``.
     """
 
     saturated: Int32s
     starved: Int32s
     sized: bool = False
+    beyond: Optimum | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -38,6 +38,8 @@ def price(
     own = pool.start(need, quota)
     held, guess = own or first_candidates(form, pool, need, quota)
     flow = FlowRounds(form.frame, guess if own else None)
+    if form.limits is not None:
+        held = distinct(held, form.limited_ids)
     quota = np.maximum(quota // thresholds.LATER_QUOTA_DIVISOR, 1)
     allowance = int(thresholds.ADDED_PER_NEEDED * need.sum()) + thresholds.FEWEST_ADDED
     idle = form.frame.degree[: len(quota)] == 0

@@ -23,7 +23,9 @@ def price_points(form: ImplicitForm, solve: Solve, monitor: Monitor) -> Optimum 
     pairs = form.pairs
     assert isinstance(pairs, PointPairs)
     every = EveryPair(len(pairs.points))
-    answer = _price(replace(form, pairs=replace(pairs, numbering=every)), solve, monitor)
+    limits = form.limits and (every.ids_of(pairs.ends_of(form.limits[0]), monitor), form.limits[1])
+    renumbered = ImplicitForm(replace(pairs, numbering=every), form.frame, limits)
+    answer = _price(renumbered, solve, monitor)
     if isinstance(answer, Obstruction) or pairs.points.complete:
         return answer
     flagged = answer.duals.flagged_ends

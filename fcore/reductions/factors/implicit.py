@@ -24,22 +24,23 @@ class ImplicitReduction(Reduction):
     def form(self, size: int | None) -> Form:
         if not self.problem.sign:
             return self.counting_form(0, size)
-        return _framed(self._weighted_pairs(self.problem.sign), self.bounds, size)
+        return self._framed(self._weighted_pairs(self.problem.sign), self.bounds, size)
 
     def counting_form(self, weight: int, size: int | None = None) -> Form:
-        return _framed(self._equal_pairs(weight), self.bounds, size)
+        return self._framed(self._equal_pairs(weight), self.bounds, size)
 
     def witness_form(self) -> Form:
-        return _framed(self._equal_pairs(0), self.bounds._replace(side=None), None)
+        return self._framed(self._equal_pairs(0), self.bounds._replace(side=None), None)
 
     def _edgeless_bounds(self, reach: Int64s | int, side: np.ndarray | None = None) -> Bounds:
         """Bounds whose upper degrees are at most ``reach``, unless the lower ones are more."""
-        low, high, size = self.problem.low, self.problem.high, self.problem.size
+        low, high = self.problem.low, self.problem.high
         if low is not high:
             high = np.minimum(high, reach)
-            high = np.maximum(low, np.minimum(high, size) if isinstance(size, int) else high)
+            high = np.maximum(low, np.minimum(high, self.problem.size_range.high))
         return Bounds(np.empty((0, 2), np.int32), np.empty(0, np.int64), low, high, side)
 
-
-def _framed(pairs: PointPairs | MatrixPairs, bounds: Bounds, size: int | None) -> ImplicitForm:
-    return ImplicitForm(pairs, with_hubs(bounds, np.empty(0, np.int64), size))
+    def _framed(self, pairs: PointPairs | MatrixPairs, bounds: Bounds, size: int | None) -> Form:
+        rest = self.problem.remainder
+        limits = None if rest is None else (rest.ids, rest.room)
+        return ImplicitForm(pairs, with_hubs(bounds, np.empty(0, np.int64), size), limits)

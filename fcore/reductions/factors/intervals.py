@@ -6,6 +6,7 @@ unused. The hub's own degree fixes the number of edges, unless a spare edge abso
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from fcore.model.arrays import Bools, Int32s, Int64s, Integers
 from fcore.model.errors import LimitError
 from fcore.model.implicit import Form, ImplicitForm
 from fcore.model.labels import check_counts
+from fcore.model.problem import SizeRange
 from fcore.model.standard import MAX_TOTAL_DEGREE, StandardForm
 from fcore.structures.incidence import saturating_total
 
@@ -40,11 +42,15 @@ class Bounds(NamedTuple):
         return max(_side_totals(self.low, self.side))
 
 
-def with_hubs(bounds: Bounds, weights: Integers, size: int | None = None) -> StandardForm:
+def with_hubs(
+    bounds: Bounds, weights: Integers, size: int | SizeRange | None = None
+) -> StandardForm:
     """The standard form whose first edges are those of ``bounds``, with ``size`` of them chosen.
 
     Hubs are left out when they would have nothing to absorb.
     """
+    if isinstance(size, SizeRange):
+        return _within_range(bounds, weights, size)
     ends, capacity, low, high, side = bounds
     total = _within_limit(saturating_total(high))
     slack_total = 0 if low is high else total - saturating_total(low)
@@ -85,6 +91,27 @@ def with_hubs(bounds: Bounds, weights: Integers, size: int | None = None) -> Sta
         None if side is None else np.concatenate([side, [True, False]]),
         hubs=len(degrees),
         free_size=size is None,
+    )
+
+
+def _within_range(bounds: Bounds, weights: Integers, size: SizeRange) -> StandardForm:
+    """A spare edge carries what is chosen beyond the fewest edges, and its capacity binds.
+
+    The searches expect no such edge at a hub, so these hubs pass for ordinary vertices.
+    """
+    form, room = (
+        with_hubs(bounds, weights, size.low),
+        min(size.high, bounds.most_edges()) - size.low,
+    )
+    if room <= 0:
+        return form
+    spare = np.array([[len(bounds.low), form.vertex_count - 1]], np.int32)
+    return replace(
+        form,
+        ends=np.concatenate([form.ends, spare]),
+        weights=np.append(form.weights, np.zeros(1, form.weights.dtype)),
+        capacity=np.append(form.capacity, room),
+        hubs=0,
     )
 
 

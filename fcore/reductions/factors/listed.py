@@ -9,7 +9,7 @@ import numpy as np
 from fcore.model.arrays import Bools, Int64s
 from fcore.model.grid import EXACT, Grid
 from fcore.model.implicit import Form
-from fcore.model.problem import FactorProblem
+from fcore.model.problem import FactorProblem, SizeRange
 from fcore.model.standard import MAX_TOTAL_DEGREE, Obstruction, StandardForm
 from fcore.model.values import UNLIMITED, constant, is_repeated
 from fcore.reductions.factors.intervals import Bounds, with_hubs
@@ -30,14 +30,14 @@ class ListedReduction(Reduction):
         other.grid, other.cap, other._scaled = grid, grid.cap if grid else 0, None
         return other
 
-    def form(self, size: int | None) -> StandardForm:
+    def form(self, size: int | SizeRange | None) -> StandardForm:
         sign = self.problem.sign
         if not sign:
             return self.counting_form(0, size)
         integers = self.scaled.integers
         return with_hubs(self.bounds, integers if sign > 0 else -integers, size)
 
-    def counting_form(self, weight: int, size: int | None = None) -> StandardForm:
+    def counting_form(self, weight: int, size: int | SizeRange | None = None) -> StandardForm:
         weights = constant(weight, len(self.bounds.ends))
         return with_hubs(self.bounds, weights, size)
 
@@ -53,6 +53,7 @@ class ListedReduction(Reduction):
         ends, capacity, low, high = graph._ends, graph._capacity, problem.low, problem.high
         if capacity is None:
             capacity = constant(problem.default_capacity, len(ends))
+        capacity = self._within_room(capacity)
         if low is not high and _largest(high) > 1:
             capacity, high = self._within_reach(capacity)
         if _largest(capacity) > 1:
@@ -64,17 +65,20 @@ class ListedReduction(Reduction):
         """Capacities, and finite upper bounds that are no higher than the edges can reach."""
         problem = self.problem
         ends, low, high = problem.graph._ends, problem.low, problem.high
+        fewest, most = problem.size_range
 
         def reachable(capacity: Int64s) -> Int64s:
             return np.maximum(low, np.minimum(high, offered_degrees(ends, capacity, high)))
 
         def lower(edges: Int64s) -> Int64s:
             self.lowered, cut = np.union1d(self.lowered, edges), capacity.copy()
-            cut[edges] = np.minimum(cut[edges], low[ends[edges]].max(axis=1, initial=1))
+            cut[edges] = np.minimum(
+                cut[edges], low[ends[edges]].max(axis=1, initial=max(fewest, 1))
+            )
             return cut
 
-        if isinstance(problem.size, int):
-            high = np.minimum(high, 2 * problem.size)
+        if most != UNLIMITED:
+            high = np.minimum(high, 2 * most)
             return capacity, reachable(capacity)
         if _largest(high) == _largest(capacity) == UNLIMITED:
             free = np.flatnonzero((capacity == UNLIMITED) & (high[ends] == UNLIMITED).all(axis=1))

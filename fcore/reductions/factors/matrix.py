@@ -57,7 +57,8 @@ class MatrixReduction(ImplicitReduction):
     def blocking(self, form: Form, obstruction: Obstruction, monitor: Monitor) -> Blocking:
         low, high, side = self.bounds.low, self.bounds.high, self.bounds.side
         assert side is not None
-        for needy in (side, ~side) if self.store.positions is None else ():
+        complete = self.store.positions is None and self.problem.remainder is None
+        for needy in (side, ~side) if complete else ():
             shortfall = saturating_total(low[needy]) - saturating_total(high[~needy])
             if shortfall > 0 and low[needy].max() <= np.count_nonzero(high[~needy]):
                 # All lines are alike, so the totals are the whole story.
@@ -96,5 +97,5 @@ class MatrixReduction(ImplicitReduction):
         return self._edgeless_bounds(np.repeat([columns, rows], [rows, columns]), side)
 
     def _listed_bounds(self) -> Bounds:
-        capacity = repeated(np.array(1, np.int64), self.store.count)
+        capacity = self._within_room(repeated(np.array(1, np.int64), self.store.count))
         return self.bounds._replace(ends=self.store.ends, capacity=capacity)

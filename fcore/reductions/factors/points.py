@@ -127,14 +127,14 @@ class PointReduction(ImplicitReduction):
     def _finite_bounds(self) -> Bounds:
         problem, points = self.problem, self.store.points
         most = UNLIMITED
-        needed = saturating_total(problem.low)
-        if problem.size is None and problem.sign <= 0:
-            # No distance is negative, so some best choice has only edges that an end needs.
+        needed = max(saturating_total(problem.low), problem.size_range.low)
+        if problem.open_size and problem.sign <= 0:
+            # No distance is negative, so some best choice has only edges that are needed.
             most = min(most, needed)
-        elif problem.default_capacity > 1 and not isinstance(problem.size, int):
+        elif problem.default_capacity > 1 and problem.size_range.high == UNLIMITED:
             endless = problem.high == UNLIMITED
             self.unbounded = self._improving_among(np.flatnonzero(endless))
-            most = min(saturating_total(np.where(endless, problem.low, problem.high)), most)
+            most = max(saturating_total(np.where(endless, problem.low, problem.high)), needed)
         side = None if points.left is None else points.side()
         if problem.default_capacity > 1:
             return self._edgeless_bounds(most, side)
@@ -146,14 +146,14 @@ class PointReduction(ImplicitReduction):
         """Edges among these points that improve the objective: those of the first that has any."""
         among, monitor = self.store.points.only(members), Monitor()
         counts = Neighbours(among, monitor).later_counts()
-        if self.problem.size is None:
+        if self.problem.open_size:
             counts -= Neighbours(replace(among, reach=0), monitor).later_counts()
         if not counts.any():
             return counts[:0]
         first, *others = members[np.flatnonzero(counts)[0] :]
         ends = np.column_stack([np.full(len(others), first), others]).astype(np.int32)
         ends = ends[self.store.points.joins(ends, monitor)]
-        if self.problem.size is None:
+        if self.problem.open_size:
             ends = ends[pair_distances(self.store.points, ends, monitor) > 0]
         return self.store.numbering.ids_of(ends, monitor)
 

@@ -17,8 +17,10 @@ from fcore.model.implicit import Form
 from fcore.model.problem import FactorProblem
 from fcore.model.solution import Certificate, Solution
 from fcore.model.standard import Obstruction, Optimum
+from fcore.model.sums import total
 from fcore.model.values import as_floats, frozen, is_repeated
 from fcore.reductions.factors.intervals import Bounds
+from fcore.reductions.factors.remainder import remainder_of
 from fcore.reductions.refusals.blocking import Blocking
 from fcore.reductions.weights.refinement import (
     finer_grid,
@@ -44,6 +46,8 @@ class Reduction(ABC):
 
     Attributes
     ----------
+    problem
+        What remains once any forced edges are taken. The forms and `choice` leave those out.
     bounds
         The constraints, made finite. They allow exactly the same choices, except on ``lowered``.
     lowered
@@ -59,7 +63,8 @@ class Reduction(ABC):
     """
 
     def __init__(self, problem: FactorProblem, grid: Grid | None, cap: float = 0) -> None:
-        self.problem, self.grid, self.cap = problem, grid, grid.cap if grid else cap
+        self.problem = remainder_of(problem)
+        self.grid, self.cap = grid, grid.cap if grid else cap
         self.lowered = self.unbounded = _NO_EDGES
         self.bounds = self._finite_bounds()
         self._scaled: ScaledWeights | None = None
@@ -68,7 +73,13 @@ class Reduction(ABC):
     def copies(self) -> int:
         """A bound on the number of edges in any choice."""
         size = self.problem.size
-        return size if isinstance(size, int) else self.bounds.most_edges()
+        return self.taken + (size if isinstance(size, int) else self.bounds.most_edges())
+
+    @property
+    def taken(self) -> int:
+        """The number of forced edges."""
+        rest = self.problem.remainder
+        return 0 if rest is None else total(rest.taken)
 
     @property
     def scaled(self) -> ScaledWeights:
@@ -159,6 +170,17 @@ class Reduction(ABC):
         own = optimum.edge_ids.searchsorted(self.problem.graph.edge_count)
         return optimum.edge_ids[:own], optimum.counts[:own]
 
+    def with_forced(self, edge_ids: Int64s, counts: Int64s, sign: int = 1) -> tuple[Int64s, Int64s]:
+        """A choice with the forced edges added, or with them taken away if ``sign`` is -1."""
+        rest = self.problem.remainder
+        if rest is None or not rest.taken.any():
+            return edge_ids, counts
+        ids = np.union1d(edge_ids, rest.ids)
+        sums = np.zeros(len(ids), np.int64)
+        sums[ids.searchsorted(edge_ids)] = counts
+        sums[ids.searchsorted(rest.ids)] += sign * rest.taken
+        return ids[sums != 0], sums[sums != 0]
+
     def weigh(self, edge_ids: Int64s, counts: Int64s) -> tuple[int | float, float]:
         """The weight of a choice, and its error bound if it is optimal for `form`."""
         weights = self.problem.graph._weights_of(edge_ids)
@@ -177,6 +199,8 @@ class Reduction(ABC):
     def solution(
         self, edge_ids: Int64s, counts: Int64s, certificate: Certificate, method: str
     ) -> Solution:
+        """The solution that a `choice` stands for."""
+        edge_ids, counts = self.with_forced(edge_ids, counts)
         weight, error_bound = self.weigh(edge_ids, counts)
         if error_bound and not weight and self.cannot_be_beaten(edge_ids):
             error_bound = 0.0
@@ -186,6 +210,13 @@ class Reduction(ABC):
         return Solution(
             weight, *choice, certificate, method, error_bound, _graph=self.problem.graph
         )
+
+    def _within_room(self, capacity: Int64s) -> Int64s:
+        """The capacities of all edges, less what a restriction takes."""
+        if (rest := self.problem.remainder) is not None:
+            capacity = capacity.copy()
+            capacity[rest.ids] = rest.room
+        return capacity
 
     def _scale(self, weights: NDArray[Any]) -> ScaledWeights:
         sign, terms = self.problem.sign, len(self.problem.low)

@@ -11,6 +11,7 @@ from fcore.model.problem import FactorProblem
 from fcore.model.solution import Witness
 from fcore.model.wording import counted, listed, plural
 from fcore.reductions.refusals.blocking import Blocking
+from fcore.reductions.refusals.restrictions import circumstances
 from fcore.structures.incidence import saturating_total
 
 # A message lists this many labels, or groups, and counts the rest.
@@ -21,14 +22,18 @@ def blocked_error(problem: FactorProblem, blocking: Blocking, witness: Witness) 
     """The degrees cannot be met, whatever the size."""
     sentences = [_shortage(problem, blocking), *_wider_picture(problem, blocking)]
     needy = np.sort(np.concatenate([blocking.starved, *blocking.groups]))
-    return _error(problem, ". ".join(sentences), witness, needy, blocking.shortfall)
+    opening = circumstances(problem, np.concatenate([needy, blocking.saturated]))
+    return _error(problem, opening + ". ".join(sentences), witness, needy, blocking.shortfall)
 
 
 def size_error(
     problem: FactorProblem, size: int, nearest: int, witness: Witness
 ) -> InfeasibleError:
     """The degrees can be met, but ``nearest`` is as close as a choice comes to ``size`` edges."""
-    asked, reached = f"size={size} cannot be met", counted(nearest, "edge")
+    posed, taken = problem, 0
+    if problem.remainder is not None:
+        posed, taken = problem.remainder.posed, saturating_total(problem.remainder.taken)
+    asked, reached = f"size={posed.size} cannot be met", counted(nearest + taken, "edge")
     if nearest < size:
         message, culprits = f"{asked}: the degree limits allow at most {reached}", witness.saturated
     else:
@@ -38,6 +43,7 @@ def size_error(
         vertices = vertices[problem.low[vertices] > 0]
     if len(vertices):
         message += f", because of {_named(problem, vertices)}"
+    message = circumstances(problem, vertices) + message
     return _error(problem, message, witness, vertices, abs(size - nearest))
 
 

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fcore.dispatch.engines import Engine
 from fcore.dispatch.routes import suits_row_loop
 from fcore.model.arrays import Bools, Int64s, narrowed
 from fcore.model.edges.listed import ListedEdges
@@ -27,6 +28,7 @@ from fcore.model.solution import Certificate, Solution
 from fcore.model.standard import Duals, StandardForm
 from fcore.model.values import constant, exact_numbers, frozen, numeric_array, real_numbers
 from fcore.reductions.factors.listed import ListedReduction
+from fcore.solvers.factors.answers import best_choice
 from fcore.solvers.factors.pipeline import Pipeline
 from fcore.solvers.factors.small.rows import RowSolver, logged_duals
 from fcore.structures.monitor import Monitor
@@ -109,10 +111,11 @@ def solve_rows(problem: FactorProblem, weights: Any, threads: int, monitor: Moni
     rows = _as_rows(weights, problem.graph.edge_count)
     batch = Batch(problem, rows)
     # The graph's own weights play no part.
-    reduction = ListedReduction(_with_weights(problem, constant(0, rows.shape[1])))
+    blank = replace(_with_weights(problem, constant(0, rows.shape[1])), restriction=None)
+    reduction = ListedReduction(blank)
     form: StandardForm | None = None
     # Feasibility and the largest size do not depend on the weights, unless edges were lowered.
-    if len(rows) and not len(reduction.lowered):
+    if len(rows) and problem.ordinary and not len(reduction.lowered):
         pipeline = Pipeline(reduction, "combinatorial", 0, monitor)
         try:
             size, largest = pipeline.settle_size()
@@ -155,8 +158,8 @@ def _solve_alone(batch: Batch, row: int, weights: NDArray[Any], monitor: Monitor
     graph = batch._problem.graph
     try:
         valid = real_numbers(weights, len(weights), f"row {row} of weights", graph._edge_name)
-        reduction = ListedReduction(_with_weights(batch._problem, valid))
-        solution = Pipeline(reduction, "combinatorial", 0, monitor).solution()
+        problem = _with_weights(batch._problem, valid)
+        solution = best_choice(problem, Engine("combinatorial", 0, monitor))
     except (InputError, InfeasibleError, UnboundedError, LimitError) as error:
         batch.errors[row] = error
     else:

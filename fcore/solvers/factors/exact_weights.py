@@ -20,13 +20,14 @@ from fcore.dispatch.engines import solve_standard
 from fcore.dispatch.options import Seed, generator
 from fcore.model.arrays import Int64s, magnitude, with_room
 from fcore.model.errors import InfeasibleError, InputError, LimitError, UnboundedError
-from fcore.model.problem import FactorProblem
+from fcore.model.problem import FactorProblem, SizeRange
 from fcore.model.solution import ExactCertificate, Solution
 from fcore.model.standard import Obstruction, StandardForm, edge_counts
 from fcore.model.values import UNLIMITED, as_fraction
 from fcore.reductions.factors.intervals import with_hubs
 from fcore.reductions.factors.listed import ListedReduction
-from fcore.reductions.weights.scaling import nearest_float
+from fcore.reductions.factors.remainder import require_single_options
+from fcore.reductions.weights.scaling import integer_total, nearest_float
 from fcore.solvers.factors.pipeline import Pipeline
 from fcore.solvers.factors.verification import verify_solution
 from fcore.structures.monitor import Monitor
@@ -65,9 +66,12 @@ class _Question:
     def __init__(self, problem: FactorProblem, rng: Seed, monitor: Monitor) -> None:
         if (edges := problem.graph.edge_count) > MAX_EDGES:
             raise LimitError(f"exact weights are limited to {MAX_EDGES} edges, not {edges}")
-        self.problem, self.draw = problem, new_draw(generator(rng), monitor)
+        require_single_options(problem, "a question about exact weights")
         self.reduction = ListedReduction(replace(problem, objective="max"))
-        size = int(self.any_choice.counts.sum()) if isinstance(problem.size, str) else problem.size
+        self.problem, self.draw = self.reduction.problem, new_draw(generator(rng), monitor)
+        size = self.problem.size
+        if isinstance(size, str):
+            size = int(self.any_choice.counts.sum()) - self.reduction.taken
         self.require_finite_totals()
         self.spectrum = Spectrum(self.form(size), self.optimise, self.draw)
         if not self.spectrum.feasible:
@@ -103,14 +107,16 @@ class _Question:
                 "unit within reach; round them first"
             )
 
-    def form(self, size: int | None) -> StandardForm:
+    def form(self, size: int | SizeRange | None) -> StandardForm:
         """With a fixed size, the least weight comes off each edge, so that it meets the hub's 0."""
-        bounds, weights, least = self.reduction.bounds, self.reduction.scaled.integers, 0
+        bounds, weights = self.reduction.bounds, self.reduction.scaled.integers
+        rest = self.problem.remainder
+        self.offset = 0 if rest is None else integer_total(weights[rest.ids], rest.taken)
         usable = (bounds.capacity > 0) & (bounds.high[bounds.ends] > 0).all(axis=1)
-        if size and usable.any():
+        if isinstance(size, int) and size and usable.any():
             least = int(weights[usable].min())
             weights = with_room(weights, 2 * magnitude(weights)) - least
-        self.offset = least * (size or 0)
+            self.offset += least * size
         return with_hubs(bounds, weights, size)
 
     def optimise(self, form: StandardForm) -> Int64s | None:

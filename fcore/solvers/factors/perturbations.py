@@ -135,9 +135,13 @@ def _require_critical_shape(problem: FactorProblem) -> None:
     if not problem.exact_degrees:
         at = problem.graph.vertices[int((problem.low != problem.high).argmax())]
         raise InputError(f"perturbations need exact degrees, but vertex {at!r} has an interval")
-    if problem.objective is None:
-        raise InputError("perturbations need the objective 'max' or 'min', not None")
-    if isinstance(problem.size, int):
+    if problem.objective not in ("max", "min"):
+        raise InputError(
+            f"perturbations need the objective 'max' or 'min', not {problem.objective!r}"
+        )
+    if problem.restriction is not None:
+        raise InputError("perturbations take no forced or forbidden pairs; leave edges out instead")
+    if problem.size not in (None, "largest"):
         raise InputError("perturbations change the number of edges, so size must be None")
     total = saturating_total(problem.high)
     if total >= MAX_TOTAL_DEGREE:

@@ -12,8 +12,10 @@ from fcore.dispatch.options import Seed, engine_for, seed_for
 from fcore.dispatch.routes import reduction_of
 from fcore.model.errors import InfeasibleError
 from fcore.model.implicit import Form
+from fcore.model.problem import SizeRange
 from fcore.model.solution import Certificate, Solution, Witness
-from fcore.model.standard import Obstruction, Optimum
+from fcore.model.standard import Obstruction, Optimum, vertex_duals
+from fcore.reductions.factors.listed import ListedReduction
 from fcore.reductions.factors.reduction import Reduction
 from fcore.reductions.refusals.messages import blocked_error, size_error, unbounded_error
 from fcore.reductions.refusals.points import stranded
@@ -60,16 +62,21 @@ class Pipeline:
     def _solution_on_grid(self) -> Solution:
         reduction = self.reduction
         size, largest = self.settle_size()
+        beyond = None
         if largest is not None and reduction.equal_weights:
             best, duals = largest, None
         else:
             best = self.optimum(reduction.form(size))
+            if isinstance(sizes := reduction.problem.size, SizeRange):
+                size = self._size_of(best)
+                if sizes.nearest(size) != size:
+                    beyond, best = best, self.optimum(reduction.form(sizes.nearest(size)))
             duals = best.duals
-        certificate = Certificate(duals, None if largest is None else largest.duals)
+        certificate = Certificate(duals, None if largest is None else largest.duals, beyond=beyond)
         return reduction.solution(*reduction.choice(best), certificate, self.engine)
 
     def settle_size(self) -> tuple[int | None, Optimum | None]:
-        """The size to give `Reduction.form`, and the largest choice if one had to be found.
+        """The size to give `Reduction.form` first, and the largest choice if one had to be found.
 
         The duals of that choice prove every other choice of its size largest too. Raises
         UnboundedError if the problem is feasible and has no best choice.
@@ -79,7 +86,7 @@ class Pipeline:
             self.optimum(reduction.counting_form(0))
             raise unbounded_error(reduction.problem, reduction.unbounded)
         if not isinstance(size, str):
-            return size, None
+            return size if isinstance(size, int) else None, None
         if reduction.bounds.fewest_edges() >= reduction.bounds.most_edges():
             return None, None
         largest = self.optimum(reduction.counting_form(1))
@@ -87,12 +94,15 @@ class Pipeline:
 
     def optimum(self, form: Form) -> Optimum:
         """A checked optimum of one of the reduction's forms; else raises InfeasibleError."""
-        answer = solve_standard(
-            form, method=self.engine, presolve=self.presolve, rng=self.rng, monitor=self.monitor
-        )
+        answer = self._answer(form)
         if isinstance(answer, Obstruction):
             raise self.refusal(form, answer)
         return answer
+
+    def _answer(self, form: Form) -> Optimum | Obstruction:
+        return solve_standard(
+            form, method=self.engine, presolve=self.presolve, rng=self.rng, monitor=self.monitor
+        )
 
     def refusal(self, form: Form, obstruction: Obstruction) -> InfeasibleError:
         """The error for a checked obstruction of one of the reduction's forms."""
@@ -101,11 +111,27 @@ class Pipeline:
         if isinstance(problem.size, int):
             witness = Witness(obstruction.saturated, obstruction.starved, sized=True)
             return self._size_refusal(problem.size, witness)
+        if isinstance(problem.size, SizeRange):
+            return self._range_refusal(problem.size)
+        if problem.remainder is not None and not isinstance(self.reduction, ListedReduction):
+            listed = self._on(ListedReduction(problem))  # the others argue from all their pairs
+            listed.optimum(listed.reduction.counting_form(0))
         blocking = stranded(problem, self.monitor)
         blocking = blocking or self.reduction.blocking(form, obstruction, self.monitor)
         witness = Witness(blocking.saturated.astype(np.int32), blocking.starved.astype(np.int32))
         verify_witness(self.reduction, witness)
         return blocked_error(problem, blocking, witness)
+
+    def _range_refusal(self, sizes: SizeRange) -> InfeasibleError:
+        """Feasible sizes have no gaps, so a choice outside the range leaves one end to rule out."""
+        size, beyond = sizes.high, None
+        answer = self._answer(self.reduction.counting_form(0))
+        if isinstance(answer, Optimum):
+            size = sizes.nearest(self._size_of(answer))
+            beyond = replace(answer, duals=vertex_duals(np.zeros(len(answer.duals.y), np.int64)))
+            answer = self._answer(self.reduction.counting_form(0, size))
+        assert isinstance(answer, Obstruction)
+        return self._size_refusal(size, Witness(answer.saturated, answer.starved, True, beyond))
 
     def _size_refusal(self, size: int, witness: Witness) -> InfeasibleError:
         """Blames the degrees if they cannot be met at all, and else names the nearest size."""

@@ -2,14 +2,21 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+import numpy as np
+
+from fcore.dispatch.engines import Engine
 from fcore.dispatch.options import Seed, generator
 from fcore.model.arrays import Bools
-from fcore.model.problem import FactorProblem
+from fcore.model.problem import FactorProblem, SizeRange
+from fcore.model.restriction import UNRESTRICTED
 from fcore.model.values import frozen
 from fcore.model.wide import require_fitting
+from fcore.reductions.factors.levels import Levels
 from fcore.reductions.factors.listed import ListedReduction
+from fcore.reductions.factors.remainder import require_single_options
+from fcore.solvers.factors.bottleneck import solve_bottleneck
 from fcore.solvers.factors.pipeline import Pipeline
 from fcore.structures.monitor import Monitor
 
@@ -40,11 +47,21 @@ def find_edge_roles(problem: FactorProblem, rng: Seed, monitor: Monitor) -> Edge
     from fcore.algebraic.draws import until_lucky
     from fcore.algebraic.optimal_roles import optimal_roles
 
+    require_single_options(problem, "edge_roles")
+    if problem.bottleneck:
+        levels, first = Levels(problem), solve_bottleneck(problem, Engine("auto", 0, monitor))
+        kept = levels.up_to(levels.worst(first.edge_ids))
+        worse = np.setdiff1d(np.arange(problem.graph.edge_count), kept)
+        rules = (problem.restriction or UNRESTRICTED).bounded(worse, upper=0)
+        problem = replace(problem, restriction=rules)
     # Capacities that the reduction lowers stay at least 1, so every set of used edges survives.
     reduction, random = ListedReduction(problem), generator(rng)
     pipeline = Pipeline(reduction, "auto", random, monitor)
-    form = reduction.form(pipeline.settle_size()[0])
+    size, sizes = pipeline.settle_size()[0], reduction.problem.size
+    form = reduction.form(sizes if isinstance(sizes, SizeRange) else size)
     require_fitting(form, "edge_roles")
     best, asked = pipeline.optimum(form), problem.graph.edge_count
     roles = until_lucky(lambda draw: optimal_roles(form, best, asked, draw), random, monitor)
+    if (rest := reduction.problem.remainder) is not None:
+        roles.possible[rest.ids[rest.taken > 0]] = roles.required[rest.ids[rest.taken > 0]] = True
     return EdgeRoles(frozen(roles.possible), frozen(roles.required))

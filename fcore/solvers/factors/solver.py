@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
-from typing import Any
+from copy import copy
+from dataclasses import replace
+from typing import Any, TypeVar
 
+from fcore.dispatch.engines import Engine
 from fcore.dispatch.options import (
     Method,
     Reporter,
@@ -13,9 +16,8 @@ from fcore.dispatch.options import (
     seed_for,
     thread_count,
 )
-from fcore.dispatch.routes import reduction_of
 from fcore.model.degrees import Requirement, at_most, degree_bounds
-from fcore.model.errors import CertificateError, InfeasibleError
+from fcore.model.errors import InfeasibleError
 from fcore.model.graph import Graph, as_graph, is_networkx
 from fcore.model.problem import (
     MATRIX_NOUNS,
@@ -26,15 +28,17 @@ from fcore.model.problem import (
     valid_objective,
     valid_size,
 )
+from fcore.model.restriction import UNRESTRICTED, vertex_pairs
 from fcore.model.solution import Solution, Witness
 from fcore.model.values import UNLIMITED
+from fcore.solvers.factors.answers import best_choice, verify_claim
 from fcore.solvers.factors.batch import Batch, solve_rows
 from fcore.solvers.factors.perturbations import Perturbations, find_perturbations
-from fcore.solvers.factors.pipeline import Pipeline
 from fcore.solvers.factors.roles import EdgeRoles, find_edge_roles
 from fcore.solvers.factors.sides import as_bipartite, side_bounds
 from fcore.solvers.factors.small.jobs import job_for
-from fcore.solvers.factors.verification import verify_solution, verify_witness
+
+Solver = TypeVar("Solver", bound="DegreeSolver")
 
 
 class DegreeSolver:
@@ -96,7 +100,42 @@ class DegreeSolver:
                     return solution
                 del job  # and its workspace
             monitor.threads = thread_count(threads)
-            return Pipeline(reduction_of(self._problem), method, rng, monitor, presolve).solution()
+            return best_choice(self._problem, Engine(method, rng, monitor, presolve))
+
+    def restrict(self: Solver, *, forced: Any = (), forbidden: Any = ()) -> Solver:
+        """A new solver that must use some pairs and must avoid others. Edge ids do not change.
+
+        It costs one pass over listed edges, and none over a matrix or points.
+
+        Parameters
+        ----------
+        forced
+            Pairs of labels that are joined at least once, by any of their parallel edges. If that
+            cannot be had, `solve` raises an InfeasibleError that names them.
+        forbidden
+            Pairs that are never joined. One that has no edge changes nothing.
+
+        Returns
+        -------
+        DegreeSolver
+            Of the same class, with any earlier restrictions as well.
+
+        Examples
+        --------
+        >>> solver = BipartiteSolver([[9, 1], [2, 7]])
+        >>> solver.restrict(forced=[(0, 1)]).solve().pairs
+        [(0, 1), (1, 0)]
+        """
+        graph, other = self.graph, copy(self)
+        needed = vertex_pairs(graph, forced, "forced")
+        struck = vertex_pairs(graph, forbidden, "forbidden")
+        rules = self._problem.restriction or UNRESTRICTED
+        rules = rules.forbidding(graph, struck)
+        if len(needed):
+            rules = rules.forcing(graph, needed)
+        if len(rules.ids) or len(rules.pairs):
+            other._problem = replace(self._problem, restriction=rules)
+        return other
 
     def solve_batch(
         self,
@@ -152,13 +191,7 @@ class DegreeSolver:
         Given an InfeasibleError or its witness, checks that the problem has no solution. A
         solution from `solve_exact` need only be feasible and have the weight that was asked for.
         """
-        if isinstance(solution, Solution):
-            verify_solution(reduction_of(self._problem), solution)
-        elif isinstance(solution, InfeasibleError | Witness):
-            witness = solution if isinstance(solution, Witness) else solution.witness
-            verify_witness(reduction_of(self._problem), witness)
-        else:
-            raise CertificateError(f"expected a Solution, not {type(solution).__name__}")
+        verify_claim(self._problem, solution)
 
     def perturbations(
         self,
@@ -208,10 +241,11 @@ class FFactorSolver(DegreeSolver):
         A number, an array in the order of ``graph.vertices``, a mapping from label to number, or
         `at_most`, `at_least` or `between` around any of those. A loop adds 2.
     objective
-        "max" or "min" for the total weight, or None for any feasible choice.
+        "max" or "min" for the total weight, or None for any feasible choice. "minimax" makes the
+        heaviest chosen edge as light as possible, and then the total; "maximin" is its mirror.
     size
         None for any number of edges, "largest" for as many as possible and then the best weight,
-        or an exact number of edges.
+        an exact number of edges, or `at_most`, `at_least` or `between` around such numbers.
     """
 
     def __init__(

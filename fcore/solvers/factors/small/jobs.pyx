@@ -65,7 +65,7 @@ cdef tuple SOLUTION_FIELDS = (
 
 def job_for(problem, Monitor monitor not None):
     """The job that solves a FactorProblem, or None."""
-    if problem.objective is None or isinstance(problem.size, str):
+    if problem.objective is None or isinstance(problem.size, str) or not problem.ordinary:
         return None
     cdef Job job
     if type(problem.graph._store) is MatrixEdges:
