@@ -1,0 +1,101 @@
+"""Each way of asking again, against a list of all choices. FCORE_SOAK=25 gives 10,000 of each."""
+
+import math
+import pickle
+from dataclasses import replace
+
+import pytest
+
+from fcore import CertificateError, InfeasibleError, LimitError
+from support.choices import assert_weighs, random_question
+from support.soak import cases
+
+FEATURES = {
+    "restricted": {"restricted": 1, "ranged": 0.2, "bottleneck": 0},
+    "ranged": {"restricted": 0.2, "ranged": 1, "bottleneck": 0},
+    "bottleneck": {"bottleneck": 1},
+}
+
+
+def solved(question, solver, **options):
+    """Asserts that the answer is one of the best, or rightly refused, and that it verifies."""
+    choices = question.choices()
+    try:
+        found = solver.solve(**options)
+    except InfeasibleError as error:
+        assert not choices
+        solver.verify(error)
+        return None
+    counts = question.counts_of(found)
+    assert counts in choices
+    (worst, total), (least_worst, least_total) = question.key(counts), question.key(choices[0])
+    assert worst == least_worst
+    assert total - least_total <= found.error_bound
+    assert_weighs(found, question.total(counts))
+    solver.verify(found)
+    return found
+
+
+@pytest.mark.parametrize("feature", FEATURES)
+def test_the_best_choice(feature):
+    for seed in cases(400):
+        question = random_question(seed, **FEATURES[feature])
+        solved(question, question.solver())
+
+
+def test_the_algebraic_engine_and_pickles():
+    for seed in cases(40):
+        question = random_question(seed, restricted=0.6, ranged=0.5)
+        solver = pickle.loads(pickle.dumps(question.solver()))
+        if found := solved(question, solver, method="algebraic"):
+            assert found.method == "algebraic"
+            solver.verify(pickle.loads(pickle.dumps(found)))
+
+
+def test_no_proof_passes_for_a_worse_answer():
+    """The answer to an easier or a harder question is accepted only if it is right for this one."""
+    for seed in cases(200):
+        question = random_question(seed, restricted=0.7, ranged=0.6)
+        solver, choices = question.solver(), question.choices()
+        plain = {"minimax": "min", "maximin": "max"}.get(question.objective, "minimax")
+        for other in (
+            replace(question, forced=[], forbidden=[]),
+            replace(question, forbidden=question.forbidden + question.ends[:1]),
+            replace(question, size=(0, math.inf)),
+            replace(question, size=(2, 3)),
+            replace(question, objective=plain),
+        ):
+            try:
+                claim = other.solver().solve()
+            except InfeasibleError as error:
+                claim = error
+            try:
+                solver.verify(claim)
+            except CertificateError:
+                continue
+            if isinstance(claim, InfeasibleError):
+                assert not choices
+            elif not claim.error_bound:
+                assert question.key(question.counts_of(claim)) == question.key(choices[0])
+
+
+def test_the_other_questions_respect_restrictions_ranges_and_bottlenecks():
+    for seed in cases(120):
+        question = random_question(seed, restricted=0.7, ranged=0.5)
+        if question.weights is not question.exact or not (choices := question.choices()):
+            continue
+        solver = question.solver()
+        best = [each for each in choices if question.key(each) == question.key(choices[0])]
+        row = solver.solve_batch([question.weights])[0]
+        assert question.counts_of(row) in best
+        try:
+            roles, totals = solver.edge_roles(), solver.achievable_weights()
+        except LimitError as error:
+            assert "parallel edges" in str(error)
+            continue
+        assert roles.possible.tolist() == list(map(any, zip(*best, strict=True)))
+        assert roles.required.tolist() == list(map(all, zip(*best, strict=True)))
+        assert totals == sorted(set(map(question.total, choices)))
+        exact = solver.solve_exact(totals[0])
+        assert question.counts_of(exact) in choices
+        solver.verify(exact)
