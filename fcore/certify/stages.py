@@ -16,8 +16,9 @@ from dataclasses import replace
 import numpy as np
 
 from fcore.certify.slackness import Checker
-from fcore.model.arrays import Int64s, Integers, magnitude, narrowed, with_room
+from fcore.model.arrays import Int64s, magnitude, narrowed, with_room
 from fcore.model.errors import CertificateError, LimitError
+from fcore.model.slack import blossom_cover
 from fcore.model.standard import Duals, Optimum, StandardForm, edge_counts
 from fcore.model.sums import total
 from fcore.model.wide import LEADING_BITS, leading_part
@@ -46,7 +47,7 @@ class Stages:
         slack = scale * with_room(self._leading, room) - y[form.ends[:, 0]] - y[form.ends[:, 1]]
         # Most edges are too light whatever was dropped, and never meet long arithmetic.
         edges = np.flatnonzero((slack >= -scale * longest) & (form.capacity > 0))
-        slack = slack[edges] - _blossom_cover(form, duals, with_room(duals.z, room), edges, checker)
+        slack = slack[edges] - blossom_cover(form, duals, with_room(duals.z, room), edges, checker)
         near = np.abs(slack) <= scale * longest
         edges, slack = edges[near], slack[near]
 
@@ -56,7 +57,7 @@ class Stages:
         edges, weights = edges[near], dropped[near] + (slack[near].astype(object) << shift)
         if len(duals.z):
             z = np.minimum(duals.z.astype(object) << shift, np.array(reach + 1, object))
-            weights += _blossom_cover(form, duals, z, edges, checker)
+            weights += blossom_cover(form, duals, z, edges, checker)
         if magnitude(weights) >> (self._shift + LEADING_BITS - 2):
             raise LimitError("the blossoms of this problem nest too deeply for weights so long")
 
@@ -85,24 +86,3 @@ class Stages:
             raise CertificateError(f"the leading bits settle edge {differs.argmax()} otherwise")
         edge_ids = np.flatnonzero(counts[self.free])
         return Optimum(edge_ids, counts[self.free[edge_ids]], replace(duals, stages=()))
-
-
-def _blossom_cover(
-    form: StandardForm, duals: Duals, z: Integers, edges: Int64s, checker: Checker
-) -> Integers:
-    """What blossoms with these z add to the cover of some ascending edges."""
-    if not len(z) or not len(edges):
-        return np.zeros(len(edges), z.dtype)
-    n, root = form.vertex_count, len(z)
-    parent = np.where(duals.parent < 0, root, duals.parent - n)
-    sums, above = [*z.tolist(), 0], parent[n:].tolist()
-    for blossom in range(root - 1, -1, -1):
-        sums[blossom] += sums[above[blossom]]
-    enclosing = np.array(sums, z.dtype)
-    common = enclosing[checker.common_blossoms(form.ends[edges])]
-    cover, flagged = common.copy(), duals.flagged_ends
-    at = edges.searchsorted(flagged >> 1).clip(max=len(edges) - 1)
-    among = edges[at] == flagged >> 1
-    at, feet = at[among], parent[form.ends.ravel()[flagged[among]]]
-    np.add.at(cover, at, enclosing[feet] - common[at])
-    return cover

@@ -30,6 +30,19 @@ MOST_LOOP_EDGES = 2**14
 # Likewise for a flow, beyond which the choice among methods matters more (field.small).
 MOST_JOB_ARCS = 2000
 
+# Repairs (field.Field: dropouts, struck_pairs and ranking)
+
+NEAR_EDGES, SAMPLED_SLACKS = 2, 2048  # the edges a vertex that are looked at first, by a sample
+REPAIR_ATTEMPTS = 4
+# A region first holds so many vertices around each fault, or so many times those before a hub.
+FIRST_STEPS, FIRST_MARGIN = 256, 3
+RIM_ROUNDS = 3  # in which it takes in only the vertices that stood in the way
+REGION_GROWTH = 4
+REGION_DIVISOR = 4  # a region of more than this part of the vertices might as well be all
+REPAIR_PASSES = 32
+# Up to this size, ranking restarts the search on all edges instead of finding a region.
+MOST_RESTARTED_EDGES = 20_000
+
 # The flow core (flow_core.FlowCore)
 
 # With more arcs a vertex than this, a feasible flow is first sought on a sample of them, and

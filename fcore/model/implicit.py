@@ -134,14 +134,24 @@ class ImplicitForm:
 
     def listed(self, monitor: Monitor) -> StandardForm:
         """The whole form; raises LimitError if it is too large."""
+        return self.restricted(self.all_ids(), monitor)
+
+    def all_ids(self) -> Int64s:
         if isinstance(self.pairs, PointPairs):
             require_listable(self.pairs.count, self.pairs.points)
         check_counts(0, self.pairs.count + self.frame.edge_count)
-        return self.restricted(np.arange(self.pairs.count), monitor)
+        return np.arange(self.pairs.count)
 
     def edge_ids(self, ids: Int64s) -> Int64s:
         """The id in the whole form of each edge of ``restricted(ids)``."""
         return np.concatenate([ids, self.pairs.count + np.arange(self.frame.edge_count)])
+
+    def lowered(self, ids: Int64s, optimum: Optimum) -> Optimum:
+        """The inverse of `lifted`, for pairs that hold all those which the optimum names."""
+        whole, flagged = self.edge_ids(ids), optimum.duals.flagged_ends
+        flagged = 2 * whole.searchsorted(flagged >> 1) + (flagged & 1)
+        duals = replace(optimum.duals, flagged_ends=flagged)
+        return Optimum(whole.searchsorted(optimum.edge_ids), optimum.counts, duals)
 
     def lifted(self, ids: Int64s, optimum: Optimum) -> Optimum:
         """An optimum of ``restricted(ids)``, with the edges numbered as in the whole form."""

@@ -51,6 +51,11 @@ class ExactCertificate:
 
 
 @dataclass(frozen=True, eq=False)
+class RankCertificate:
+    """The claim that a runner-up is feasible and has its weight. Its ranking proved its place."""
+
+
+@dataclass(frozen=True, eq=False)
 class Witness:
     """Why there is no choice: Tutte's two vertex sets, as positions in ``graph.vertices``.
 

@@ -2,13 +2,16 @@
 
 import math
 import pickle
+from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 
+import numpy as np
 import pytest
-
-from fcore import CertificateError, InfeasibleError, LimitError
 from support.choices import assert_weighs, random_question
 from support.soak import cases
+
+from fcore import CertificateError, InfeasibleError, LimitError
 
 FEATURES = {
     "restricted": {"restricted": 1, "ranged": 0.2, "bottleneck": 0},
@@ -99,3 +102,53 @@ def test_the_other_questions_respect_restrictions_ranges_and_bottlenecks():
         exact = solver.solve_exact(totals[0])
         assert question.counts_of(exact) in choices
         solver.verify(exact)
+
+
+def test_ranking():
+    for seed in cases(400):
+        question = random_question(seed)
+        solver, choices = question.solver(), question.choices()
+        ranked = list(islice(solver.ranked(), 25 if seed % 20 else None))
+        found = list(map(question.counts_of, ranked))
+        assert len(set(found)) == len(found) == (min(len(choices), 25) if seed % 20 else len(choices))
+        assert set(found) <= set(choices)
+        assert list(map(question.key, found)) == list(map(question.key, choices[: len(found)]))
+        for solution, counts in zip(ranked, found, strict=True):
+            assert_weighs(solution, question.total(counts))
+        for solution in ranked[:1] + ranked[-1:]:
+            solver.verify(solution)
+
+
+def test_ranking_of_infinitely_many_choices():
+    """Every edge is a cost, so the first few choices have few copies."""
+    for seed in cases(40):
+        question = random_question(3 * seed + 1, bottleneck=0, endless=True)
+        costs = [2 + edge % 2 for edge in range(min(len(question.ends), 4))]
+        question = replace(
+            question, ends=question.ends[:4], weights=costs, exact=costs, capacity=None
+        )
+        size = (0, math.inf) if question.size == "largest" else question.size
+        question = replace(question, objective="min", size=size)
+        cheap = [each for each in question.choices(plenty=7) if question.total(each) < 16][:20]
+        found = list(map(question.counts_of, islice(question.solver().ranked(), len(cheap))))
+        assert len(set(found)) == len(cheap)
+        assert list(map(question.total, found)) == list(map(question.total, cheap))
+
+
+def test_a_start_never_changes_the_weight():
+    for seed in cases(400):
+        question, other = random_question(seed, bottleneck=0.05), random_question(seed + 3)
+        rng = np.random.default_rng(seed)
+        weights = [weight + int(rng.integers(-2, 3) * (rng.random() < 0.3)) for weight in question.exact]
+        earlier = [
+            replace(question, forced=[], forbidden=[]),
+            replace(question, forbidden=question.ends[:1], forced=question.ends[-1:]),
+            replace(question, weights=weights),
+            replace(question, low=[0] * len(question.low), high=[2] * len(question.low)),
+            replace(question, size=other.size, objective=other.objective),
+            other,
+        ][rng.integers(6)]
+        with suppress(InfeasibleError):
+            start = earlier.solver().solve()
+            if start.edge_ids.max(initial=-1) < len(question.ends):
+                solved(question, question.solver(), start=start)

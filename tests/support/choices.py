@@ -112,7 +112,7 @@ class Question:
 
 
 def random_question(seed, *, restricted=0.4, ranged=0.3, bottleneck=0.3, endless=False):
-    """The options are how likely each feature is. A fifth have floats, wide integers or Fractions."""
+    """The options are how likely each feature is. A fifth have weights of other kinds."""
     rng = np.random.default_rng(seed)
     kind = [FFactorSolver, BMatchingSolver, BipartiteSolver][seed % 3]
     n, m = int(rng.integers(2, 7)), int(rng.integers(0, 10 - 3 * (kind is BMatchingSolver)))

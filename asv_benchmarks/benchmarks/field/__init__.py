@@ -8,7 +8,7 @@ import math
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from . import assignment, flows, matching, points, small  # noqa: F401
+from . import again, assignment, flows, matching, points, small  # noqa: F401
 from .race import ALL, run
 
 

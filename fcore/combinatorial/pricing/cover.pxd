@@ -16,6 +16,7 @@ cdef class Cover:
     cdef readonly int64_t scale
     cdef int32_t vertex_count
     cdef int32_t root  # an extra node above all others
+    cdef const int32_t[::1] parent
     cdef int128_t* y  # per vertex
     cdef int128_t* z_above  # per node: the z of every blossom that holds it, itself included
     cdef Chain* chains  # per node

@@ -1,11 +1,12 @@
 from typing import final
 
-from fcore.model.arrays import Floats
+from fcore.model.arrays import Floats, Int32s
 from fcore.model.standard import Duals
 
 @final
 class Cover:
     def __init__(self, duals: Duals) -> None: ...
+    def common_blossoms(self, ends: Int32s) -> Int32s: ...
     def shares(self) -> Floats: ...
     @property
     def scale(self) -> int: ...

@@ -21,7 +21,7 @@ cdef class Cover:
         cdef int32_t* size = <int32_t*>arena.zeros(root + 1, sizeof(int32_t))
         cdef int32_t* heavy = <int32_t*>arena.zeros(root + 1, sizeof(int32_t))  # child + 1
         self.arena, self.scale, self.root = arena, duals.scale, root
-        self.vertex_count = len(duals.y)
+        self.vertex_count, self.parent = len(duals.y), parent
         self.y = wide_values(duals.y, arena)
         no_z = np.zeros(self.vertex_count, np.int64)
         self.z_above = wide_values(np.concatenate([no_z, duals.z, [0]]), arena)
@@ -43,6 +43,20 @@ cdef class Cover:
                     self.chains[node].head, self.chains[node].above = node, above
         arena.release(size)
         arena.release(heavy)
+
+    def common_blossoms(self, const int32_t[:, ::1] ends):
+        """The smallest blossom around each edge; the number of blossoms if there is none."""
+        result = np.empty(ends.shape[0], np.int32)
+        cdef int32_t[::1] common = result
+        cdef Py_ssize_t i
+        cdef int32_t node
+        with nogil:
+            for i in range(ends.shape[0]):
+                node = common_node(self, ends[i, 0], ends[i, 1])
+                if node < self.vertex_count:  # a loop
+                    node = self.parent[node]
+                common[i] = (self.root if node < 0 else node) - self.vertex_count
+        return result
 
     def shares(self):
         """Per vertex, in weights: its y and half the z around it, which add up to about a cover."""

@@ -8,13 +8,13 @@ from functools import partial
 from fcore.combinatorial.pricing.bystanders import solve_without_bystanders
 from fcore.combinatorial.pricing.loop import price
 from fcore.combinatorial.pricing.point_pool import OneSetPool
-from fcore.combinatorial.pricing.pools import distinct
+from fcore.combinatorial.pricing.pools import NO_IDS, distinct
 from fcore.combinatorial.pricing.two_sets import TwoSetPool
 from fcore.combinatorial.pricing.warm_start import Solve
 from fcore.model.arrays import Int64s
 from fcore.model.implicit import ImplicitForm, PointPairs
 from fcore.model.spatial.numbering import EveryPair
-from fcore.model.standard import Obstruction, Optimum
+from fcore.model.standard import Duals, Obstruction, Optimum
 from fcore.structures.monitor import Monitor
 
 
@@ -39,6 +39,15 @@ def price_points(form: ImplicitForm, solve: Solve, monitor: Monitor) -> Optimum 
 
     duals = replace(answer.duals, flagged_ends=2 * renamed(flagged >> 1) + (flagged & 1))
     return Optimum(renamed(answer.edge_ids), answer.counts, duals)
+
+
+def best_point_pairs(form: ImplicitForm, duals: Duals, quota: Int64s, monitor: Monitor) -> Int64s:
+    """The ids of the edges of `Pool.best`."""
+    pairs = form.pairs
+    assert isinstance(pairs, PointPairs)
+    every = EveryPair(len(pairs.points))
+    picks = OneSetPool(replace(pairs, numbering=every), monitor).best(duals, quota, None, NO_IDS)
+    return pairs.numbering.ids_of(every.ends_of(distinct(picks.ids)), monitor)
 
 
 def _price(form: ImplicitForm, solve: Solve, monitor: Monitor) -> Optimum | Obstruction:

@@ -140,6 +140,16 @@ def scale_weights(
     return replace(scaled, integers=scaled.integers.reshape(weights.shape))
 
 
+def are_decimals(weights: NDArray[Any]) -> bool:
+    """Whether they are floats that stand for the short decimals they were written as."""
+    return weights.dtype.kind == "f" and _all_short(weights.reshape(-1))
+
+
+def binary_integers(weights: Floats) -> ScaledWeights:
+    """The floats exactly as they are, however long the integers get."""
+    return scale_weights(weights, 0, grid=Grid("binary", -1200))
+
+
 def first_grid(weights: NDArray[Any]) -> Grid | None:
     """What a solve starts with. Floats could not stand for Fractions."""
     return EXACT if is_rational(weights) else None

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from fcore.combinatorial.repair.starts import leading_choice
 from fcore.dispatch.engines import solve_standard
 from fcore.dispatch.options import Seed, engine_for, seed_for
 from fcore.dispatch.routes import reduction_of
@@ -33,8 +34,9 @@ class Pipeline:
         rng: Seed,
         monitor: Monitor,
         presolve: bool | None = None,
+        start: Solution | None = None,
     ) -> None:
-        self.reduction, self.monitor = reduction, monitor
+        self.reduction, self.monitor, self.start = reduction, monitor, start
         self.engine, self.presolve = engine_for(method, presolve), presolve
         self.rng = seed_for(self.engine, rng)
 
@@ -66,11 +68,12 @@ class Pipeline:
         if largest is not None and reduction.equal_weights:
             best, duals = largest, None
         else:
-            best = self.optimum(reduction.form(size))
+            best = self.optimum(reduction.form(size), self._earlier("beyond", "duals"))
             if isinstance(sizes := reduction.problem.size, SizeRange):
                 size = self._size_of(best)
                 if sizes.nearest(size) != size:
-                    beyond, best = best, self.optimum(reduction.form(sizes.nearest(size)))
+                    form = reduction.form(sizes.nearest(size))
+                    beyond, best = best, self.optimum(form, self._earlier("duals"))
             duals = best.duals
         certificate = Certificate(duals, None if largest is None else largest.duals, beyond=beyond)
         return reduction.solution(*reduction.choice(best), certificate, self.engine)
@@ -89,20 +92,38 @@ class Pipeline:
             return size if isinstance(size, int) else None, None
         if reduction.bounds.fewest_edges() >= reduction.bounds.most_edges():
             return None, None
-        largest = self.optimum(reduction.counting_form(1))
+        largest = self.optimum(reduction.counting_form(1), self._earlier("size_duals"))
         return self._size_of(largest), largest
 
-    def optimum(self, form: Form) -> Optimum:
+    def optimum(self, form: Form, start: Optimum | None = None) -> Optimum:
         """A checked optimum of one of the reduction's forms; else raises InfeasibleError."""
-        answer = self._answer(form)
+        answer = self._answer(form, start)
         if isinstance(answer, Obstruction):
             raise self.refusal(form, answer)
         return answer
 
-    def _answer(self, form: Form) -> Optimum | Obstruction:
+    def _answer(self, form: Form, start: Optimum | None = None) -> Optimum | Obstruction:
         return solve_standard(
-            form, method=self.engine, presolve=self.presolve, rng=self.rng, monitor=self.monitor
+            form,
+            method=self.engine,
+            presolve=self.presolve,
+            rng=self.rng,
+            monitor=self.monitor,
+            start=start,
         )
+
+    def _earlier(self, *parts: str) -> Optimum | None:
+        """The start, under the first of these parts of its certificate that it has."""
+        if self.start is None:
+            return None
+        proofs = (getattr(self.start.certificate, part, None) for part in parts)
+        proof = next((proof for proof in proofs if proof is not None), None)
+        if isinstance(proof, Optimum):
+            count = self.reduction.problem.graph.edge_count
+            choice = leading_choice(proof.edge_ids, proof.counts, count)
+            return choice and Optimum(*choice, proof.duals)
+        ids, counts = self.reduction.with_forced(self.start.edge_ids, self.start.counts, -1)
+        return None if proof is None else Optimum(ids[counts > 0], counts[counts > 0], proof)
 
     def refusal(self, form: Form, obstruction: Obstruction) -> InfeasibleError:
         """The error for a checked obstruction of one of the reduction's forms."""

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from copy import copy
 from dataclasses import replace
+from functools import partial
 from typing import Any, TypeVar
 
 from fcore.dispatch.engines import Engine
@@ -31,12 +33,15 @@ from fcore.model.problem import (
 from fcore.model.restriction import UNRESTRICTED, vertex_pairs
 from fcore.model.solution import Solution, Witness
 from fcore.model.values import UNLIMITED
-from fcore.solvers.factors.answers import best_choice, verify_claim
+from fcore.solvers.factors.answers import best_choice, valid_start, verify_claim
 from fcore.solvers.factors.batch import Batch, solve_rows
 from fcore.solvers.factors.perturbations import Perturbations, find_perturbations
+from fcore.solvers.factors.ranking.prover import Prover
+from fcore.solvers.factors.ranking.streams import ranking
 from fcore.solvers.factors.roles import EdgeRoles, find_edge_roles
 from fcore.solvers.factors.sides import as_bipartite, side_bounds
 from fcore.solvers.factors.small.jobs import job_for
+from fcore.structures.monitor import Monitor
 
 Solver = TypeVar("Solver", bound="DegreeSolver")
 
@@ -60,6 +65,7 @@ class DegreeSolver:
         time_limit: float | None = None,
         progress: Reporter = None,
         threads: int | None = None,
+        start: Solution | None = None,
     ) -> Solution:
         """The best choice of edges, with a certificate that has been checked.
 
@@ -80,6 +86,10 @@ class DegreeSolver:
         threads
             How many may search and check the pairs of a graph on points; by default one for each
             CPU. The answer does not depend on it.
+        start
+            An earlier solution on the same edges, under any weights, degrees or restrictions. The
+            combinatorial engine repairs it where it fails. That changes the time, and the choice
+            among equally good ones, but never the weight.
 
         Raises
         ------
@@ -95,12 +105,65 @@ class DegreeSolver:
             rng = seed_for(engine, rng)
             if engine == "combinatorial":
                 monitor.check()
-                job = job_for(self._problem, monitor)
+                job = job_for(self._problem, monitor) if start is None else None
                 if job and (solution := job.solve()):
                     return solution
                 del job  # and its workspace
             monitor.threads = thread_count(threads)
-            return best_choice(self._problem, Engine(method, rng, monitor, presolve))
+            earlier = None if start is None else valid_start(self._problem, start)
+            return best_choice(self._problem, Engine(method, rng, monitor, presolve), earlier)
+
+    def ranked(
+        self,
+        *,
+        method: Method = "auto",
+        presolve: bool | None = None,
+        rng: Seed = 0,
+        time_limit: float | None = None,
+        progress: Reporter = None,
+        threads: int | None = None,
+    ) -> Iterator[Solution]:
+        """All feasible choices, best first, each once, ties included.
+
+        Each is found when it is asked for. In a bipartite graph it costs about one repair on the
+        nearly tight edges, and in other graphs several. Memory grows by about the differences
+        between the choices.
+
+        Parameters
+        ----------
+        method, presolve, rng, time_limit, progress, threads
+            As for `solve`. The time limit is for each choice.
+
+        Returns
+        -------
+        iterator of Solution
+            Empty if the problem is infeasible. The order is by the exact weights, and is proved
+            step by step. For a runner-up, `verify` checks that it is feasible and has its weight.
+
+        Examples
+        --------
+        >>> [each.weight for each in BipartiteSolver([[9, 1], [2, 7]]).ranked()]
+        [16, 3]
+        """
+        engine_for(method, presolve)
+        monitored(time_limit, progress)
+        random, workers = generator(rng), thread_count(threads)
+        prover = Prover(Engine(method, random, Monitor(), presolve))
+
+        def choices() -> Iterator[Solution]:
+            try:
+                first = best_choice(self._problem, prover.engine)
+            except InfeasibleError:
+                return
+            yield from ranking(self._problem, first, prover)
+
+        def step(remaining: Iterator[Solution]) -> Solution | None:
+            with monitored(time_limit, progress) as monitor:
+                monitor.threads = workers
+                prover.engine = Engine(method, random, monitor, presolve)
+                return next(remaining, None)
+
+        return iter(partial(step, choices()), None)
 
     def restrict(self: Solver, *, forced: Any = (), forbidden: Any = ()) -> Solver:
         """A new solver that must use some pairs and must avoid others. Edge ids do not change.

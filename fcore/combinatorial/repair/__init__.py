@@ -1,0 +1,1 @@
+"""Solves again from an earlier optimum, with work in proportion to what has changed."""

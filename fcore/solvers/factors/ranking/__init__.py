@@ -1,0 +1,1 @@
+"""All feasible choices, best first."""

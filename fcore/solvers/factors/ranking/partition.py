@@ -1,0 +1,168 @@
+"""Ranks the choices of one listed form, by Murty's partition.
+
+The degrees are exact, so any other choice has fewer copies of some edge than a given one. The
+first such edge names its part. A part waits under a bound from the duals until that is the least.
+"""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import count
+
+import numpy as np
+
+from fcore.certify.detours import LONGEST, Detours
+from fcore.certify.factor import accepting_checker
+from fcore.combinatorial import thresholds
+from fcore.combinatorial.repair.attempts import repairs
+from fcore.combinatorial.repair.search import WarmSearch
+from fcore.combinatorial.repair.starts import fitted_duals
+from fcore.model.arrays import Int64s, magnitude, with_room
+from fcore.model.slack import slacks
+from fcore.model.standard import Duals, Optimum, StandardForm, edge_counts
+from fcore.model.wide import is_wide
+from fcore.solvers.factors.ranking.prover import Prover
+from fcore.structures.incidence import degrees_of
+
+# So many of a choice's parts are queued at first, and GROWTH times as many when those run out.
+# Stored rankings depend on both.
+FIRST_PARTS, GROWTH = 12, 8
+# What an entry of the queue stands for. Among equal bounds they go in this order.
+CHOICE, PART, MORE_PARTS = range(3)
+LOWER, UPPER, COUNTS = range(3)
+
+
+@dataclass(eq=False, slots=True)
+class _Node:
+    """A solved part. Its bounds and counts are kept as their few differences from `_usual`."""
+
+    loss: int
+    prefix: int
+    places: Int64s
+    values: Int64s
+    queued: tuple[int, ...] = ()
+
+
+class Partition:
+    """``best`` is an optimum of the form, whose vertices from ``real`` on were added as hubs."""
+
+    def __init__(self, form: StandardForm, real: int, best: Optimum, prover: Prover) -> None:
+        self.form, self.best, self.prover = form, best, prover
+        self.root = np.zeros((3, form.edge_count), np.int64)
+        self.root[UPPER], self.root[COUNTS] = form.capacity, edge_counts(form, best)
+        room = magnitude(form.weights) * (2 * int(form.degree.sum()) + 1)
+        self.weights, self.wide = with_room(form.weights, room), is_wide(form.weights)
+        self.detours = Detours(form.ends, real)
+        self.ticks = count()
+        self.queue: list[tuple[int, int, int, _Node, int]] = []
+        duals = None if self.wide else fitted_duals(form, form.edge_count, best.duals)
+        small = duals is not None and form.edge_count <= thresholds.MOST_RESTARTED_EDGES
+        self.search = WarmSearch(form, duals) if duals and small else None
+
+    def choices(self, limit: int | None) -> Iterator[tuple[int, Int64s]]:
+        """What each choice loses against the best, if less than the limit, and its counts."""
+        if limit is not None and limit <= 0:
+            return
+        yield 0, self.root[COUNTS]
+        self._queue_parts(self._node(0, 0, self.root), self.root, self.form, self.best.duals, limit)
+        while self.queue:
+            _, kind, _, node, edge = heapq.heappop(self.queue)
+            state = self._usual(node.prefix)
+            state.put(node.places, node.values)
+            if kind == CHOICE:
+                yield node.loss, state[COUNTS]
+            elif kind == PART:
+                state[LOWER, :edge], state[UPPER, edge] = (
+                    state[COUNTS, :edge],
+                    state[COUNTS, edge] - 1,
+                )
+            # A node keeps no duals, so one that had to wait is solved again.
+            part, best = self._solved(state)
+            if best is None:
+                continue
+            if kind == PART:
+                state[COUNTS] = state[LOWER]
+                state[COUNTS, best.edge_ids] += best.counts
+                loss = self._loss(state[COUNTS])
+                if limit is not None and loss >= limit:
+                    continue
+                node = self._node(loss, max(node.prefix, edge), state)
+                if self.queue and self.queue[0][0] < loss:
+                    self._push(loss, CHOICE, node)
+                    continue
+                yield loss, state[COUNTS]
+            self._queue_parts(node, state, part, best.duals, limit)
+
+    def _usual(self, prefix: int) -> Int64s:
+        state = self.root.copy()
+        state[LOWER, :prefix] = state[COUNTS, :prefix]
+        return state
+
+    def _node(self, loss: int, prefix: int, state: Int64s) -> _Node:
+        places = (state != self._usual(prefix)).ravel().nonzero()[0]
+        return _Node(loss, prefix, places, state.take(places))
+
+    def _loss(self, counts: Int64s) -> int:
+        change = self.root[COUNTS] - counts
+        edges = change.nonzero()[0]
+        return int(self.weights[edges] @ change[edges].astype(self.weights.dtype, copy=False))
+
+    def _push(self, bound: int, kind: int, node: _Node, edge: int = 0) -> None:
+        heapq.heappush(self.queue, (bound, kind, next(self.ticks), node, edge))
+
+    def _solved(self, state: Int64s) -> tuple[StandardForm, Optimum | None]:
+        """The form of what a part may choose beyond its lower bounds, and its optimum."""
+        form, lower, monitor = self.form, state[LOWER], self.prover.monitor
+        capacity, counts = state[UPPER] - lower, state[COUNTS] - lower
+        degree = form.degree - degrees_of(form.vertex_count, form.ends, lower)
+
+        def guesses() -> Iterator[Optimum]:
+            if self.search is None:
+                ids = np.flatnonzero(counts)
+                start = Optimum(ids, counts[ids], self.best.duals)
+                yield from repairs(replace(form, capacity=capacity, degree=degree), start, monitor)
+            elif best := self.search.solve(capacity, degree, counts, monitor):
+                yield best
+
+        # The engines' shortcuts expect more of hubs than holds here.
+        part = StandardForm(form.ends, form.weights, capacity, degree, form.side)
+        return part, self.prover.optimum(part, guesses)
+
+    def _queue_parts(
+        self, node: _Node, state: Int64s, part: StandardForm, duals: Duals, limit: int | None
+    ) -> None:
+        counts = state[COUNTS] - state[LOWER]
+        slack, shift = self._slack(part, counts, duals)
+        cutoff = LONGEST + 1
+        if limit is not None:
+            cutoff = min((duals.scale * (limit - node.loss) >> shift) + 1, cutoff)
+        skipped = np.zeros(len(counts), np.uint8)
+        if node.queued:
+            skipped[list(node.queued)] = True
+        wanted = GROWTH * len(node.queued) or FIRST_PARTS
+        capacity = state[UPPER] - state[LOWER]
+        parts = self.detours.cheapest(
+            slack, counts, capacity, skipped, wanted, cutoff, self.prover.monitor
+        )
+        for walk, edge in parts:
+            bound = node.loss - (-walk << shift) // duals.scale
+            self._push(bound, PART, node, edge)
+        if len(parts) == wanted:
+            node.queued += tuple(edge for _, edge in parts)
+            self._push(bound, MORE_PARTS, node)
+
+    def _slack(self, part: StandardForm, counts: Int64s, duals: Duals) -> tuple[Int64s, int]:
+        """In units of 2**shift, rounded towards 0. Duals in stages give 0, a bound too."""
+        if self.wide:
+            return np.zeros(part.edge_count, np.int64), 0
+        forest = None
+        if len(duals.z):
+            ids = counts.nonzero()[0]
+            forest = accepting_checker(part, Optimum(ids, counts[ids], duals), self.prover.monitor)
+        slack = slacks(part, duals, forest)
+        if slack.dtype != object:
+            return np.minimum(np.maximum(slack, -LONGEST), LONGEST), 0
+        shift = max(magnitude(slack).bit_length() - 56, 0)
+        return (np.sign(slack) * (np.abs(slack) >> shift)).astype(np.int64), shift
