@@ -110,7 +110,9 @@ def test_ranking():
         solver, choices = question.solver(), question.choices()
         ranked = list(islice(solver.ranked(), 25 if seed % 20 else None))
         found = list(map(question.counts_of, ranked))
-        assert len(set(found)) == len(found) == (min(len(choices), 25) if seed % 20 else len(choices))
+        assert (
+            len(set(found)) == len(found) == (min(len(choices), 25) if seed % 20 else len(choices))
+        )
         assert set(found) <= set(choices)
         assert list(map(question.key, found)) == list(map(question.key, choices[: len(found)]))
         for solution, counts in zip(ranked, found, strict=True):
@@ -139,7 +141,9 @@ def test_a_start_never_changes_the_weight():
     for seed in cases(400):
         question, other = random_question(seed, bottleneck=0.05), random_question(seed + 3)
         rng = np.random.default_rng(seed)
-        weights = [weight + int(rng.integers(-2, 3) * (rng.random() < 0.3)) for weight in question.exact]
+        weights = [
+            weight + int(rng.integers(-2, 3) * (rng.random() < 0.3)) for weight in question.exact
+        ]
         earlier = [
             replace(question, forced=[], forbidden=[]),
             replace(question, forbidden=question.ends[:1], forced=question.ends[-1:]),

@@ -93,7 +93,9 @@ def worst_edge(solver_for, plain, bottleneck):
 
 def on_workload(workload, rng, *objectives):
     seed = rng.integers(2**31)
-    return worst_edge(lambda goal: solver_of(workload, np.random.default_rng(seed), goal), *objectives)
+    return worst_edge(
+        lambda goal: solver_of(workload, np.random.default_rng(seed), goal), *objectives
+    )
 
 
 def on_matrix(cost):

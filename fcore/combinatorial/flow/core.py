@@ -124,6 +124,7 @@ def cheapest_max_flow(
     source: int,
     sink: int,
     monitor: Monitor,
+    start: Start | None = None,
 ) -> tuple[MaximumFlow, Integers]:
     """The cheapest of the maximum flows, and potentials as in `CheapestFlow`."""
     tails, heads, capacity = _contiguous(tails, heads, capacity)
@@ -133,7 +134,7 @@ def cheapest_max_flow(
     problem = _problem(tails, heads, capacity, cost, supply, 1)
     if not problem.cost_bits:
         return most, np.zeros(n, np.int64)
-    best = _cheapest(problem, Start(), most.flows, monitor)
+    best = _cheapest(problem, start or Start(), most.flows, monitor)
     assert isinstance(best, CheapestFlow)
     return most._replace(flows=best.flows), best.potentials
 

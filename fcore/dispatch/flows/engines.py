@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from fcore.combinatorial.flow import core
-from fcore.combinatorial.flow.core import CheapestFlow, ViolatedCut
+from fcore.combinatorial.flow.core import CheapestFlow, Start, ViolatedCut
 from fcore.model.arrays import Bools, Int32s, Int64s, Integers, magnitude, narrowed, with_room
 from fcore.model.errors import CertificateError
 from fcore.model.standard import Obstruction
@@ -46,6 +46,8 @@ class FlowEngine(Protocol):
 @dataclass(frozen=True)
 class CoreEngine:
     monitor: Monitor
+    # Where to begin on the arcs with these costs. Side questions have other costs, and begin anew.
+    start: tuple[Integers, Start] | None = None
 
     def cheapest(self, shipment: Transshipment) -> CheapestFlow | ViolatedCut:
         shipment = self._finite(shipment)
@@ -56,6 +58,7 @@ class CoreEngine:
             shipment.cost,
             shipment.supply,
             self.monitor,
+            start=self._start_for(shipment),
         )
 
     def cheapest_maximum(self, shipment: Transshipment) -> BestFlow | ViolatedCut:
@@ -64,7 +67,9 @@ class CoreEngine:
         shipment, count = self._finite(shipment), shipment.node_count
         if np.count_nonzero(shipment.supply) == np.count_nonzero(shipment.supply[[source, sink]]):
             arcs = shipment.tails, shipment.heads, shipment.capacity, shipment.cost
-            most, potentials = core.cheapest_max_flow(count, *arcs, source, sink, self.monitor)
+            most, potentials = core.cheapest_max_flow(
+                count, *arcs, source, sink, self.monitor, self._start_for(shipment)
+            )
             return BestFlow(most.flows, potentials, most.source_side)
         feasible = self.cheapest(shipment.merged().without_costs())
         if isinstance(feasible, ViolatedCut):
@@ -79,6 +84,9 @@ class CoreEngine:
         best = self.cheapest(shipment.sending(flows))
         assert isinstance(best, CheapestFlow)
         return BestFlow(*best, more.source_side)
+
+    def _start_for(self, shipment: Transshipment) -> Start | None:
+        return replace(self.start[1]) if self.start and self.start[0] is shipment.cost else None
 
     def _finite(self, shipment: Transshipment) -> Transshipment:
         return (

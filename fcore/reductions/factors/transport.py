@@ -11,6 +11,7 @@ from fcore.model.arrays import Int64s
 from fcore.model.implicit import Form, ImplicitForm, MatrixPairs
 from fcore.model.problem import FactorProblem
 from fcore.model.standard import MAX_TOTAL_DEGREE, Obstruction
+from fcore.model.values import UNLIMITED
 from fcore.reductions.factors.intervals import Bounds
 from fcore.reductions.factors.listed import ListedReduction
 from fcore.reductions.factors.matrix import MatrixReduction
@@ -51,11 +52,11 @@ class TransportReduction(MatrixReduction):
         return replace(pairs, capacity=min(int(self.bounds.high.max()) + 1, MAX_TOTAL_DEGREE))
 
     def _finite_bounds(self) -> Bounds:
-        low, high, size = self.problem.low, self.problem.high, self.problem.size
+        low, high, most = self.problem.low, self.problem.high, self.problem.size_range.high
         rows = len(self.store.values)
         side = np.arange(len(low)) >= rows
         if low is not high and high.max() > 1:
-            high = np.minimum(high, 2 * size) if isinstance(size, int) else high
+            high = high if most == UNLIMITED else np.minimum(high, 2 * most)
             offered: Int64s = np.where(side, high[:rows].sum(), high[rows:].sum())
             high = np.maximum(low, np.minimum(high, offered))
         return Bounds(np.empty((0, 2), np.int32), np.empty(0, np.int64), low, high, side)

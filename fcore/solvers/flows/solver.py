@@ -12,6 +12,7 @@ from fcore.dispatch.options import Method, Reporter, Seed, engine_for, monitored
 from fcore.model.errors import CertificateError, InfeasibleError
 from fcore.model.flow import Cut, Flow, FlowCertificate
 from fcore.model.network import FlowProblem, Network, PerVertex, as_network
+from fcore.reductions.flows.starts import check_start
 from fcore.solvers.claims import ENGINES, claimed_number
 from fcore.solvers.flows.fractional import FractionalFlows
 from fcore.solvers.flows.small import flow_job_for
@@ -59,13 +60,19 @@ class FlowSolver:
         rng: Seed = 0,
         time_limit: float | None = None,
         progress: Reporter = None,
+        start: Flow | None = None,
     ) -> Flow:
         """A checked optimal flow.
 
         ``method="algebraic"`` reduces the network to an f-factor problem, whose size grows with
         the flow that the vertices can pass. Raises InfeasibleError with a violated cut, or
         UnboundedError with the arcs of a path or cycle that nothing limits.
+
+        ``start`` is an earlier flow on the same arcs, under any costs, bounds or supplies. In a
+        directed network the flow core goes on from it, which changes the time and never the cost.
         """
+        if start is not None:
+            check_start(self._problem, start)
         name = engine_for(method, presolve)
         random = seed_for(name, rng)
         with monitored(time_limit, progress) as monitor:
@@ -74,7 +81,7 @@ class FlowSolver:
                 job = flow_job_for(self._problem, monitor)
                 if job and (flow := job.solve()):
                     return flow
-            return self._solved(monitor, method=name, presolve=presolve, rng=random)
+            return self._solved(monitor, method=name, presolve=presolve, rng=random, start=start)
 
     def _solved(self, monitor: Monitor, *, method: str, **options: Any) -> Flow:
         """`solve`, as a part of other work. The options are those of `solve_standard`."""

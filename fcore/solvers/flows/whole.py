@@ -27,6 +27,7 @@ from fcore.model.sums import dot
 from fcore.model.values import UNLIMITED, frozen
 from fcore.reductions.flows.factor_form import SolveFactor, overloaded_vertices
 from fcore.reductions.flows.rounding import error_bound, is_final, scale_costs, stated_cost
+from fcore.reductions.flows.starts import start_from
 from fcore.reductions.flows.transshipment import Transshipment, arc_flows, arc_ids, transshipment
 from fcore.reductions.weights.scaling import ScaledWeights, first_grid
 from fcore.solvers.claims import claimed_array
@@ -44,7 +45,9 @@ class WholeFlows:
     def __init__(self, problem: FlowProblem) -> None:
         self.problem, self.network = problem, problem.network
 
-    def solve(self, monitor: Monitor, *, method: str, **options: Any) -> Flow:
+    def solve(
+        self, monitor: Monitor, *, method: str, start: Flow | None = None, **options: Any
+    ) -> Flow:
         """Rounded costs come first, and the exact ones if those leave any doubt."""
 
         def solve_factor(form: StandardForm) -> Optimum | Obstruction:
@@ -57,7 +60,11 @@ class WholeFlows:
             if not (costs.exact or self._surely_bounded(shipment, engine)):
                 return None
             if shipment.signs is None:
-                flows, certificate = self._solve_directed(shipment, costs, engine, monitor)
+                begun = None
+                if start is not None and method != "algebraic":
+                    begun = start_from(start, self.problem, shipment, costs.unit)
+                warm = begun and StagedEngine(CoreEngine(monitor, (shipment.cost, begun)), monitor)
+                flows, certificate = self._solve_directed(shipment, costs, warm or engine, monitor)
             else:
                 flows, certificate = self._solve_bidirected(
                     shipment, costs, engine, solve_factor, monitor
