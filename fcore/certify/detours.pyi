@@ -12,7 +12,9 @@ class Detours:
     def __init__(self, ends: Int32s, real: int) -> None: ...
     def cheapest(
         self,
-        slack: Int64s,
+        y: Int64s,
+        scale: int,
+        weights: Int64s,
         counts: Int64s,
         capacity: Int64s,
         skipped: NDArray[Any],

@@ -6,22 +6,18 @@ exact in a bipartite form.
 """
 
 cimport cython
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from fcore.structures.arena cimport Arena
 from fcore.structures.buffers cimport data_of
+from fcore.structures.integers cimport int128_t
 from fcore.structures.monitor cimport Monitor, poll
 
 import numpy as np
 
-ctypedef int64_t heap_key_t
-
 cdef struct HeapEntry:
     int64_t key
     int32_t state  # 2 * vertex, plus 1 if the walk must drop an edge next
-
-include "../structures/radix_heap_types.pxi"
-include "../structures/radix_heap.pxi"
 
 cdef struct Arc:
     int32_t edge, head
@@ -49,8 +45,11 @@ cdef class Detours:
     cdef Arc* arcs
     cdef Label* labels  # per state
     cdef int64_t searches
-    cdef RadixHeap heap
-    cdef const int64_t* slack
+    cdef HeapEntry* heap  # binary, which is quickest for the many tiny searches
+    cdef int64_t queued
+    cdef int32_t* last_used  # per vertex, the end of its last chosen edge, or -1
+    cdef int32_t* earlier_used  # per such end, the one before it
+    cdef int64_t* slack
     cdef const int64_t* counts
     cdef const int64_t* capacity
     cdef int64_t closed  # no walk is of interest unless it is shorter
@@ -61,6 +60,10 @@ cdef class Detours:
         self.first = <int64_t*>self.arena.zeros(real + 2, sizeof(int64_t))
         self.arcs = <Arc*>self.arena.take(2 * <size_t>self.m, sizeof(Arc))
         self.labels = <Label*>self.arena.zeros(2 * <size_t>real, sizeof(Label))
+        self.heap = <HeapEntry*>self.arena.take(4 * <size_t>self.m + 2, sizeof(HeapEntry))
+        self.last_used = <int32_t*>self.arena.take(real, sizeof(int32_t))
+        self.earlier_used = <int32_t*>self.arena.take(2 * <size_t>self.m, sizeof(int32_t))
+        self.slack = <int64_t*>self.arena.take(self.m, sizeof(int64_t))
         cdef int32_t end, v
         with nogil:
             for end in range(2 * self.m):
@@ -75,25 +78,27 @@ cdef class Detours:
                     self.first[v + 1] += 1
 
     def cheapest(
-        self, const int64_t[::1] slack, const int64_t[::1] counts, const int64_t[::1] capacity,
-        const uint8_t[::1] skipped, Py_ssize_t wanted, int64_t cutoff, Monitor monitor not None,
+        self, const int64_t[::1] y, int64_t scale, const int64_t[:] weights,
+        const int64_t[::1] counts, const int64_t[::1] capacity, const uint8_t[::1] skipped,
+        Py_ssize_t wanted, int64_t cutoff, Monitor monitor not None,
     ):
         """The `wanted` least pairs (bound, edge) whose bound is below the cutoff, ascending.
 
         Each is for the choices that have fewer copies of that edge, and of no earlier one. The
-        counts must be optimal under duals with this slack, of at most LONGEST in size. A cutoff
-        above LONGEST leaves out only the edges that no choice can give up.
+        counts must be optimal under `y`. A cutoff above LONGEST leaves out only the edges that
+        no choice can give up.
         """
-        if not slack.shape[0] == counts.shape[0] == capacity.shape[0] == skipped.shape[0] == self.m:
+        if not weights.shape[0] == len(counts) == len(capacity) == len(skipped) == self.m:
             raise ValueError("the arrays must have one entry for each edge")
         if not self.m:
             return []
-        self.slack, self.counts, self.capacity = &slack[0], &counts[0], &capacity[0]
+        self.counts, self.capacity = &counts[0], &capacity[0]
         cdef HeapEntry* best = <HeapEntry*>self.arena.take(wanted + 1, sizeof(HeapEntry))
         cdef Py_ssize_t at, found = 0
         cdef int32_t edge
         cdef int64_t bound
         with nogil:
+            self.load(&y[0], scale, weights)
             for edge in range(self.m):
                 if not counts[edge] or skipped[edge]:
                     continue
@@ -112,6 +117,19 @@ cdef class Detours:
         self.arena.release(best)
         return result
 
+    cdef void load(self, const int64_t* y, int64_t scale, const int64_t[:] weights) noexcept nogil:
+        cdef int32_t v, edge, end
+        cdef int128_t slack
+        for v in range(self.real):
+            self.last_used[v] = -1
+        for edge in range(self.m):
+            slack = <int128_t>y[self.ends[2 * edge]] + y[self.ends[2 * edge + 1]]
+            self.slack[edge] = max(min(slack - <int128_t>scale * weights[edge], FAR), -FAR)
+            for end in range(2 * edge, 2 * edge + 2 * (self.counts[edge] > 0)):
+                v = self.ends[end]
+                if v < self.real:
+                    self.earlier_used[end], self.last_used[v] = self.last_used[v], end
+
     cdef int64_t bound(self, int32_t edge, int64_t cutoff, Monitor monitor) except -1 nogil:
         """A trail avoids the hubs, or else leads from each end of the edge to one."""
         cdef int32_t u = min(self.ends[2 * edge], self.ends[2 * edge + 1])
@@ -129,42 +147,73 @@ cdef class Detours:
         self, int32_t edge, int32_t start, int32_t goal, int64_t distance, Monitor monitor
     ) except -1 nogil:
         """The distance to a hub, if it is below `closed`, which a walk to the goal lowers."""
-        cdef HeapEntry entry = HeapEntry(distance, 2 * start)
-        cdef int64_t at, length, to_hub = self.closed, horizon = self.closed
-        cdef int32_t v, other, state
-        cdef bint dropping
-        heap_clear(&self.heap)
+        cdef int64_t at, length, to_hub = self.closed, horizon = self.closed, work = 0
+        cdef int32_t v, other, head, end
+        cdef HeapEntry entry
         self.searches += 1
-        self.labels[entry.state] = Label(distance, self.searches)
-        heap_push(&self.heap, self.arena, entry)
-        while heap_pop(&self.heap, self.arena, &entry) and entry.key < horizon:
+        self.queued = 0
+        self.reach(2 * start, distance)
+        while self.queued:
+            entry = self.pop()
+            if entry.key >= horizon:
+                break
             if entry.key > self.labels[entry.state].distance:
                 continue
-            v, dropping = entry.state >> 1, entry.state & 1
-            for at in range(self.first[v], self.first[v + 1]):
-                other = self.arcs[at].edge
-                if dropping:
-                    if other < edge or self.counts[other] <= (other == edge):
-                        continue
+            v = entry.state >> 1
+            if entry.state & 1:
+                end = self.last_used[v]
+                while end >= 2 * edge:
+                    other, head, end = end >> 1, self.ends[end ^ 1], self.earlier_used[end]
                     length = min(entry.key - self.slack[other], FAR)
-                elif other == edge or self.counts[other] == self.capacity[other]:
-                    continue
-                else:
+                    work += 1
+                    if length >= horizon or self.counts[other] <= (other == edge):
+                        continue
+                    if head < self.real:
+                        self.reach(2 * head, length)
+                    else:
+                        to_hub = min(to_hub, length)
+            else:
+                for at in range(self.first[v], self.first[v + 1]):
+                    other, head = self.arcs[at].edge, self.arcs[at].head
                     length = min(entry.key + self.slack[other], FAR)
-                if length >= horizon:
-                    continue
-                state = 2 * self.arcs[at].head + (not dropping)
-                if self.arcs[at].head >= self.real:
-                    to_hub = min(to_hub, length)
-                    if goal < 0 or goal >= self.real:
-                        horizon = length
-                elif state == 2 * goal + 1:
-                    self.closed = horizon = length
-                elif (
-                    self.labels[state].search != self.searches
-                    or length < self.labels[state].distance
-                ):
-                    self.labels[state] = Label(length, self.searches)
-                    heap_push(&self.heap, self.arena, HeapEntry(length, state))
-            poll(monitor, self.first[v + 1] - self.first[v] + 8)
+                    if (
+                        length >= horizon
+                        or self.counts[other] == self.capacity[other]
+                        or other == edge
+                    ):
+                        continue
+                    if head >= self.real:
+                        to_hub = min(to_hub, length)
+                    elif head == goal:
+                        self.closed = horizon = length
+                    elif self.last_used[head] >= 2 * edge:
+                        self.reach(2 * head + 1, length)
+                work += self.first[v + 1] - self.first[v]
+            if not 0 <= goal < self.real:
+                horizon = min(horizon, to_hub)
+        poll(monitor, 4 * work + 8)
         return to_hub
+
+    cdef inline void reach(self, int32_t state, int64_t distance) noexcept nogil:
+        if self.labels[state].search == self.searches and self.labels[state].distance <= distance:
+            return
+        self.labels[state] = Label(distance, self.searches)
+        cdef int64_t at = self.queued
+        self.queued += 1
+        while at and self.heap[(at - 1) >> 1].key > distance:
+            self.heap[at] = self.heap[(at - 1) >> 1]
+            at = (at - 1) >> 1
+        self.heap[at] = HeapEntry(distance, state)
+
+    cdef inline HeapEntry pop(self) noexcept nogil:
+        self.queued -= 1
+        cdef HeapEntry least = self.heap[0], moved = self.heap[self.queued]
+        cdef int64_t at = 0, child = 1
+        while child < self.queued:
+            child += self.heap[child + 1].key < self.heap[child].key
+            if self.heap[child].key >= moved.key:
+                break
+            self.heap[at] = self.heap[child]
+            at, child = child, 2 * child + 1
+        self.heap[at] = moved
+        return least

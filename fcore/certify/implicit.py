@@ -6,14 +6,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from fcore.certify.factor import accepting_checker, check_obstruction, integer_vector, roles
+from fcore.certify.factor import (
+    accepting_checker,
+    check_obstruction,
+    check_optimum,
+    integer_vector,
+    roles,
+)
 from fcore.certify.omitted import uncovered_entry, uncovered_pair
 from fcore.model.arrays import Bools, Int64s
 from fcore.model.errors import CertificateError
-from fcore.model.implicit import ImplicitForm, MatrixPairs, PointPairs
+from fcore.model.implicit import ImplicitForm, ListedPairs, MatrixPairs, PointPairs
 from fcore.model.points import pair_ids
 from fcore.model.spatial.nearby import Neighbours
 from fcore.model.standard import MAX_TOTAL_DEGREE, Duals, Obstruction, Optimum, StandardForm
+from fcore.structures.incidence import degrees_of
 from fcore.structures.monitor import Monitor
 
 
@@ -22,14 +29,28 @@ def check_implicit(
 ) -> None:
     """Raises CertificateError unless the answer holds for the whole form."""
     if isinstance(answer, Optimum):
-        _check_optimum(form, answer, monitor or Monitor())
-        return
+        check = _check_in_parts if isinstance(form.pairs, ListedPairs) else _check_optimum
+        return check(form, answer, monitor or Monitor())
     try:
         _check_obstruction(form, answer, monitor or Monitor())
     except CertificateError:
         if form.limits is None:
             raise
         check_obstruction(form.listed(monitor or Monitor()), answer, monitor)
+
+
+def _check_in_parts(form: ImplicitForm, optimum: Optimum, monitor: Monitor) -> None:
+    """Without blossoms the conditions hold edge by edge, so pairs and frame need not be joined."""
+    pairs, frame, duals = form.pairs, form.frame, optimum.duals
+    assert isinstance(pairs, ListedPairs)
+    if len(duals.z) or len(duals.flagged_ends):
+        return check_optimum(form.listed(monitor), optimum, monitor)
+    own = optimum.edge_ids.searchsorted(pairs.count)
+    at_hubs = Optimum(optimum.edge_ids[own:] - pairs.count, optimum.counts[own:], duals)
+    used = degrees_of(frame.vertex_count, frame.ends[at_hubs.edge_ids], at_hubs.counts.clip(0))
+    check_optimum(replace(frame, degree=used), at_hubs, monitor)
+    rest = StandardForm(pairs.ends, pairs.weights, pairs.capacity, frame.degree - used)
+    check_optimum(rest, Optimum(optimum.edge_ids[:own], optimum.counts[:own], duals), monitor)
 
 
 def _check_optimum(form: ImplicitForm, optimum: Optimum, monitor: Monitor) -> None:

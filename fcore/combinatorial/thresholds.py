@@ -32,11 +32,11 @@ MOST_JOB_ARCS = 2000
 
 # Repairs (field.Field: dropouts, struck_pairs and ranking)
 
-NEAR_EDGES, SAMPLED_SLACKS = 2, 2048  # the edges a vertex that are looked at first, by a sample
+NEAR_EDGES, SAMPLED_SLACKS = 1, 2048  # the edges a vertex that are looked at first, by a sample
 REPAIR_ATTEMPTS = 4
 # A region first holds so many vertices around each fault, or so many times those before a hub.
-FIRST_STEPS, FIRST_MARGIN = 256, 3
-RIM_ROUNDS = 3  # in which it takes in only the vertices that stood in the way
+FIRST_STEPS, FIRST_MARGIN = 256, 1.5
+RIM_ROUNDS = 2  # in which it takes in only the vertices that stood in the way
 REGION_GROWTH = 4
 REGION_DIVISOR = 4  # a region of more than this part of the vertices might as well be all
 REPAIR_PASSES = 32

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
@@ -12,7 +12,6 @@ import numpy as np
 from fcore.certify.factor import accepting_checker, check_obstruction, check_optimum
 from fcore.certify.implicit import check_implicit
 from fcore.certify.stages import Stages
-from fcore.combinatorial.repair.attempts import repairs
 from fcore.dispatch import routes as combinatorial
 from fcore.dispatch.options import Seed, engine_for, generator
 from fcore.model.errors import CertificateError
@@ -35,18 +34,9 @@ class Engine(NamedTuple):
 
 
 def solve_standard(
-    form: Form,
-    *,
-    method: str,
-    presolve: bool | None = None,
-    rng: Seed,
-    monitor: Monitor,
-    start: Optimum | None = None,
+    form: Form, *, method: str, presolve: bool | None = None, rng: Seed, monitor: Monitor
 ) -> Optimum | Obstruction:
-    """A checked optimum, or a checked proof that there is none.
-
-    Bad luck costs only time, and so does a poor ``start``, which the combinatorial engine repairs.
-    """
+    """A checked optimum, or a checked proof that there is none. Bad luck costs only time."""
     if engine_for(method) == "algebraic":
         if isinstance(form, ImplicitForm):
             form = form.listed(monitor)
@@ -54,10 +44,16 @@ def solve_standard(
     if isinstance(form, StandardForm) and is_wide(form.weights):
         solve = partial(solve_standard, method=method, rng=rng, monitor=monitor)
         return _in_stages(form, solve, monitor)
-    for repaired in repairs(form, start, monitor) if start else ():
-        with suppress(CertificateError):
-            return checked(form, repaired, monitor)
     return checked(form, combinatorial.solve(form, monitor), monitor)
+
+
+def first_proved(form: Form, guesses: Iterable[Optimum], monitor: Monitor) -> Optimum | None:
+    """The first of some unchecked optima that passes its check."""
+    for guess in guesses:
+        with suppress(CertificateError):
+            checked(form, guess, monitor)
+            return guess
+    return None
 
 
 def _in_stages(

@@ -125,6 +125,9 @@ class ImplicitForm:
             at = ids.searchsorted(self.limits[0]).clip(max=len(ids) - 1)
             among, capacity = ids[at] == self.limits[0], capacity.copy()
             capacity[at[among]] = np.minimum(capacity[at[among]], self.limits[1][among])
+        return self._framed(ends, weights, capacity)
+
+    def _framed(self, ends: Int32s, weights: Integers, capacity: Int64s) -> StandardForm:
         frame = self.frame
         if frame.edge_count:
             ends = np.concatenate([ends, frame.ends])
@@ -134,6 +137,8 @@ class ImplicitForm:
 
     def listed(self, monitor: Monitor) -> StandardForm:
         """The whole form; raises LimitError if it is too large."""
+        if isinstance(pairs := self.pairs, ListedPairs):
+            return self._framed(pairs.ends, pairs.weights, pairs.capacity)
         return self.restricted(self.all_ids(), monitor)
 
     def all_ids(self) -> Int64s:

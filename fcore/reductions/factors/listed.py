@@ -6,9 +6,9 @@ from copy import copy
 
 import numpy as np
 
-from fcore.model.arrays import Bools, Int64s
+from fcore.model.arrays import Bools, Int64s, Integers
 from fcore.model.grid import EXACT, Grid
-from fcore.model.implicit import Form
+from fcore.model.implicit import Form, ImplicitForm, ListedPairs
 from fcore.model.problem import FactorProblem, SizeRange
 from fcore.model.standard import MAX_TOTAL_DEGREE, Obstruction, StandardForm
 from fcore.model.values import UNLIMITED, constant, is_repeated
@@ -31,11 +31,19 @@ class ListedReduction(Reduction):
         return other
 
     def form(self, size: int | SizeRange | None) -> StandardForm:
-        sign = self.problem.sign
-        if not sign:
-            return self.counting_form(0, size)
-        integers = self.scaled.integers
-        return with_hubs(self.bounds, integers if sign > 0 else -integers, size)
+        return with_hubs(self.bounds, self._gains(), size)
+
+    def form_in_parts(self, size: int | None, counting: bool) -> Form:
+        ends, capacity = self.bounds.ends, self.bounds.capacity
+        weights = constant(1, len(ends)) if counting else self._gains()
+        edgeless = self.bounds._replace(ends=ends[:0], capacity=capacity[:0])
+        frame = with_hubs(edgeless, weights[:0], size)
+        return ImplicitForm(ListedPairs(ends, weights, capacity), frame)
+
+    def _gains(self) -> Integers:
+        if not (sign := self.problem.sign):
+            return constant(0, len(self.bounds.ends))
+        return self.scaled.integers if sign > 0 else -self.scaled.integers
 
     def counting_form(self, weight: int, size: int | SizeRange | None = None) -> StandardForm:
         weights = constant(weight, len(self.bounds.ends))

@@ -109,6 +109,10 @@ class Reduction(ABC):
     def counting_form(self, weight: int, size: int | None = None) -> Form:
         """The form in which every edge has this weight: 1 asks for the most edges, 0 for any."""
 
+    def form_in_parts(self, size: int | None, counting: bool) -> Form:
+        """`form`, or the one for the most edges, without copying the edges if that can be had."""
+        return self.counting_form(1, size) if counting else self.form(size)
+
     @abstractmethod
     def witness_form(self) -> Form:
         """The form that a witness against the degrees alone refers to."""

@@ -7,8 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from fcore.combinatorial.repair.attempts import repairs
 from fcore.combinatorial.repair.starts import leading_choice
-from fcore.dispatch.engines import solve_standard
+from fcore.dispatch.engines import first_proved, solve_standard
 from fcore.dispatch.options import Seed, engine_for, seed_for
 from fcore.dispatch.routes import reduction_of
 from fcore.model.errors import InfeasibleError
@@ -68,12 +69,12 @@ class Pipeline:
         if largest is not None and reduction.equal_weights:
             best, duals = largest, None
         else:
-            best = self.optimum(reduction.form(size), self._earlier("beyond", "duals"))
+            best = self._repaired(size, "beyond", "duals") or self.optimum(reduction.form(size))
             if isinstance(sizes := reduction.problem.size, SizeRange):
                 size = self._size_of(best)
                 if sizes.nearest(size) != size:
-                    form = reduction.form(sizes.nearest(size))
-                    beyond, best = best, self.optimum(form, self._earlier("duals"))
+                    beyond, size = best, sizes.nearest(size)
+                    best = self._repaired(size, "duals") or self.optimum(reduction.form(size))
             duals = best.duals
         certificate = Certificate(duals, None if largest is None else largest.duals, beyond=beyond)
         return reduction.solution(*reduction.choice(best), certificate, self.engine)
@@ -92,37 +93,38 @@ class Pipeline:
             return size if isinstance(size, int) else None, None
         if reduction.bounds.fewest_edges() >= reduction.bounds.most_edges():
             return None, None
-        largest = self.optimum(reduction.counting_form(1), self._earlier("size_duals"))
+        largest = self._repaired(None, "size_duals") or self.optimum(reduction.counting_form(1))
         return self._size_of(largest), largest
 
-    def optimum(self, form: Form, start: Optimum | None = None) -> Optimum:
+    def optimum(self, form: Form) -> Optimum:
         """A checked optimum of one of the reduction's forms; else raises InfeasibleError."""
-        answer = self._answer(form, start)
+        answer = self._answer(form)
         if isinstance(answer, Obstruction):
             raise self.refusal(form, answer)
         return answer
 
-    def _answer(self, form: Form, start: Optimum | None = None) -> Optimum | Obstruction:
+    def _answer(self, form: Form) -> Optimum | Obstruction:
         return solve_standard(
-            form,
-            method=self.engine,
-            presolve=self.presolve,
-            rng=self.rng,
-            monitor=self.monitor,
-            start=start,
+            form, method=self.engine, presolve=self.presolve, rng=self.rng, monitor=self.monitor
         )
 
-    def _earlier(self, *parts: str) -> Optimum | None:
-        """The start, under the first of these parts of its certificate that it has."""
-        if self.start is None:
+    def _repaired(self, size: int | None, *parts: str) -> Optimum | None:
+        """A checked optimum from the start, and the first of these parts of its certificate."""
+        if self.start is None or self.engine == "algebraic":
             return None
-        proofs = (getattr(self.start.certificate, part, None) for part in parts)
+        if (start := self._earlier(self.start, parts)) is None:
+            return None
+        form = self.reduction.form_in_parts(size, counting="size_duals" in parts)
+        return first_proved(form, repairs(form, start, self.monitor), self.monitor)
+
+    def _earlier(self, start: Solution, parts: tuple[str, ...]) -> Optimum | None:
+        proofs = (getattr(start.certificate, part, None) for part in parts)
         proof = next((proof for proof in proofs if proof is not None), None)
         if isinstance(proof, Optimum):
             count = self.reduction.problem.graph.edge_count
             choice = leading_choice(proof.edge_ids, proof.counts, count)
             return choice and Optimum(*choice, proof.duals)
-        ids, counts = self.reduction.with_forced(self.start.edge_ids, self.start.counts, -1)
+        ids, counts = self.reduction.with_forced(start.edge_ids, start.counts, -1)
         return None if proof is None else Optimum(ids[counts > 0], counts[counts > 0], proof)
 
     def refusal(self, form: Form, obstruction: Obstruction) -> InfeasibleError:

@@ -14,6 +14,7 @@ from fcore.dispatch.options import (
     Reporter,
     Seed,
     engine_for,
+    generator,
     monitored,
     seed_for,
     thread_count,

@@ -106,8 +106,10 @@ class Partition:
 
     def _loss(self, counts: Int64s) -> int:
         change = self.root[COUNTS] - counts
+        if self.weights.dtype != object:
+            return int(self.weights @ change)
         edges = change.nonzero()[0]
-        return int(self.weights[edges] @ change[edges].astype(self.weights.dtype, copy=False))
+        return int(self.weights[edges] @ change[edges].astype(object))
 
     def _push(self, bound: int, kind: int, node: _Node, edge: int = 0) -> None:
         heapq.heappush(self.queue, (bound, kind, next(self.ticks), node, edge))
@@ -134,7 +136,7 @@ class Partition:
         self, node: _Node, state: Int64s, part: StandardForm, duals: Duals, limit: int | None
     ) -> None:
         counts = state[COUNTS] - state[LOWER]
-        slack, shift = self._slack(part, counts, duals)
+        y, scale, weights, shift = self._plain_duals(part, counts, duals)
         cutoff = LONGEST + 1
         if limit is not None:
             cutoff = min((duals.scale * (limit - node.loss) >> shift) + 1, cutoff)
@@ -144,7 +146,7 @@ class Partition:
         wanted = GROWTH * len(node.queued) or FIRST_PARTS
         capacity = state[UPPER] - state[LOWER]
         parts = self.detours.cheapest(
-            slack, counts, capacity, skipped, wanted, cutoff, self.prover.monitor
+            y, scale, weights, counts, capacity, skipped, wanted, cutoff, self.prover.monitor
         )
         for walk, edge in parts:
             bound = node.loss - (-walk << shift) // duals.scale
@@ -153,16 +155,21 @@ class Partition:
             node.queued += tuple(edge for _, edge in parts)
             self._push(bound, MORE_PARTS, node)
 
-    def _slack(self, part: StandardForm, counts: Int64s, duals: Duals) -> tuple[Int64s, int]:
-        """In units of 2**shift, rounded towards 0. Duals in stages give 0, a bound too."""
-        if self.wide:
-            return np.zeros(part.edge_count, np.int64), 0
-        forest = None
-        if len(duals.z):
-            ids = counts.nonzero()[0]
-            forest = accepting_checker(part, Optimum(ids, counts[ids], duals), self.prover.monitor)
-        slack = slacks(part, duals, forest)
-        if slack.dtype != object:
-            return np.minimum(np.maximum(slack, -LONGEST), LONGEST), 0
-        shift = max(magnitude(slack).bit_length() - 56, 0)
-        return (np.sign(slack) * (np.abs(slack) >> shift)).astype(np.int64), shift
+    def _plain_duals(
+        self, part: StandardForm, counts: Int64s, duals: Duals
+    ) -> tuple[Int64s, int, Int64s, int]:
+        """A y, a scale and weights in 64 bits, whose slack is at most the true one over 2**shift.
+
+        Duals in stages tell nothing of the slack, and 0 is a bound too.
+        """
+        if not len(duals.z) and duals.y.dtype == part.weights.dtype == np.int64:
+            return duals.y, duals.scale, part.weights, 0
+        slack, forest = np.zeros(part.edge_count, np.int64), None
+        if not self.wide:
+            if len(duals.z):
+                best = Optimum(counts.nonzero()[0], counts[counts > 0], duals)
+                forest = accepting_checker(part, best, self.prover.monitor)
+            slack = slacks(part, duals, forest)
+        if shift := max(magnitude(slack).bit_length() - 58, 0):
+            slack = np.sign(slack) * (np.abs(slack) >> shift)
+        return np.zeros(part.vertex_count, np.int64), 1, -slack.astype(np.int64), shift

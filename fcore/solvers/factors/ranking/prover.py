@@ -7,10 +7,9 @@ running it again on the recorded answers, each of which is checked.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from typing import TypeAlias
 
-from fcore.dispatch.engines import Engine, checked
+from fcore.dispatch.engines import Engine, checked, first_proved
 from fcore.model.errors import CertificateError
 from fcore.model.implicit import Form
 from fcore.model.standard import Obstruction, Optimum
@@ -38,10 +37,10 @@ class Prover:
         return answer if isinstance(answer, Optimum) else None
 
     def _answer(self, form: Form, guesses: Guesses) -> Answer:
-        if self.engine.method != "algebraic":
-            for guess in guesses():
-                with suppress(CertificateError):
-                    return checked(form, guess, self.monitor)
+        if self.engine.method != "algebraic" and (
+            best := first_proved(form, guesses(), self.monitor)
+        ):
+            return best
         return self.engine.solve(form)
 
 
