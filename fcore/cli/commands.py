@@ -16,7 +16,7 @@ from fcore.cli.path_task import PathTask
 from fcore.cli.run import Run
 from fcore.cli.tour_task import TourTask
 from fcore.io.text.labels import find_vertex
-from fcore.io.vertices import read_degrees, read_supplies
+from fcore.io.vertices import read_degrees, read_pairs, read_supplies
 from fcore.model.edges.points import PointEdges
 from fcore.model.errors import InputError
 from fcore.model.graph import Graph
@@ -30,6 +30,7 @@ Bounds = tuple[Any, Any]
 @options.objective
 @click.option("--perfect", is_flag=True, help="Match every vertex.")
 @options.size
+@options.asking_again
 @options.solving
 @options.writing
 @options.reading
@@ -45,12 +46,14 @@ def match(perfect: bool, **given: Any) -> None:
       fcore match people.csv --min --largest --points age,pay --id name
     """
     only_one(perfect=perfect, largest=given["largest"], size=given["size"])
-    run = Run("match", given)
+    run = Run("match", given, given["force"], given["forbid"])
     graph = run.graph()
     degree = bounds_record(int(perfect), 1)
     task = FactorTask(graph, {**_goal(graph, given), "degree": degree, "repeat": False})
-    if not (perfect or task.problem["size"] is not None or task.problem["objective"] == "max"):
-        tell("note: --min alone chooses only negative edges; see --perfect, --largest and --size")
+    objective = task.problem["objective"]
+    if not (perfect or task.problem["size"] is not None or objective == "max"):
+        chosen = "only negative edges" if objective == "min" else "no edge"
+        tell(f"note: --{objective} alone chooses {chosen}; see --perfect, --largest and --size")
     run.solve(task)
 
 
@@ -61,6 +64,7 @@ def match(perfect: bool, **given: Any) -> None:
 @click.option("--degrees", metavar="FILE", help="A label and its degree, or two bounds, a row.")
 @click.option("--repeat", is_flag=True, help="Let an edge be chosen many times: a b-matching.")
 @options.size
+@options.asking_again
 @options.solving
 @options.writing
 @options.reading
@@ -77,7 +81,7 @@ def factor(degree: Bounds | None, degrees: str | None, repeat: bool, **given: An
     """
     if only_one(degree=degree, degrees=degrees) is None:
         raise click.UsageError("give --degree or --degrees")
-    run = Run("factor", given, degrees)
+    run = Run("factor", given, given["force"], given["forbid"], degrees)
     graph = run.graph()
     if degree is None:
         if graph.bipartite and len(set(graph.vertices)) < graph.vertex_count:
@@ -95,6 +99,7 @@ def factor(degree: Bounds | None, degrees: str | None, repeat: bool, **given: An
 @click.option("--left-degrees", metavar="FILE", help="The same for each label on the left.")
 @click.option("--right-degrees", metavar="FILE", help="The same for each label on the right.")
 @options.size
+@options.asking_again
 @options.solving
 @options.writing
 @options.reading
@@ -116,7 +121,7 @@ def assign(**given: Any) -> None:
     files = [given["left_degrees"], given["right_degrees"]]
     for side, file in zip(("left", "right"), files, strict=True):
         only_one(**{side: given[side], f"{side}-degrees": file})
-    run = Run("assign", {**given, "bipartite": True}, *files)
+    run = Run("assign", {**given, "bipartite": True}, given["force"], given["forbid"], *files)
     graph = run.graph()
     assert graph._sides is not None
     stated = [
@@ -233,11 +238,22 @@ COMMANDS = [match, factor, assign, paths, postman, flow]
 
 
 def _goal(graph: Graph, given: dict[str, Any]) -> dict[str, Any]:
-    objective = only_one(min=given["minimise"], max=given["maximise"])
+    objective = only_one(
+        min=given["minimise"],
+        max=given["maximise"],
+        minimax=given["minimax"],
+        maximin=given["maximin"],
+    )
     if objective is None and (isinstance(graph._store, PointEdges) or (graph.weights != 1).any()):
         raise click.UsageError("the edges have weights, so give --min or --max")
     largest = only_one(largest=given["largest"], size=given["size"]) == "largest"
-    return {"objective": objective or "max", "size": "largest" if largest else given["size"]}
+    size = "largest" if largest else given["size"]
+    if isinstance(size, tuple):
+        size = size[0] if size[0] == size[1] else bounds_record(*size)
+    posed = {"objective": objective or "max", "size": size, "best": given["best"]}
+    for name, file in (("forced", given["force"]), ("forbidden", given["forbid"])):
+        posed[name] = [] if file is None else read_pairs(file, graph, given["encoding"])
+    return posed
 
 
 def _labels(vertices: Labels, typed: dict[str, str | None]) -> dict[str, Any]:

@@ -64,10 +64,19 @@ def _flag(*names: str, help: str) -> Decorator:
 objective = _together(
     _flag("--min", "minimise", help="Make the total weight as small as possible."),
     _flag("--max", "maximise", help="Make it as large as possible; the default without weights."),
+    _flag("--minimax", help="Make the heaviest chosen edge as light as possible, then the total."),
+    _flag("--maximin", help="Make the lightest chosen edge as heavy as possible, then the total."),
 )
 size = _together(
     _flag("--largest", help="Choose as many edges as possible, then the best weight."),
-    click.option("--size", type=click.IntRange(0), metavar="K", help="Choose exactly K edges."),
+    click.option("--size", type=Range(), help="Choose so many edges: 5, 2:8, :8 or 2:."),
+)
+asking_again = _together(
+    click.option("--force", metavar="FILE", help="Pairs that must be chosen, two labels a row."),
+    click.option("--forbid", metavar="FILE", help="Pairs that must not be chosen."),
+    click.option(
+        "--best", type=click.IntRange(1, 2**62), metavar="K", help="List the K best choices."
+    ),
 )
 solving = _together(
     click.option(

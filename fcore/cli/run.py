@@ -83,6 +83,7 @@ class Run:
 
     def solve(self, task: Task) -> None:
         vars(self).pop("source", None)  # frees the text
+        task.proving = self.as_json
         options = {name: self.given[name] for name in ("method", "presolve", "time_limit")}
         try:
             with _progress_bar() as progress:

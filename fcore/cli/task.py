@@ -18,6 +18,7 @@ class Task(ABC):
 
     problem: Record
     counts: Record  # of the input's vertices and edges
+    proving = True  # whether the result will be written with its proof
     # The entries of ``problem`` that format 1 lacks, each with the value that it takes for granted.
     later_entries: ClassVar[Record] = {}
 

@@ -1,4 +1,4 @@
-"""Files of degrees and supplies, for the command line."""
+"""Files of degrees, supplies and pairs, for the command line."""
 
 from __future__ import annotations
 
@@ -10,10 +10,12 @@ from numpy.typing import NDArray
 from fcore.io.formats.registry import recognised, sheets_of
 from fcore.io.settings import Settings
 from fcore.io.tables.dialect import Sheet
+from fcore.io.tables.pair_table import table_pairs
 from fcore.io.tables.vertex_table import table_degrees, table_supplies
 from fcore.io.text.source import Readable, load, within_memory
 from fcore.model.arrays import Int64s
 from fcore.model.errors import InputError
+from fcore.model.graph import Graph
 from fcore.model.labels import Labels
 
 T = TypeVar("T")
@@ -27,6 +29,11 @@ def read_degrees(path: Readable, labels: Labels, encoding: str | None) -> tuple[
 def read_supplies(path: Readable, labels: Labels, encoding: str | None) -> NDArray[Any]:
     """The supply of each vertex, 0 for those that the file leaves out."""
     return _read(path, labels, encoding, table_supplies)
+
+
+def read_pairs(path: Readable, graph: Graph, encoding: str | None) -> list[list[Any]]:
+    """The two labels in each row."""
+    return _read(path, graph.vertices, encoding, lambda sheet, _: table_pairs(sheet, graph))
 
 
 def _read(

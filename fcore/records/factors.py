@@ -11,8 +11,8 @@ from typing import Any
 from fcore.model.errors import CertificateError
 from fcore.model.graph import Graph
 from fcore.model.grid import Grid
-from fcore.model.solution import Certificate, Solution
-from fcore.model.standard import Duals, Optimum
+from fcore.model.solution import BottleneckCertificate, Certificate, Solution
+from fcore.model.standard import Duals, Obstruction, Optimum
 from fcore.records.entries import entry, integers_in
 
 _DUAL_ARRAYS = ("y", "parent", "z", "flagged_ends")
@@ -53,6 +53,22 @@ def optimum_from_record(record: Any, is_stage: bool = False) -> Optimum:
     return Optimum(integers_in(record, "edge_ids"), integers_in(record, "counts"), duals)
 
 
+def answer_record(answer: Optimum | Obstruction) -> dict[str, Any]:
+    if isinstance(answer, Optimum):
+        return optimum_record(answer)
+    return {"saturated": answer.saturated.tolist(), "starved": answer.starved.tolist()}
+
+
+def answer_from_record(record: Any) -> Optimum | Obstruction:
+    if isinstance(record, dict) and "duals" in record:
+        return optimum_from_record(record)
+    return _obstruction_from_record(record)
+
+
+def _obstruction_from_record(record: Any) -> Obstruction:
+    return Obstruction(integers_in(record, "saturated"), integers_in(record, "starved"))
+
+
 def grid_entry(grid: Grid | None) -> dict[str, Any]:
     """What a certificate's record gains for a grid other than the first."""
     return {} if grid is None else {"grid": asdict(grid)}
@@ -67,18 +83,35 @@ def grid_in(record: Any) -> Grid | None:
     )
 
 
-def certificate_record(certificate: Certificate) -> dict[str, Any]:
+def certificate_record(certificate: Certificate | BottleneckCertificate) -> dict[str, Any]:
+    if isinstance(certificate, BottleneckCertificate):
+        return {
+            "total": certificate_record(certificate.total),
+            "obstruction": certificate.obstruction and answer_record(certificate.obstruction),
+            "size_duals": duals_record(certificate.size_duals),
+        }
     return {
         "duals": duals_record(certificate.duals),
         "size_duals": duals_record(certificate.size_duals),
         **grid_entry(certificate.grid),
+        **({"beyond": optimum_record(certificate.beyond)} if certificate.beyond else {}),
     }
 
 
 def certificate_from_record(record: Any) -> Certificate:
     parts = (entry(record, name, dict, type(None)) for name in ("duals", "size_duals"))
     duals, size_duals = map(duals_from_record, parts)
-    return Certificate(duals, size_duals, grid_in(record))
+    beyond = optimum_from_record(record["beyond"]) if "beyond" in record else None
+    return Certificate(duals, size_duals, grid_in(record), beyond)
+
+
+def _bottleneck_from_record(record: Any) -> BottleneckCertificate:
+    obstruction = entry(record, "obstruction", dict, type(None))
+    return BottleneckCertificate(
+        certificate_from_record(entry(record, "total", dict)),
+        None if obstruction is None else _obstruction_from_record(obstruction),
+        duals_from_record(entry(record, "size_duals", dict, type(None))),
+    )
 
 
 def solution_record(solution: Solution) -> dict[str, Any]:
@@ -94,11 +127,12 @@ def solution_record(solution: Solution) -> dict[str, Any]:
 
 def solution_from_record(graph: Graph, record: Any) -> Solution:
     """Other keys are ignored, so the dict may be part of a larger one."""
+    proof = entry(record, "certificate", dict)
     return Solution(
         entry(record, "weight", int, float),
         integers_in(record, "edge_ids"),
         integers_in(record, "counts"),
-        certificate_from_record(entry(record, "certificate", dict)),
+        _bottleneck_from_record(proof) if "total" in proof else certificate_from_record(proof),
         entry(record, "method", str),
         entry(record, "error_bound", int, float),
         _graph=graph,

@@ -13,6 +13,17 @@ COMMANDS = {
     "factor": ("factor {} --max --degree 1:3 --repeat", "triangles.csv"),
     "factor_floats": ("factor {} --min --degree 2 --weight rough", "triangles.csv"),
     "assign": ("assign {} --max --left 1:2", "scores.csv"),
+    "assign_restricted": (
+        f"assign {{}} --max --left 1:2 --forbid {RESULTS / 'conflicts.csv'}",
+        "scores.csv",
+    ),
+    "match_range": (
+        f"match {{}} --max --size :2 --force {RESULTS / 'promised.csv'}",
+        "triangles.csv",
+    ),
+    "match_minimax": ("match {} --minimax --largest", "triangles.csv"),
+    "match_ranked": ("match {} --max --best 5", "triangles.csv"),
+    "points_ranked": ("match {} --maximin --perfect --best 3", "towns.tsp"),
     "paths": ("paths {} --source a --to f --weight toll", "triangles.csv"),
     "postman": ("postman {} --start b", "triangles.csv"),
     "postman_open": ("postman {} --start depot --open --required plough", "streets.csv"),

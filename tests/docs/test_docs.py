@@ -28,6 +28,7 @@ BLOCK = re.compile(
     re.MULTILINE | re.DOTALL,
 )
 PRINTED = {
+    "chair": "Eva drops out: 3 reviews change hands",
     "convex_flow": "cost 3770",
     "cross_department_pairs": "[0, 2, 3, 4, 5, 6]",
     "neighbours": "3-factor: degrees 3 to 3",

@@ -171,7 +171,7 @@ cdef class Neighbourhood:
                 start += BLOCK
         self.arena.release(lowered)
         self.edges, self.chosen = self.edges[:count], self.chosen[:count]
-        self.suspects = self.suspects[:suspect_count]
+        self.suspects = self.suspects[:suspect_count].astype(np.int64)
 
     def links_at(self, const int64_t[::1] vertices):
         """The links at these vertices, once for each end."""
@@ -181,8 +181,8 @@ cdef class Neighbourhood:
             end = self.places[vertices[i]].head
             while end != NONE:
                 found, end = found + 1, self.links[end >> 1].next[end & 1]
-        result = np.empty(found, np.int32)
-        cdef int32_t[::1] links = result
+        result = np.empty(found, np.int64)
+        cdef int64_t[::1] links = result
         for i in range(vertices.shape[0]):
             end = self.places[vertices[i]].head
             while end != NONE:

@@ -58,6 +58,8 @@ class Repair:
                 answer = self._solve_on(distinct(self.near.links_at(members)), inside)
                 if not isinstance(answer, np.ndarray):
                     break
+                steps = thresholds.RIM_STEPS
+                self.near.surround(answer, steps, steps, budget, inside.view(np.uint8))
                 inside[answer] = True
             if isinstance(answer, Optimum):
                 return answer
@@ -81,7 +83,7 @@ class Repair:
         return min(int(slack[place]), MAX_DUAL - 1) if place < len(slack) else MAX_DUAL - 1
 
     def _part(self, pairs: Int64s, at_hubs: Int64s) -> tuple[StandardForm, Int64s]:
-        """The form with only these pairs and edges of the frame, and its edges' ids in the whole."""
+        """The form of only these pairs and edges of the frame, and their ids in the whole."""
         frame = self.form.frame
         ends, weights = frame.ends.take(at_hubs, axis=0), frame.weights[at_hubs]
         frame = replace(frame, ends=ends, weights=weights, capacity=frame.capacity[at_hubs])

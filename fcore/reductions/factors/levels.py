@@ -38,7 +38,7 @@ class Levels:
         problem, graph = self.problem, self.problem.graph
         capacity = None if graph._capacity is None else frozen(graph._capacity[ids])
         labels = graph._sides or graph._labels
-        posed = {
+        posed: dict[str, Any] = {
             "graph": Graph._of(graph._ends_of(ids), self._weights[ids], labels, capacity),
             "objective": "max" if problem.sign > 0 else "min",
             "restriction": problem.restriction and problem.restriction.among(ids),

@@ -111,9 +111,11 @@ class PointReduction(ImplicitReduction):
 
     def _most_in_optimum(self, counts: Int64s) -> int:
         """A bound on the edges of some best choice, given those of a feasible one."""
-        if self.problem.size is not None:
+        problem = self.problem
+        if isinstance(problem.size, int | str):
             return int(counts.sum())
-        return saturating_total(self.problem.low) if self.problem.sign < 0 else self.copies
+        needed = max(saturating_total(problem.low), problem.size_range.low)
+        return self.taken + needed if problem.sign < 0 else self.copies
 
     def blocking(self, form: Form, obstruction: Obstruction, monitor: Monitor) -> Blocking:
         return blocking_points(self.store.points, self.bounds, self.capacity, obstruction, monitor)

@@ -59,7 +59,7 @@ def _prices(certificate: Any, shipment: Transshipment, unit: Fraction) -> Int64s
         return None
     if table.shape != (shipment.vertex_count, 2) or not 2**-62 < (ratio := old_unit / unit) < 2**62:
         return None
-    if max(ratio, 1) * magnitude(table) >= MAX_PRICE:
+    if max(ratio, Fraction(1)) * magnitude(table) >= MAX_PRICE:
         return None
     prices = np.append(table[:, ENTRY], table[shipment.split, EXIT])
     return (prices if ratio == 1 else np.rint(prices * float(ratio))).astype(np.int64)

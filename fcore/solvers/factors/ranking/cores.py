@@ -84,8 +84,9 @@ def choices_of(reduction: Reduction, prover: Prover) -> Iterator[tuple[Int64s, I
             offset = dot(core.weights, edge_counts(core, start) - edge_counts(core, found))
             core, best = _shortened(core, found)
             if gap is not None and reduction.unit is not None:
-                # Rounding moves a choice by less than a unit an edge, and there are two choices.
-                limit = (gap - 2 * reduction.copies) * reduction.unit
+                # Rounding moves no edge by more than the error bound of a whole choice.
+                error = Fraction(reduction.weigh(*reduction.choice(first))[1]) + reduction.unit
+                limit = gap * reduction.unit - 2 * reduction.copies * error
         low, high = (None if at is None else math.ceil(at / unit) - offset for at in (done, limit))
         for loss, counts in Partition(core, graph.vertex_count, best, prover).choices(high):
             if low is None or loss >= low:
