@@ -6,6 +6,7 @@ import math
 import multiprocessing
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from time import perf_counter
 
 import numpy as np
@@ -102,14 +103,15 @@ def run(entry, limit=30.0):
         value, seconds = timed(entry.ours)
         return value if isinstance(value, tuple) else (value, seconds)
 
-    def best(work):
+    def best(work, deadline=math.inf):
         first = work()
-        return first if first[1] > 1 else min(first, work(), key=lambda result: result[1])
+        again = first[1] < min(1, deadline)
+        return min(first, work(), key=lambda result: result[1]) if again else first
 
     value, seconds = apart(lambda: best(ours), limit)
     name, wanted, theirs = "no rival", None, math.inf
     for rival, work in entry.rivals.items():
-        answer, taken = apart(lambda work=work: best(work), min(limit, 2.5 * theirs + 0.1))
+        answer, taken = apart(partial(best, work, 1.2 * theirs), min(limit, 2.2 * theirs + 0.05))
         if taken < theirs:
             name, wanted, theirs = rival, answer, taken
     fault = value if isinstance(value, str) else ""
