@@ -9,6 +9,8 @@ None bears on what is optimal. The few that kernels compile in stand at the top 
 # for each first candidate (dense.Dense).
 FEWEST_PRICED_EDGES = 3000
 EDGES_PER_CANDIDATE = 14
+# The simplex prices a shorter list of edges between two sides sooner itself (hunt.py).
+FEWEST_PRICED_FLOW_EDGES = 200_000
 # Below this, the weighted search is about as quick on equal weights, and a batch's compiled loop
 # breaks ties as a single solve does (shapes.Shapes).
 FEWEST_UNWEIGHTED_EDGES = FEWEST_PRICED_EDGES
@@ -50,8 +52,9 @@ MOST_RESTARTED_EDGES = 20_000
 DENSE_ARCS_PER_VERTEX, MOST_DENSE_VERTICES = 16, 4000
 SAMPLE_SURPLUS = 2.0
 # Budgets are steps of about 2 ns for each arc and vertex. The dual simplex goes first if this share
-# of the capacities bind.
+# of the capacities bind, and there are so many arcs or a hub.
 BINDING_SHARE, DUAL_WORK = 0.25, 55
+FEWEST_DUAL_ARCS, HUB_SHARE = 70_000, 1 / 16  # the second of all supplies and demands
 # The primal simplex gets about what cost scaling usually needs.
 FIRST_TURN_WORK = 3000
 TURN_GROWTH = 2
@@ -97,9 +100,10 @@ LEAF_POINTS_AN_AXIS, MOST_LEAF_POINTS = 8, 64  # boxes prune less as the dimensi
 # for this share of what is asked of them.
 CLUSTER_POINTS, MOST_CROWDING = 6, 0.03
 
-# Merged lines of a transport problem (field.Field)
+# Transport problems (field.Field)
 
 MERGED_LINES, LINE_FEATURES = 5, 8  # in a group; the entries by which lines are compared
+TRANSPORT_EDGES, TRANSPORT_SHARE = 4, 2  # listed at first; and for each edge needed
 UNLIKE_SHARE = 0.7  # of the lines' variance, by which they may differ from their leaders
 
 # Clusters of points (dense.Pairing and dense.PointProblems)

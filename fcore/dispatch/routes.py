@@ -63,9 +63,12 @@ def reduction_of(problem: FactorProblem) -> Reduction:
 def solve(form: Form, monitor: Monitor) -> Optimum | Obstruction:
     """The combinatorial engine's optimum or Tutte obstruction. The caller checks either."""
     if isinstance(form, StandardForm):
-        dense = form.edge_count >= max(
-            thresholds.FEWEST_PRICED_EDGES, thresholds.EDGES_PER_CANDIDATE * form.vertex_count
+        fewest = (
+            thresholds.FEWEST_PRICED_EDGES
+            if form.side is None
+            else thresholds.FEWEST_PRICED_FLOW_EDGES
         )
+        dense = form.edge_count >= max(fewest, thresholds.EDGES_PER_CANDIDATE * form.vertex_count)
         if dense and (answer := _unweighted(form, monitor)):
             return answer
         if dense and pricing_pays(implicit := without_list(form), monitor):

@@ -190,7 +190,7 @@ def _cheapest(
         prices = np.ascontiguousarray(narrowed(prices))
     ending, budget = Ending.OVERRUN, float(thresholds.FIRST_TURN_WORK * size)
     dense = len(flows) > thresholds.DENSE_ARCS_PER_VERTEX * len(problem.supply)
-    if not dense and prices is None and start.flows is None and _capacities_bind(problem):
+    if not dense and prices is None and start.flows is None and _suits_dual(problem):
         ending, prices = dual_simplex(problem, flows, prices, thresholds.DUAL_WORK * size, monitor)
     if ending != Ending.OPTIMAL and (
         not dense or prices is not None or len(problem.supply) < thresholds.MOST_DENSE_VERTICES
@@ -212,7 +212,13 @@ def _cheapest(
     return CheapestFlow(flows, prices)
 
 
-def _capacities_bind(problem: Problem) -> bool:
-    """Whether many arcs are too small for what one vertex sends or receives."""
-    small = np.count_nonzero(problem.capacity < magnitude(problem.supply))
+def _suits_dual(problem: Problem) -> bool:
+    """Whether many arcs are too small for what one vertex sends or receives, and the primal method
+    would move large subtrees: on a large network, or round a hub."""
+    amounts = np.abs(problem.supply)
+    largest = int(amounts.max())
+    hub = largest >= thresholds.HUB_SHARE * total(amounts)
+    if not hub and len(problem.tails) < thresholds.FEWEST_DUAL_ARCS:
+        return False
+    small = np.count_nonzero(problem.capacity < largest)
     return bool(small >= thresholds.BINDING_SHARE * len(problem.capacity))

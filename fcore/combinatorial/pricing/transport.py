@@ -13,7 +13,7 @@ from typing import TypeAlias
 import numpy as np
 
 from fcore.combinatorial import thresholds
-from fcore.combinatorial.pricing.candidates import whole_duals
+from fcore.combinatorial.pricing.candidates import first_candidates, whole_duals
 from fcore.combinatorial.pricing.pools import NO_IDS, MatrixPool, distinct
 from fcore.combinatorial.pricing.scans import best_responses, nearest_leaders
 from fcore.model.arrays import Floats, Int64s, Integers
@@ -39,14 +39,20 @@ class TransportPool(MatrixPool):
     def __init__(self, form: ImplicitForm, solve: SolveForm, monitor: Monitor) -> None:
         assert isinstance(form.pairs, MatrixPairs)
         super().__init__(form.pairs, monitor)
-        self.frame, self.solve = form.frame, solve
+        self.form, self.frame, self.solve = form, form.frame, solve
 
-    def start(self, need: Floats, quota: Int64s) -> tuple[Int64s, Integers] | None:
+    def start(self, need: Floats, quota: Int64s) -> tuple[Int64s, Integers]:
         entries, masses = self.pairs.entries, np.split(self.frame.degree, [len(self.pairs.entries)])
         across = _merged(entries, masses[0], self.monitor)
         down = across and _merged(entries.T, masses[1], self.monitor)
+        # A vertex needs as many edges as it has the mass of vertices on the other side.
+        need = np.concatenate([own / other.mean() for own, other in (masses, masses[::-1])])
+        quota = np.rint(thresholds.TRANSPORT_EDGES + thresholds.TRANSPORT_SHARE * need).astype(
+            np.int64
+        )
         if across is None or down is None:
-            return None
+            held, y = first_candidates(self.form, self, need, quota)
+            return distinct(held, _staircase(*masses)), y
         (rows, row_groups), (columns, column_groups) = across, down
         best = self._merged_optimum(rows, columns, np.append(row_groups, len(rows) + column_groups))
         row_y = best.duals.y[: len(rows)].astype(np.float64) / best.duals.scale
@@ -66,6 +72,13 @@ class TransportPool(MatrixPool):
         best = self.solve(ImplicitForm(pairs, frame), self.monitor)
         assert isinstance(best, Optimum)
         return best
+
+
+def _staircase(sent: Int64s, received: Int64s) -> Int64s:
+    """The positions of entries that can meet every degree, by filling the lines in order."""
+    row_ends, column_ends = np.cumsum(sent), np.cumsum(received)
+    steps = np.append(row_ends, column_ends)
+    return row_ends.searchsorted(steps) * len(received) + column_ends.searchsorted(steps)
 
 
 def _merged(lines: Int64s, mass: Int64s, monitor: Monitor) -> tuple[Int64s, Int64s] | None:

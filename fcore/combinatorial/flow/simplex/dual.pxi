@@ -144,9 +144,8 @@ cdef class Dual:
         """Grows with the logarithm of the overload for the size; 0 if there is no overload."""
         cdef Node* node = self.tree.at + v
         cdef int64_t overload = -min(node.up, node.down)
-        if overload <= 0:
-            return 0
-        return 33 + leading_zeros(node.tag) - leading_zeros(overload)
+        cdef int32_t rank = 33 + exponent(overload) - exponent(node.tag)
+        return rank & -(overload > 0)
 
     cdef inline void promote(self, int32_t v) noexcept nogil:
         """Queues v at its rank, unless it already waits at a higher one."""
@@ -169,8 +168,9 @@ cdef class Dual:
 
     cdef int run(self, double budget) except -1 nogil:
         """Returns how it ended."""
-        cdef int32_t v, were_waiting = INT32_MAX
-        cdef int64_t before
+        cdef int32_t v, waited = 0, were_waiting = INT32_MAX
+        cdef int64_t before, idle = 0
+        cdef double patience = budget / 8
         while self.waiting:
             v = self.queues[self.tree.root + self.top].after
             if v >= self.tree.root:
@@ -184,7 +184,10 @@ cdef class Dual:
             if not self.pivot(v):
                 return STUCK
             poll(self.monitor, self.work - before)
-            if self.pivots == UINT32_MAX:
+            # A lone tree that grows a vertex at a time is scanned again for each.
+            idle = idle + self.work - before if self.waiting == waited else 0
+            waited = self.waiting
+            if self.pivots == UINT32_MAX or idle > patience:
                 return OVERRUN
             if self.work > budget:
                 if self.waiting > SHRINKING * were_waiting:
@@ -206,16 +209,18 @@ cdef class Dual:
     cdef inline int32_t scan(self, int32_t size, bint outward, int64_t wanted) noexcept nogil:
         """Makes a heap of the arcs with room out of the side, or into it, and returns its size.
 
-        Leaves out most of those that are dearer than one that has room for all that is wanted.
+        Leaves out those that are no cheaper than one that has room for all that is wanted.
         """
         cdef const Vertex* vertices = self.vertices
         cdef const Entry* entry
         cdef const Entry* stop
         cdef const int32_t* bounds
-        cdef int32_t i, v, count = 0
+        cdef int32_t i, v, count = 0, enough = 0
+        cdef Offer last
         cdef uint32_t pivot = self.pivots
         cdef number own, slack, bar = ENDLESS, flip = 0 if outward else -1
         cdef int64_t work = 0
+        cdef Offer* offers = self.offers
         for i in range(size):
             v = self.side[i]
             bounds = <int32_t*>(self.lists + v) + (not outward)
@@ -223,17 +228,21 @@ cdef class Dual:
             work += VISIT_WORK + stop - entry
             while entry < stop:
                 slack = (entry.cost + own - vertices[entry.other].price ^ flip) - flip
-                if (slack < bar) & (vertices[entry.other].pivot != pivot):
-                    if capacity_of(&self.network, entry.direction >> 1) >= wanted:
-                        bar = slack
-                    self.offers[count] = Offer(slack, entry.direction, v)
-                    count += 1
+                offers[count] = Offer(slack, entry.direction, v)
+                count += vertices[entry.other].pivot != pivot
                 entry += 1
-        self.work += 2 * work + 4 * count
-        size, count = count, 0
+        for i in range(count):
+            if offers[i].slack < bar:
+                work += 2
+                if capacity_of(&self.network, offers[i].direction >> 1) >= wanted:
+                    bar, enough = offers[i].slack, i
+        self.work += 2 * work
+        size, count, last = count, 0, offers[enough]
         for i in range(size):
-            self.offers[count] = self.offers[i]
-            count += self.offers[i].slack <= bar
+            offers[count] = offers[i]
+            count += offers[i].slack < bar
+        offers[count] = last
+        count += bar < ENDLESS
         for i in range(count // 2 - 1, -1, -1):
             sift_down(self.offers, count, i, self.offers[i])
         return count
@@ -296,22 +305,22 @@ cdef class Dual:
         """Takes an amount that crosses from `inner` to `outer` back through the tree, and adds
         `moved` to the sizes on the outer path. Returns the top of the cycle."""
         cdef Node* at = self.tree.at
-        cdef int64_t steps = 0
-        while inner != outer:
+        cdef int64_t signed_amount, steps = 0
+        cdef int32_t v, swap, own = inner, other = outer
+        cdef int32_t side = 0  # all ones while `own` is on the outer path
+        while own != other:  # without branches, which would often be guessed wrongly
             steps += 1
-            if at[inner].tag < at[outer].tag:
-                at[inner].up += amount
-                at[inner].down -= amount
-                self.promote(inner)
-                inner = at[inner].parent
-            else:
-                at[outer].up -= amount
-                at[outer].down += amount
-                at[outer].tag += moved
-                self.promote(outer)
-                outer = at[outer].parent
+            swap = -(at[own].tag >= at[other].tag)
+            v = own ^ (own ^ other) & swap
+            other, side = own ^ other ^ v, side ^ swap
+            signed_amount = (amount ^ side) - side
+            own = at[v].parent
+            at[v].up += signed_amount
+            at[v].down -= signed_amount
+            at[v].tag += moved & side
+            self.promote(v)
         self.work += PIVOT_WORK + 6 * steps
-        return inner
+        return own
 
     cdef inline void exchange(
         self, int32_t top, int32_t foot, Node entering, int64_t amount
@@ -352,6 +361,14 @@ cdef class Dual:
                 network.flows[e] = min(
                     max(node.up if node.direction & 1 else node.down, 0), capacity_of(&network, e)
                 )
+
+
+cdef inline int32_t exponent(int64_t value) noexcept nogil:
+    """Of a positive value as a float, which some processors find sooner than its bit length."""
+    cdef float rough = value
+    cdef uint32_t bits
+    memcpy(&bits, &rough, sizeof(bits))
+    return bits >> 23
 
 
 cdef inline void sift_down(Offer* heap, int32_t size, int32_t hole, Offer offer) noexcept nogil:

@@ -8,7 +8,7 @@ cimport cython
 from libc.math cimport sqrt
 from libc.stdint cimport INT32_MAX, INT64_MAX, UINT32_MAX
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from fcore.structures.arena cimport Arena
 from fcore.structures.exact cimport as_integers, wide_values
