@@ -7,12 +7,14 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Literal, TypeVar
 
 from fcore.combinatorial import thresholds
 from fcore.combinatorial.assignment.forms import solve_assignment
 from fcore.combinatorial.blossom.narrow import Search
 from fcore.combinatorial.flow.bipartite import search_bipartite, solve_bipartite, solve_cardinality
+from fcore.combinatorial.flow.sides import solve_by_sides
 from fcore.combinatorial.general import odd_total, search_cold, search_relaxed
 from fcore.combinatorial.pricing.candidates import edges_needed, first_quota
 from fcore.combinatorial.pricing.loop import price
@@ -96,9 +98,24 @@ def solve_sparse(form: StandardForm, monitor: Monitor) -> Optimum | Obstruction:
             or search_bipartite(form, monitor)
             or solve_bipartite(form, monitor)
         )
-    return _unweighted(form, monitor) or _search_general(
-        form, monitor, lambda search: search.optimum()
-    )
+    if answer := odd_total(form) or _unweighted(form, monitor):
+        return answer
+    # The search beats a flow only on sparse graphs, and a flow on two sides beats the relaxation.
+    attempts = [partial(search_cold, finish=_optimum), partial(solve_by_sides, solve=_flow)]
+    if form.edge_count > thresholds.SEARCHED_EDGES_PER_VERTEX * form.vertex_count:
+        attempts.reverse()
+    for attempt in attempts:
+        if answer := attempt(form, monitor=monitor):
+            return answer
+    return search_relaxed(form, monitor, _optimum)
+
+
+def _optimum(search: Search) -> Optimum:
+    return search.optimum()
+
+
+def _flow(form: StandardForm, monitor: Monitor) -> Optimum | Obstruction:
+    return solve_cardinality(form, monitor) or solve_bipartite(form, monitor)
 
 
 def _unweighted(form: StandardForm, monitor: Monitor) -> Optimum | Obstruction | None:

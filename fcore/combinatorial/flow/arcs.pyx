@@ -5,6 +5,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
 
 from fcore.structures.arena cimport Arena
 from fcore.structures.monitor cimport Monitor, poll
+from fcore.structures.union_find cimport find, unite
 
 import numpy as np
 
@@ -76,3 +77,29 @@ def sample_arcs(
                 taken[count] = e
                 count += 1
     return ids[:count]
+
+
+def two_sides(int32_t count, const int32_t[:, ::1] ends, Monitor monitor):
+    """A side for each of the first vertices, such that every edge among them crosses; or None.
+
+    Set 2v + s holds what follows from putting v on side s.
+    """
+    cdef int32_t[::1] sets = np.full(2 * count + 1, -1, np.int32)
+    result = np.empty(count, bool)
+    cdef uint8_t[::1] side = result.view(np.uint8)
+    cdef Py_ssize_t e
+    cdef int32_t u, v
+    with nogil:
+        for e in range(ends.shape[0]):
+            if e % 4096 == 0:
+                poll(monitor, 4096)
+            u, v = ends[e, 0], ends[e, 1]
+            if u < count and v < count and find(&sets[0], 2 * u) != find(&sets[0], 2 * v + 1):
+                if find(&sets[0], 2 * u) == find(&sets[0], 2 * v):
+                    with gil:
+                        return None
+                unite(&sets[0], 2 * u, 2 * v + 1)
+                unite(&sets[0], 2 * u + 1, 2 * v)
+        for v in range(count):
+            side[v] = find(&sets[0], 2 * v) > find(&sets[0], 2 * v + 1)
+    return result
