@@ -17,7 +17,7 @@ FEWEST_UNWEIGHTED_EDGES = FEWEST_PRICED_EDGES
 # The search augments one unit at a time. Past this many passes over the graph, solving the
 # relaxation as a flow first is quicker, and keeps the time independent of the degrees
 # (shapes.Degrees).
-MOST_COLD_EFFORT = 12
+MOST_COLD_EFFORT = 4
 # The same goes for a search that drags on, as when ties keep most of the graph
 # in one tree. It gets this many passes, which cost about as much as the relaxation (shapes.Shapes).
 COLD_PASSES = 64
@@ -52,9 +52,10 @@ MOST_RESTARTED_EDGES = 20_000
 DENSE_ARCS_PER_VERTEX, MOST_DENSE_VERTICES = 16, 4000
 SAMPLE_SURPLUS = 2.0
 # Budgets are steps of about 2 ns for each arc and vertex. The dual simplex goes first if this share
-# of the capacities bind, and there are so many arcs or a hub.
+# of the capacities bind, and there are so many arcs.
 BINDING_SHARE, DUAL_WORK = 0.25, 55
-FEWEST_DUAL_ARCS, HUB_SHARE = 70_000, 1 / 16  # the second of all supplies and demands
+FEWEST_DUAL_ARCS = 70_000
+HUB_SHARE = 1 / 16  # of all supplies and demands, from which on a vertex is a hub
 # The primal simplex gets about what cost scaling usually needs.
 FIRST_TURN_WORK = 3000
 TURN_GROWTH = 2

@@ -154,7 +154,13 @@ def _problem(
 ) -> Problem:
     cost = np.ascontiguousarray(narrowed(cost) if cost.dtype != np.int64 else cost)
     supply = np.ascontiguousarray(supply, np.int64)
-    return Problem(tails, heads, capacity, cost, supply, sign, magnitude(cost).bit_length())
+    amounts = np.abs(supply.astype(np.float64))
+    hub = (
+        int(amounts.argmax())
+        if amounts.max(initial=0) > thresholds.HUB_SHARE * amounts.sum()
+        else -1
+    )
+    return Problem(tails, heads, capacity, cost, supply, sign, magnitude(cost).bit_length(), hub)
 
 
 def _feasible_flow(problem: Problem, monitor: Monitor) -> Int64s | ViolatedCut:
@@ -213,12 +219,15 @@ def _cheapest(
 
 
 def _suits_dual(problem: Problem) -> bool:
-    """Whether many arcs are too small for what one vertex sends or receives, and the primal method
-    would move large subtrees: on a large network, or round a hub."""
-    amounts = np.abs(problem.supply)
-    largest = int(amounts.max())
-    hub = largest >= thresholds.HUB_SHARE * total(amounts)
-    if not hub and len(problem.tails) < thresholds.FEWEST_DUAL_ARCS:
+    """Whether many arcs are too small for what their ends exchange or may pass on, in a network so
+    large that the primal method's subtrees would be too."""
+    count = len(problem.tails)
+    if count < thresholds.FEWEST_DUAL_ARCS:
         return False
-    small = np.count_nonzero(problem.capacity < largest)
-    return bool(small >= thresholds.BINDING_SHARE * len(problem.capacity))
+    sample = np.arange(0, count, count // thresholds.SAMPLED_EDGES + 1)
+    wanted = np.minimum(
+        *(np.abs(problem.supply[ends[sample]]) for ends in (problem.tails, problem.heads))
+    )
+    wanted[wanted == 0] = magnitude(problem.supply)
+    small = problem.capacity[sample * len(problem.capacity) // count] < wanted
+    return bool(small.mean() >= thresholds.BINDING_SHARE)

@@ -26,6 +26,7 @@ cdef struct Network:  # loops take a copy, which then stays in registers
     const number* cost
     int paired  # 1 if arcs 2i and 2i + 1 share entry i of `capacity` and `cost`, else 0
     const int64_t* supply
+    int32_t hub  # or NONE
     number unit  # a whole unit of cost
     number factor  # by which costs are multiplied: `unit`, or its negative
     int64_t* flows
@@ -44,7 +45,7 @@ cdef Network read_network(problem, int64_t[::1] flows, prices, int unit_bits, Ar
     network.tails, network.heads, network.capacity = &tails[0], &heads[0], &capacity[0]
     network.cost, network.supply = read_numbers(problem.cost, arena), &supply[0]
     network.paired, network.flows = capacity.shape[0] < network.m, &flows[0]
-    network.factor = <int>problem.sign * network.unit
+    network.hub, network.factor = problem.hub, <int>problem.sign * network.unit
     network.prices = <number*>arena.zeros(network.n, sizeof(number))
     if given:
         low = high = given[0]

@@ -23,6 +23,7 @@ class Problem(NamedTuple):
     supply: Int64s
     sign: int
     cost_bits: int  # of the largest in size
+    hub: int  # a vertex with much of all supply or demand, or -1
 
     def reversed(self) -> Problem:
         """Has the same flows, and the negatives of the prices."""

@@ -169,8 +169,8 @@ cdef class Dual:
     cdef int run(self, double budget) except -1 nogil:
         """Returns how it ended."""
         cdef int32_t v, waited = 0, were_waiting = INT32_MAX
-        cdef int64_t before, idle = 0
-        cdef double patience = budget / 8
+        cdef int64_t before
+        cdef double idle = 0, patience = budget / 8
         while self.waiting:
             v = self.queues[self.tree.root + self.top].after
             if v >= self.tree.root:
@@ -185,7 +185,7 @@ cdef class Dual:
                 return STUCK
             poll(self.monitor, self.work - before)
             # A lone tree that grows a vertex at a time is scanned again for each.
-            idle = idle + self.work - before if self.waiting == waited else 0
+            idle = idle + min(self.work - before, patience / 64) if self.waiting == waited else 0
             waited = self.waiting
             if self.pivots == UINT32_MAX or idle > patience:
                 return OVERRUN

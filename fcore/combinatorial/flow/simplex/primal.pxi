@@ -7,10 +7,12 @@
 
 # These were set with flow_core.FlowCore.
 cdef enum:
-    RENUMBERING = 16  # the tree gets so many times the work of a renumbering between two
+    SHORTEST_BLOCK = 32
+    RENUMBERING = 12  # the tree gets so many times the work of a renumbering between two
     IDLE_BLOCKS = 4  # so many without a pivot raise the toll early,
     TOLL_PASSES = 6  # but only after the work of so many passes over the slots
-cdef double BLOCK_FACTOR = 0.4  # times the square root of the slots
+cdef double PRICING_SHARE = 0.35  # slots in a block, for each step of a recent pivot
+cdef double LONGEST_BLOCK = 0.7  # times the square root of the slots
 cdef double GIANT_SHARE = 0.6  # of the vertices
 
 
@@ -97,10 +99,9 @@ cdef class Primal:
         Expects to need another pivot for each vertex, at the cost of the last ones.
         """
         cdef int32_t count = self.slot_count, n = self.tree.root
-        cdef int32_t block = max(<int32_t>(BLOCK_FACTOR * sqrt(count)), 16)
-        cdef int32_t best, stop, position = 0, idle = 0
+        cdef int32_t best, stop, block = SHORTEST_BLOCK, position = 0, idle = 0
         cdef int64_t before, pivoted = 0, early = TOLL_PASSES * <int64_t>count
-        cdef double lately = 0
+        cdef double lately = 0, longest = LONGEST_BLOCK * sqrt(count)
         cdef bint rising = True
         while self.work + lately * n < budget:
             stop, before = min(position + block, count), self.work
@@ -109,9 +110,10 @@ cdef class Primal:
             idle += stop - position
             position = 0 if stop == count else stop
             if best != NONE:
+                idle, pivoted = 0, self.work
                 self.pivot(best)
                 lately += (self.work - pivoted - lately) / (256 + n // 16)
-                idle, pivoted = 0, self.work
+                block = <int32_t>max(min(PRICING_SHARE * lately, longest), SHORTEST_BLOCK)
                 if self.tree_work > RENUMBERING * (count + 8 * <int64_t>n):
                     self.renumber()
             elif rising and (idle >= count or (idle > IDLE_BLOCKS * block and self.work > early)):
@@ -127,7 +129,7 @@ cdef class Primal:
     cdef bint is_crossed(self) noexcept nogil:
         """Whether any flow crosses the root."""
         cdef int32_t v = self.tree.after[self.tree.root]
-        while v != self.tree.root and not self.tree.at[v].direction & 1:
+        while v != self.tree.root and (self.tree.at[v].direction == FREE or not self.tree.at[v].down):
             v = self.tree.after[self.tree.at[v].last]
         return v != self.tree.root
 
@@ -137,7 +139,8 @@ cdef class Primal:
         cdef number rise = self.toll
         self.toll += rise
         while v != tree.root:
-            self.shift(v, tree.at[v].last, rise if tree.at[v].direction & 1 else -rise)
+            if tree.at[v].direction != FREE:
+                self.shift(v, tree.at[v].last, rise if tree.at[v].direction & 1 else -rise)
             v = tree.after[tree.at[v].last]
         return 0
 
@@ -289,7 +292,7 @@ cdef class Primal:
         self.slots[i], self.loads[i] = Slot(self.price[head] - self.price[tail], tail, head), load
         if load.direction < 0:
             self.slots[i] = Slot(0, tail, tail)
-            if load.direction & 1:
+            if load.direction != ARTIFICIAL:
                 with gil:
                     raise OverflowError("the imbalances have outgrown their type")
         return 0

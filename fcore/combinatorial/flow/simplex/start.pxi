@@ -3,6 +3,9 @@
 #
 # It is a forest of shortest paths to the deficits, in which arcs that are neither empty nor full
 # come first. Imbalances move up it as far as there is room, and the rest cross artificial arcs.
+#
+# The balance of one vertex follows from the others'. So a hub's artificial arc is free and stays in
+# the tree, or else the hub would carry most vertices with it from one imbalance to the next.
 
 ctypedef number heap_key_t
 
@@ -46,9 +49,11 @@ cdef class Planter:
         self.order = <int32_t*>self.arena.take(n, sizeof(int32_t))
         self.find_excesses()
         self.list_ways()
+        if network.hub != NONE:  # first, so that it is below no other
+            heap_push(&self.heap, self.arena, HeapEntry(0, network.hub))
         for v in range(n):
             self.distance[v], tree.at[v].parent, tree.at[v].tag = ENDLESS, n, 0
-            if self.excess[v] < 0:
+            if self.excess[v] < 0 or v == network.hub:
                 self.distance[v] = 0
                 heap_push(&self.heap, self.arena, HeapEntry(0, v))
         self.grow()
@@ -67,7 +72,8 @@ cdef class Planter:
             if node.parent == n:
                 price[v] = network.prices[v] - ~self.distance[v]
                 check_price(price[v])
-                price[v] += toll if self.excess[v] < 0 else -toll
+                if v != network.hub:
+                    price[v] += toll if self.excess[v] < 0 else -toll
             else:
                 price[v] = price[node.parent] - cost_along(&network, node.direction)
             check_price(price[v])
@@ -91,7 +97,7 @@ cdef class Planter:
             exact[v] += network.supply[v]
             total += max(exact[v], -exact[v])
             self.excess[v] = <int64_t>exact[v]
-        if total >= INT64_MAX:
+        if total >= INT64_MAX // 2:
             with gil:
                 raise OverflowError("the imbalances have outgrown their type")
         self.arena.release(exact)
@@ -175,6 +181,9 @@ cdef class Planter:
             self.excess[node.parent] += amount
             if node.up and not self.excess[v]:
                 return
+        if v == self.network.hub:
+            node.direction, node.up, node.down = FREE, INT64_MAX // 2, INT64_MAX // 2
+            return
         amount = self.excess[v]
         node.parent, node.direction = self.tree.root, ARTIFICIAL + (amount < 0)
         node.up = -amount if amount < 0 else INT64_MAX - amount

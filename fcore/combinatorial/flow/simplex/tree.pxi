@@ -6,6 +6,7 @@
 
 cdef enum:
     ARTIFICIAL = -2  # towards the root
+    FREE = -4  # the hub's
     PIVOT_WORK = 60  # what a pivot costs beyond its steps
 
 
