@@ -51,14 +51,12 @@ MOST_RESTARTED_EDGES = 20_000
 # from so many vertices on cost scaling goes first, as it works on few of the arcs.
 DENSE_ARCS_PER_VERTEX, MOST_DENSE_VERTICES = 16, 4000
 SAMPLE_SURPLUS = 2.0
-# Budgets are steps of about 2 ns for each arc and vertex. The dual simplex goes first if this share
-# of the capacities bind, and there are so many arcs.
-BINDING_SHARE, DUAL_WORK = 0.25, 55
-FEWEST_DUAL_ARCS = 70_000
+# Budgets, in steps of about 2 ns for each arc and vertex. A simplex's shrink on more vertices.
+DUAL_WORK, PRIMAL_WORK, SCALING_WORK = 75, 2500, 6000
+CACHED_VERTICES = 2**16
+# The dual simplex goes first on so many arcs, if this share of their capacities bind.
+FEWEST_DUAL_ARCS, BINDING_SHARE = 70_000, 0.25
 HUB_SHARE = 1 / 16  # of all supplies and demands, from which on a vertex is a hub
-# The primal simplex gets about what cost scaling usually needs.
-FIRST_TURN_WORK = 3000
-TURN_GROWTH = 2
 
 # Assignment (dense.Matrices)
 

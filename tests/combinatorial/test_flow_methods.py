@@ -63,8 +63,8 @@ def test_any_method_goes_on_from_any_other(first, second):
 
 
 def test_turns_that_are_too_short_grow(monkeypatch):
-    monkeypatch.setattr(thresholds, "FIRST_TURN_WORK", 1)
-    monkeypatch.setattr(thresholds, "DUAL_WORK", 0.1)
+    for name in ("DUAL_WORK", "PRIMAL_WORK", "SCALING_WORK", "FEWEST_DUAL_ARCS"):
+        monkeypatch.setattr(thresholds, name, 1)
     for seed in cases(60):
         _, network = some_network(seed)
         assert_cheapest(*network, *min_cost_flow(*network, Monitor()))

@@ -6,17 +6,18 @@ ordinary. Nothing here checks its answer; each comes with what a checker needs.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
 
 from fcore.combinatorial import thresholds
 from fcore.combinatorial.flow.arcs import sample_arcs
-from fcore.combinatorial.flow.methods import Ending, cost_scaling, dual_simplex, primal_simplex
+from fcore.combinatorial.flow.methods import Ending
 from fcore.combinatorial.flow.preflow import Preflow
 from fcore.combinatorial.flow.problem import MAX_FLOW, Problem
+from fcore.combinatorial.flow.turns import Method, first_turns, later_turns
 from fcore.model.arrays import Bools, Int32s, Int64s, Integers, magnitude, narrowed
 from fcore.model.errors import LimitError
 from fcore.model.sums import total
@@ -186,48 +187,28 @@ def _feasible_flow(problem: Problem, monitor: Monitor) -> Int64s | ViolatedCut:
 def _cheapest(
     problem: Problem, start: Start, feasible: Int64s | None, monitor: Monitor
 ) -> CheapestFlow | ViolatedCut:
-    """Gives the methods turns with growing budgets, each going on from where the last stopped."""
-    monitor.begin("cheapest flow")
-    size = len(problem.tails) + len(problem.supply)
+    """Gives the methods their turns, each going on from where the last stopped."""
     flows, prices = np.zeros(len(problem.tails), np.int64), start.potentials
+    warm = start.flows is not None or prices is not None
     if start.flows is not None:
         np.clip(start.flows, 0, problem.capacities(), out=flows)
-    if prices is not None:
-        prices = np.ascontiguousarray(narrowed(prices))
-    ending, budget = Ending.OVERRUN, float(thresholds.FIRST_TURN_WORK * size)
-    dense = len(flows) > thresholds.DENSE_ARCS_PER_VERTEX * len(problem.supply)
-    if not dense and prices is None and start.flows is None and _suits_dual(problem):
-        ending, prices = dual_simplex(problem, flows, prices, thresholds.DUAL_WORK * size, monitor)
-    if ending != Ending.OPTIMAL and (
-        not dense or prices is not None or len(problem.supply) < thresholds.MOST_DENSE_VERTICES
-    ):
-        ending, prices = primal_simplex(problem, flows, prices, budget, monitor)
-    if ending != Ending.OPTIMAL:
-        start.flows, start.potentials = flows, prices
-        found = _feasible_flow(problem, monitor) if feasible is None else feasible
-        if isinstance(found, ViolatedCut):
-            return found
+    start.flows = flows
+    start.potentials = None if prices is None else np.ascontiguousarray(narrowed(prices))
+
+    def take(turns: Iterator[tuple[Method, float]]) -> CheapestFlow | None:
         monitor.begin("cheapest flow")
-        flows = found
-    methods = cycle([cost_scaling, primal_simplex])
-    while ending != Ending.OPTIMAL:
-        budget *= thresholds.TURN_GROWTH
-        ending, prices = next(methods)(problem, flows, prices, budget, monitor)
-    assert prices is not None
-    start.flows, start.potentials = flows, prices
-    return CheapestFlow(flows, prices)
+        for method, budget in turns:
+            ending, start.potentials = method(problem, flows, start.potentials, budget, monitor)
+            if ending == Ending.OPTIMAL and start.potentials is not None:
+                return CheapestFlow(flows, start.potentials)
+        return None
 
-
-def _suits_dual(problem: Problem) -> bool:
-    """Whether many arcs are too small for what their ends exchange or may pass on, in a network so
-    large that the primal method's subtrees would be too."""
-    count = len(problem.tails)
-    if count < thresholds.FEWEST_DUAL_ARCS:
-        return False
-    sample = np.arange(0, count, count // thresholds.SAMPLED_EDGES + 1)
-    wanted = np.minimum(
-        *(np.abs(problem.supply[ends[sample]]) for ends in (problem.tails, problem.heads))
-    )
-    wanted[wanted == 0] = magnitude(problem.supply)
-    small = problem.capacity[sample * len(problem.capacity) // count] < wanted
-    return bool(small.mean() >= thresholds.BINDING_SHARE)
+    if best := take(first_turns(problem, warm)):
+        return best
+    found = _feasible_flow(problem, monitor) if feasible is None else feasible
+    if isinstance(found, ViolatedCut):
+        return found
+    start.flows = flows = found
+    best = take(later_turns(problem))
+    assert best is not None
+    return best

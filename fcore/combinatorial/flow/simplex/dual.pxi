@@ -6,6 +6,7 @@
 
 cdef enum:
     RANKS = 128
+    AHEAD = 4  # vertices between asking for their arcs and scanning them
     VISIT_WORK = 4  # what the scan of a vertex costs beyond its arcs
 # Past its budget the method goes on in stretches of half its work so far, for as long as each
 # leaves at most this share of the overloads (flow_core.FlowCore).
@@ -64,7 +65,7 @@ cdef class Dual:
         allocate_tree(&self.tree, n, self.arena)
         self.vertices = <Vertex*>self.arena.zeros(n + 1, sizeof(Vertex))
         self.queues = <Neighbours*>self.arena.take(n + RANKS, sizeof(Neighbours))
-        self.side = <int32_t*>self.arena.take(n + 1, sizeof(int32_t))
+        self.side = <int32_t*>self.arena.take(n + 2, sizeof(int32_t))
         self.stem = <int32_t*>self.arena.take(n, sizeof(int32_t))
         self.offers = <Offer*>self.arena.take(network.m + 1, sizeof(Offer))
         at = self.tree.at
@@ -195,16 +196,22 @@ cdef class Dual:
                 were_waiting, budget = self.waiting, budget * 1.5
         return OPTIMAL
 
-    cdef inline int32_t gather(self, int32_t first, int32_t last) noexcept nogil:
-        """Marks a stretch of the thread and copies it to `side`. Returns its length."""
+    cdef inline int32_t gather(self, int32_t front, int32_t back) noexcept nogil:
+        """Marks a stretch of the thread, from both ends at once, and copies it to `side`.
+
+        Returns its length.
+        """
         cdef int32_t count = 0
         self.pivots += 1
         while True:
-            self.side[count], self.vertices[first].pivot = first, self.pivots
-            count += 1
-            if first == last:
-                return count
-            first = self.tree.after[first]
+            self.side[count], self.side[count + 1] = front, back
+            self.vertices[front].pivot = self.vertices[back].pivot = self.pivots
+            prefetch(self.lists + front)
+            prefetch(self.lists + back)
+            count += 2
+            if front == back or self.tree.after[front] == back:
+                return count - (front == back)
+            front, back = self.tree.after[front], self.tree.before[back]
 
     cdef inline int32_t scan(self, int32_t size, bint outward, int64_t wanted) noexcept nogil:
         """Makes a heap of the arcs with room out of the side, or into it, and returns its size.
@@ -222,6 +229,9 @@ cdef class Dual:
         cdef int64_t work = 0
         cdef Offer* offers = self.offers
         for i in range(size):
+            bounds = <int32_t*>(self.lists + self.side[min(i + AHEAD, size - 1)]) + (not outward)
+            prefetch(self.entries + bounds[0])
+            prefetch(self.entries + bounds[1])
             v = self.side[i]
             bounds = <int32_t*>(self.lists + v) + (not outward)
             entry, stop, own = self.entries + bounds[0], self.entries + bounds[1], vertices[v].price
@@ -315,6 +325,7 @@ cdef class Dual:
             other, side = own ^ other ^ v, side ^ swap
             signed_amount = (amount ^ side) - side
             own = at[v].parent
+            prefetch(at + own)
             at[v].up += signed_amount
             at[v].down -= signed_amount
             at[v].tag += moved & side

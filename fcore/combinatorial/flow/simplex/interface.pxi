@@ -14,6 +14,7 @@ from fcore.structures.arena cimport Arena
 from fcore.structures.exact cimport as_integers, wide_values
 from fcore.structures.integers cimport int128_t, leading_zeros
 from fcore.structures.monitor cimport Monitor, poll
+from fcore.structures.prefetch cimport prefetch
 
 include "../network.pxi"
 include "tree.pxi"
