@@ -5,17 +5,12 @@ from timeit import repeat
 import numpy as np
 
 from fcore import FlowSolver, Network
+from fcore.combinatorial.flow import core, methods
+from fcore.structures.monitor import Monitor
 
 from . import peers
+from .field.flows import grid_arcs, line_of_scores
 from .sizes import size
-
-
-def lattice(n, width):
-    """Arcs both ways between the neighbours in rows of the given width."""
-    at = np.arange(n).reshape(-1, width)
-    pairs = [(at[:, :-1], at[:, 1:]), (at[:-1], at[1:])]
-    arcs = np.vstack([np.column_stack([tails.ravel(), heads.ravel()]) for tails, heads in pairs])
-    return np.vstack([arcs, arcs[:, ::-1]])
 
 
 def star(n):
@@ -33,7 +28,7 @@ class FlowCore:
         side, rng = size(100, 8), np.random.default_rng(0)
         n = side * side
         widths = {"chain": 1, "strip": 4, "grid": side}
-        arcs = star(n) if shape == "star" else lattice(n, widths[shape])
+        arcs = star(n) if shape == "star" else grid_arcs(n // widths[shape], widths[shape])
         cost = rng.integers(1, 10**4, len(arcs)) if costs == "random" else np.full(len(arcs), 7)
         supply = rng.integers(-100, 100, n)
         supply[0] -= supply.sum()
@@ -51,3 +46,17 @@ class FlowCore:
             return float("nan")
         assert value == self.solver.solve().cost
         return min(repeat(self.solver.solve, number=1, repeat=3)) / seconds
+
+
+class ScalingAlone:
+    """Cost scaling on a chain with a hub, where its prices drift and must not drive epsilon up."""
+
+    timeout = 120
+
+    def setup(self):
+        arcs, cost, capacity, supply = line_of_scores(np.random.default_rng(0))
+        self.problem = core._problem(*core._contiguous(*arcs.T, capacity), cost, supply, 1)
+
+    def time_solve(self):
+        flows = core._feasible_flow(self.problem, Monitor())
+        methods.cost_scaling(self.problem, flows, None, np.inf, Monitor())

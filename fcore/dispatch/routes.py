@@ -7,7 +7,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from typing import Literal, TypeVar
 
 from fcore.combinatorial import thresholds
@@ -101,13 +100,13 @@ def solve_sparse(form: StandardForm, monitor: Monitor) -> Optimum | Obstruction:
     if answer := odd_total(form) or _unweighted(form, monitor):
         return answer
     # The search beats a flow only on sparse graphs, and a flow on two sides beats the relaxation.
-    attempts = [partial(search_cold, finish=_optimum), partial(solve_by_sides, solve=_flow)]
-    if form.edge_count > thresholds.SEARCHED_EDGES_PER_VERTEX * form.vertex_count:
-        attempts.reverse()
-    for attempt in attempts:
-        if answer := attempt(form, monitor=monitor):
-            return answer
-    return search_relaxed(form, monitor, _optimum)
+    dense = form.edge_count > thresholds.SEARCHED_EDGES_PER_VERTEX * form.vertex_count
+    return (
+        (solve_by_sides(form, _flow, monitor) if dense else None)
+        or search_cold(form, monitor, _optimum)
+        or (None if dense else solve_by_sides(form, _flow, monitor))
+        or search_relaxed(form, monitor, _optimum)
+    )
 
 
 def _optimum(search: Search) -> Optimum:

@@ -58,8 +58,7 @@ def grid(rng):
     return _busy_grid(rng, size(150, 15), 1.5)
 
 
-@race
-def sorted_line(rng):
+def line_of_scores(rng):
     """Three controls for each of 1,250 treated, as a flow along 51,250 sorted scores."""
     treated = size(1250, 10)
     controls, n = 40 * treated, 41 * treated
@@ -69,13 +68,17 @@ def sorted_line(rng):
     along = np.column_stack([order[:-1], order[1:]])
     out = np.column_stack([np.arange(treated, n), np.full(controls, n)])
     ones = np.ones(controls, np.int64)
-    return flow_race(
+    return (
         np.vstack([along, along[:, ::-1], out]),
         np.r_[gaps, gaps, 0 * ones],
         np.r_[np.full(2 * n - 2, 3 * treated), ones],
         np.r_[np.full(treated, 3), 0 * ones, -3 * treated],
-        1.5,
     )
+
+
+@race
+def sorted_line(rng):
+    return flow_race(*line_of_scores(rng), 1.5)
 
 
 @race
@@ -91,10 +94,7 @@ def _transport(supply, demand, cost, goal):
     supply, demand = supply / supply.sum(), demand / demand.sum()
 
     def ours():
-        masses = np.rint(np.r_[supply, demand] * 2**52).astype(np.int64)
-        masses[-1] += masses[: len(supply)].sum() - masses[len(supply) :].sum()
-        graph = fcore.Graph.from_biadjacency(cost)
-        return fcore.BMatchingSolver(graph, masses, objective="min").solve().weight / 2**52
+        return fcore.optimal_transport(supply, demand, cost).weight
 
     def pot():
         import ot

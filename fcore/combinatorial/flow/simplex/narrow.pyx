@@ -27,7 +27,7 @@ cdef class ColdSimplex:
         cdef Network network
         network.n, network.m, network.tails, network.heads = n, m, tails, heads
         network.capacity, network.cost, network.supply = capacity, cost, supply
-        network.paired, network.unit, network.factor = 0, 1, 1
+        network.paired, network.hub, network.unit, network.factor = 0, NONE, 1, 1
         network.flows, network.prices = flows, prices
         guess_prices(network, (<Primal>self.primal).arena, (<Primal>self.primal).monitor)
         (<Primal>self.primal).start(network, <Planter>self.planter)

@@ -128,9 +128,10 @@ cdef class Primal:
 
     cdef bint is_crossed(self) noexcept nogil:
         """Whether any flow crosses the root."""
+        cdef const Node* at = self.tree.at
         cdef int32_t v = self.tree.after[self.tree.root]
-        while v != self.tree.root and (self.tree.at[v].direction == FREE or not self.tree.at[v].down):
-            v = self.tree.after[self.tree.at[v].last]
+        while v != self.tree.root and (at[v].direction == FREE or not at[v].down):
+            v = self.tree.after[at[v].last]
         return v != self.tree.root
 
     cdef int raise_toll(self) except -1 nogil:
