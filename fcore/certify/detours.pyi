@@ -21,4 +21,5 @@ class Detours:
         wanted: int,
         cutoff: int,
         monitor: Monitor,
+        in_order: bool = True,
     ) -> list[tuple[int, int]]: ...

@@ -52,6 +52,7 @@ cdef class Detours:
     cdef int64_t* slack
     cdef const int64_t* counts
     cdef const int64_t* capacity
+    cdef int32_t first_free  # no edge with an earlier end may be dropped
     cdef int64_t closed  # no walk is of interest unless it is shorter
 
     def __init__(self, ends, int32_t real):
@@ -80,13 +81,13 @@ cdef class Detours:
     def cheapest(
         self, const int64_t[::1] y, int64_t scale, const int64_t[:] weights,
         const int64_t[::1] counts, const int64_t[::1] capacity, const uint8_t[::1] skipped,
-        Py_ssize_t wanted, int64_t cutoff, Monitor monitor not None,
+        Py_ssize_t wanted, int64_t cutoff, Monitor monitor not None, bint in_order=True,
     ):
         """The `wanted` least pairs (bound, edge) whose bound is below the cutoff, ascending.
 
-        Each is for the choices that have fewer copies of that edge, and of no earlier one. The
-        counts must be optimal under `y`. A cutoff above LONGEST leaves out only the edges that
-        no choice can give up.
+        Each is for the choices that have fewer copies of that edge, and if `in_order`, of no
+        earlier one. The counts must be optimal under `y`. A cutoff above LONGEST leaves out only
+        the edges that no choice can give up.
         """
         if not weights.shape[0] == len(counts) == len(capacity) == len(skipped) == self.m:
             raise ValueError("the arrays must have one entry for each edge")
@@ -102,6 +103,7 @@ cdef class Detours:
             for edge in range(self.m):
                 if not counts[edge] or skipped[edge]:
                     continue
+                self.first_free = 2 * edge * in_order
                 bound = self.bound(edge, cutoff, monitor)
                 if bound < cutoff:
                     at = found
@@ -162,7 +164,7 @@ cdef class Detours:
             v = entry.state >> 1
             if entry.state & 1:
                 end = self.last_used[v]
-                while end >= 2 * edge:
+                while end >= self.first_free:
                     other, head, end = end >> 1, self.ends[end ^ 1], self.earlier_used[end]
                     length = min(entry.key - self.slack[other], FAR)
                     work += 1
@@ -186,7 +188,7 @@ cdef class Detours:
                         to_hub = min(to_hub, length)
                     elif head == goal:
                         self.closed = horizon = length
-                    elif self.last_used[head] >= 2 * edge:
+                    elif self.last_used[head] >= self.first_free:
                         self.reach(2 * head + 1, length)
                 work += self.first[v + 1] - self.first[v]
             if not 0 <= goal < self.real:

@@ -37,8 +37,8 @@ MOST_JOB_ARCS = 2000
 NEAR_EDGES, SAMPLED_SLACKS = 1, 2048  # the edges a vertex that are looked at first, by a sample
 REPAIR_ATTEMPTS = 4
 # A region first holds so many vertices around each fault, or so many times those before a hub.
-FIRST_STEPS, FIRST_MARGIN = 256, 1.5
-RIM_ROUNDS, RIM_STEPS = 3, 32  # in which it grows only around the vertices that stood in the way
+FIRST_STEPS, FIRST_MARGIN = 256, 2
+RIM_ROUNDS, RIM_STEPS = 4, 128  # in which it grows only around the vertices that stood in the way
 REGION_GROWTH = 4
 REGION_DIVISOR = 4  # a region of more than this part of the vertices might as well be all
 REPAIR_PASSES = 32

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fcore.model.arrays import Int32s, Int64s
+from fcore.model.arrays import Bools, Int32s, Int64s
 from fcore.model.edges.listed import ListedEdges
 from fcore.model.errors import InputError
 from fcore.model.graph import Graph
@@ -52,10 +53,12 @@ class Restriction:
         ids, _ = edges_joining(graph, np.unique(np.sort(pairs, axis=1), axis=0))
         return self.bounded(ids, upper=0)
 
-    def among(self, kept: Int64s) -> Restriction:
-        """For the graph of only these ascending edges."""
-        bound, option = np.isin(self.ids, kept), np.isin(self.options, kept)
-        ids, options = kept.searchsorted(self.ids[bound]), kept.searchsorted(self.options[option])
+    def among(
+        self, kept: Callable[[Int64s], Bools], renumbered: Callable[[Int64s], Int64s]
+    ) -> Restriction:
+        """For a graph of only some of the edges."""
+        bound, option = kept(self.ids), kept(self.options)
+        ids, options = renumbered(self.ids[bound]), renumbered(self.options[option])
         return Restriction(
             ids, self.lower[bound], self.upper[bound], self.pairs, options, self.owners[option]
         )

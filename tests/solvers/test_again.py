@@ -30,6 +30,7 @@ from fcore import (
     solve_many,
 )
 from fcore.dispatch import routes
+from fcore.model.standard import Obstruction
 from fcore.solvers.factors.ranking.prover import Prover
 
 
@@ -143,6 +144,31 @@ def test_ranking_on_cores_agrees_with_ranking_on_all_edges(shape, monkeypatch):
             found.append([each.weight for each in ranked])
         assert found[0] == found[1] == sorted(found[0])
         assert found[0][0] == solver.solve().weight
+
+
+@pytest.mark.parametrize("listed", [0, 48])
+def test_minimax_on_points_needs_no_list(listed, monkeypatch):
+    """An outlier decides the worst edge, or the gap between odd clusters, or neither does."""
+    monkeypatch.setattr("fcore.solvers.factors.point_levels.MOST_LISTED_PER_POINT", listed or 1)
+    for seed in cases(8):
+        rng = np.random.default_rng(seed)
+        points = rng.integers(0, 40, (220, 2)) if seed % 2 else 40 * rng.random((220, 2))
+        points[: [0, 1, 101][seed % 3]] += 500
+        metric, degrees = ["euclidean", "cityblock"][seed % 2], [1, between(1, 2)][seed // 4 % 2]
+        graph = Graph.from_points(points, metric, Y=points[::-1] + 1 if seed % 4 == 2 else None)
+        own, expected = (
+            FFactorSolver(each, degrees, objective="minimax").restrict(forbidden=[(0, 219)])
+            if not graph.bipartite
+            else BipartiteSolver(each, degrees, degrees, objective="minimax")
+            for each in (graph, as_list(graph))
+        )
+        found, best = own.solve(), expected.solve()
+        assert graph.weights[found.edge_ids].max() == graph.weights[best.edge_ids].max()
+        assert found.weight == pytest.approx(best.weight, rel=1e-11)
+        own.verify(found)
+        other = Obstruction(np.empty(0, np.int32), np.array([110], np.int32))
+        with pytest.raises(CertificateError, match="worst edge"):
+            own.verify(replace(found, certificate=replace(found.certificate, obstruction=other)))
 
 
 def test_ranking_orders_by_the_true_weights():

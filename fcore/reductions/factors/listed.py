@@ -61,10 +61,10 @@ class ListedReduction(Reduction):
         ends, capacity, low, high = graph._ends, graph._capacity, problem.low, problem.high
         if capacity is None:
             capacity = constant(problem.default_capacity, len(ends))
-        capacity = self._within_room(capacity)
+        repeats, capacity = _largest(capacity) > 1, self._within_room(capacity)
         if low is not high and _largest(high) > 1:
             capacity, high = self._within_reach(capacity)
-        if _largest(capacity) > 1:
+        if repeats:
             capacity = cut_capacities(ends, capacity, high)
         side = None if graph._sides is None else np.arange(len(low)) >= len(graph._sides[0])
         return Bounds(ends, capacity, low, high, side)
@@ -88,7 +88,7 @@ class ListedReduction(Reduction):
         if most != UNLIMITED:
             high = np.minimum(high, 2 * most)
             return capacity, reachable(capacity)
-        if _largest(high) == _largest(capacity) == UNLIMITED:
+        if _largest(high) == UNLIMITED == _largest(capacity):
             free = np.flatnonzero((capacity == UNLIMITED) & (high[ends] == UNLIMITED).all(axis=1))
             self.unbounded = free[self._improving()[free]]
             capacity = lower(free)

@@ -2,30 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import math
 from dataclasses import replace
 from typing import Any, NoReturn
 
 import numpy as np
+from numpy.typing import NDArray
 
+from fcore.certify.factor import check_obstruction, roles
 from fcore.dispatch.engines import Engine, checked
 from fcore.dispatch.routes import reduction_of
-from fcore.model.arrays import Int64s
 from fcore.model.errors import CertificateError, InfeasibleError, UnboundedError
-from fcore.model.problem import FactorProblem, PosedSize
+from fcore.model.implicit import Form
+from fcore.model.problem import FactorProblem, PosedSize, SizeRange
 from fcore.model.solution import BottleneckCertificate, Certificate, Solution
-from fcore.model.standard import Obstruction, StandardForm
+from fcore.model.standard import Obstruction, Optimum, StandardForm
 from fcore.model.values import frozen
-from fcore.reductions.factors.levels import Levels
+from fcore.reductions.factors.levels import Excerpt, Levels
 from fcore.reductions.factors.listed import ListedReduction
+from fcore.reductions.factors.reduction import Reduction
 from fcore.reductions.refusals.messages import unbounded_error
 from fcore.solvers.factors.pipeline import Pipeline
+from fcore.solvers.factors.point_levels import PointLevels, levels_of
 from fcore.solvers.factors.verification import feasible_choice, verify_largest, verify_solution
-from fcore.structures.incidence import degrees_of, saturating_total
+from fcore.structures.incidence import degrees_of
+from fcore.structures.monitor import Monitor
 
-SAMPLED_LEVELS = 2**14
-# The number of edges grows so many times from one trial to the next, until a choice exists.
-GROWTH = 4
+# With more levels left than this, one solve with costs of so many bits beats halving them
+# (field.Field: minimax_mesh and minimax_distances).
+MOST_HALVED, STEEP_BITS = 32, 40
 
 
 def solve_bottleneck(problem: FactorProblem, engine: Engine) -> Solution:
@@ -41,13 +46,13 @@ def solve_bottleneck(problem: FactorProblem, engine: Engine) -> Solution:
             size, size_duals = size + reduction.taken, largest.duals
     search = _Search(problem, size, engine)
     search.run()
-    ids = search.levels.up_to(search.reached)
+    excerpt = search.levels.up_to(search.reached)
     try:
-        found = Pipeline(reduction_of(search.levels.excerpt(ids)), *engine).solution()
+        found = Pipeline(reduction_of(excerpt.problem), *engine).solution()
     except UnboundedError as error:
-        raise unbounded_error(problem, ids[error.edge_ids]) from None
+        raise unbounded_error(problem, excerpt.outer(np.array(error.edge_ids))) from None
     proof = BottleneckCertificate(found.certificate, search.obstruction, size_duals)
-    edge_ids = frozen(ids[found.edge_ids])
+    edge_ids = frozen(excerpt.outer(found.edge_ids))
     return replace(found, edge_ids=edge_ids, certificate=proof, _graph=problem.graph)
 
 
@@ -66,121 +71,100 @@ def verify_bottleneck(problem: FactorProblem, solution: Solution) -> None:
         problem = replace(problem, size=sum(counts.tolist()) if doubted else None)
     elif proof.size_duals is not None:
         raise CertificateError("the certificate proves a size largest, which nobody asked for")
-    levels = Levels(problem)
-    level = levels.worst(edge_ids)
-    better = None if level is None else _indifferent(levels, levels.below(level))
-    if (better is None) != (proof.obstruction is None):
-        raise CertificateError("the certificate does not prove the worst edge best")
-    if better is not None:
-        if not isinstance(proof.obstruction, Obstruction):
-            raise CertificateError("a proof of infeasibility must be a pair of vertex sets")
-        try:
-            checked(_form_of(better), proof.obstruction)
-        except CertificateError as error:
-            message = f"the certificate does not prove the worst edge best: {error}"
-            raise CertificateError(message) from None
-    excerpt, inner = on_own_level(levels, solution, edge_ids)
-    verify_solution(reduction_of(excerpt), replace(inner, certificate=proof.total))
+    levels = levels_of(problem, Monitor())
+    excerpt = levels.up_to(level := levels.worst(edge_ids))
+    try:
+        _check_level(levels, level, proof.obstruction)
+    except CertificateError as error:
+        message = f"the certificate does not prove the worst edge best: {error}"
+        raise CertificateError(message) from None
+    own = replace(solution, edge_ids=excerpt.inner(edge_ids), _graph=excerpt.problem.graph)
+    verify_solution(reduction_of(excerpt.problem), replace(own, certificate=proof.total))
 
 
-def on_own_level(
-    levels: Levels, solution: Solution, edge_ids: Int64s
-) -> tuple[FactorProblem, Solution]:
-    """The excerpt up to the worst edge of a feasible solution, and the solution as one of that."""
-    ids = levels.up_to(levels.worst(edge_ids))
-    excerpt = levels.excerpt(ids)
-    return excerpt, replace(solution, edge_ids=ids.searchsorted(edge_ids), _graph=excerpt.graph)
+def _check_level(levels: Levels, level: Any, obstruction: Any) -> None:
+    """Checks that no choice lies wholly below the level."""
+    if isinstance(levels, PointLevels) and level is not None and obstruction is not None:
+        role = roles(obstruction, levels.problem.graph.vertex_count + 2)
+        alone = np.flatnonzero(role[:-2] > 0).tolist() if np.count_nonzero(role) == 1 else []
+        if levels.outlier(math.nextafter(level, -1), alone) is not None:
+            return
+    better = None if level is None else _indifferent(levels.up_to(level, strictly=True))
+    if better is not None and isinstance(obstruction, Obstruction):
+        checked(better[1], obstruction)
+    elif better is not None or obstruction is not None:
+        raise CertificateError("it has no obstruction where one is needed, or one where none is")
 
 
 class _Search:
     """Narrows the gap between a level that admits no choice and one that does."""
 
     def __init__(self, posed: FactorProblem, size: PosedSize, engine: Engine) -> None:
-        self.posed, self.levels, self.engine = posed, Levels(replace(posed, size=size)), engine
+        self.posed, self.engine = posed, engine
+        self.levels = levels_of(replace(posed, size=size), engine.monitor)
         self.reached: Any = None  # the level of the best choice found
-        self.obstruction: Obstruction | None = None  # from the last trial that failed
-        every = self.levels.of_edges
-        self.sample = np.sort(every[:: len(every) // SAMPLED_LEVELS | 1])
-        self.ids = np.empty(0, np.int64)  # every edge up to some level, once a choice is found
+        self.failed: Any = None  # the highest that admits none
+        self.obstruction: Obstruction | None = None  # there, unless a forced pair is the reason
 
     def run(self) -> None:
-        failed = None
-        for level in self._rising(self._guess(), 1 / 8):
-            self.ids = self.levels.up_to(level)
-            if self._admits(self.ids):
-                break
-            failed = level
-        else:
+        trials = (self._admits(level) for level in self.levels.rising(self.levels.guess()))
+        failures = next((count for count, admitted in enumerate(trials) if admitted), None)
+        if failures is None:
             _refuse(self.posed, self.engine)
-        if self.reached is None:
-            return
-        among = self.levels.of_edges[self.ids]
-        # The guess is a lower bound as a rule, so try to prove that before halving.
-        if failed is None and not self._admits(self.ids[among < self.reached]):
-            return
-        if failed is None and (self.reached is None or self._admits(self.ids[:0])):
-            return
-        between = np.unique(among if failed is None else among[among > failed])
-        while len(between := between[between < self.reached]):
-            middle = (len(between) - 1) // 2
-            if not self._admits(self.ids[among <= between[middle]]):
-                between = between[middle + 1 :]
+        # The guess is a lower bound as a rule, and a steep solve comes close from above. After
+        # either, the level just below is likely to fail, which ends the search.
+        close, steep = not failures, self.engine.method != "algebraic"
+        while self.reached is not None and len(
+            between := self.levels.between(self.failed, self.reached)
+        ):
+            if steep and not close and len(between) > MOST_HALVED:
+                self._solve_steeply(between)
+                close, steep = True, False
+            else:
+                self._admits(between[-1 if close else (len(between) - 1) // 2])
+                close = False
+        if self.reached is not None and self.failed is None:
+            self._admits(None)
 
-    def _admits(self, ids: Int64s) -> bool:
+    def _admits(self, level: Any) -> bool:
         self.engine.monitor.check()
-        if (reduction := _indifferent(self.levels, ids)) is None:
-            self.obstruction = None
+        if level is not None and (outlier := self.levels.outlier(level)) is not None:
+            self.failed, self.obstruction = level, _starving(outlier)
             return False
-        form = _form_of(reduction)
+        before = self.failed, self.obstruction
+        if (some := self.levels.some_up_to(level)) and self._has_choice(some, level):
+            return True
+        self.failed, self.obstruction = before
+        return self._has_choice(self.levels.up_to(level), level)
+
+    def _has_choice(self, excerpt: Excerpt, level: Any) -> bool:
+        if (posed := _indifferent(excerpt)) is None:
+            self.failed, self.obstruction = level, None
+            return False
+        reduction, form = posed
         answer = _lone_obstruction(form) or self.engine.solve(form)
         if isinstance(answer, Obstruction):
-            self.obstruction = answer
+            self.failed, self.obstruction = level, answer
             return False
-        used, _ = reduction.with_forced(*reduction.choice(answer))
-        self.reached = self.levels.worst(ids[used])
+        self._note(excerpt, reduction, answer)
         return True
 
-    def _rising(self, level: Any, share: float) -> Iterator[Any]:
-        """This level, then ones that add a growing share to its edges, and last the highest."""
-        yield level
-        place = 0 if level is None else int(self.sample.searchsorted(level, "right"))
-        step = max(share * place, 1)
-        while place + step < len(self.sample):
-            higher = self.sample[int(place + step)]
-            if level is None or higher > level:
-                yield (level := higher)
-            step *= GROWTH
-        if len(self.sample) and ((top := self.levels.of_edges.max()) != level):
-            yield top
+    def _solve_steeply(self, between: NDArray[Any]) -> None:
+        """Finds the cheapest choice under costs that grow exponentially along these levels."""
+        excerpt = self.levels.up_to(self.reached)
+        levels = self.levels.within(excerpt)
+        dear = np.flatnonzero(levels >= between[0])
+        reduction, form = _indifferent(excerpt) or (None, None)
+        assert reduction is not None and isinstance(form, StandardForm)
+        weights = np.zeros(form.edge_count, np.int64)
+        weights[dear] = -np.exp2(STEEP_BITS / len(between) * between.searchsorted(levels[dear]))
+        best = self.engine.solve(replace(form, weights=weights))
+        assert isinstance(best, Optimum)
+        self._note(excerpt, reduction, best)
 
-    def _guess(self) -> Any:
-        """The lowest level at which each vertex has enough edges, if each counts once."""
-        problem, every = self.levels.problem, self.levels.of_edges
-        low, graph = problem.low, problem.graph
-        needed = max(saturating_total(low), problem.size_range.low)
-        if not needed or not len(every):
-            return None
-        if graph._capacity is not None or problem.default_capacity > 1:
-            low, needed = np.minimum(low, 1), min(needed, len(low))
-        first = self.sample[min(needed * len(self.sample) // len(every), len(self.sample) - 1)]
-        short = low > 0
-        for level in self._rising(first, GROWTH - 1):
-            ids = self.levels.up_to(level)
-            ends = graph._ends_of(ids)
-            offered = degrees_of(len(low), ends, np.broadcast_to(np.int64(1), len(ids)))
-            if (offered >= low).all():
-                break
-            short = offered < low
-        else:
-            return level
-        at = np.flatnonzero(short[ends])
-        if not len(at):
-            return level
-        vertices, heights = ends.ravel()[at], every[ids[at >> 1]]
-        order = np.argsort(heights)
-        order = order[np.argsort(vertices[order], kind="stable")]
-        members = np.flatnonzero(short)
-        return heights[order[vertices[order].searchsorted(members) + low[members] - 1]].max()
+    def _note(self, excerpt: Excerpt, reduction: Reduction, choice: Optimum) -> None:
+        used, _ = reduction.with_forced(*reduction.choice(choice))
+        self.reached = self.levels.worst(excerpt.outer(used))
 
 
 def _refuse(problem: FactorProblem, engine: Engine) -> NoReturn:
@@ -189,25 +173,31 @@ def _refuse(problem: FactorProblem, engine: Engine) -> NoReturn:
     raise AssertionError("the problem has a choice after all")
 
 
-def _indifferent(levels: Levels, ids: Int64s) -> ListedReduction | None:
-    """For any choice among these edges; None if the forced pairs alone rule one out."""
+def _indifferent(excerpt: Excerpt) -> tuple[Reduction, Form] | None:
+    """The form of any choice among its edges; None if the forced pairs alone rule one out."""
     try:
-        return ListedReduction(levels.excerpt(ids, objective=None))
+        reduction = reduction_of(replace(excerpt.problem, objective=None))
     except InfeasibleError:
         return None
-
-
-def _form_of(reduction: ListedReduction) -> StandardForm:
     size = reduction.problem.size
+    if isinstance(size, SizeRange):
+        listed = ListedReduction(reduction.problem)
+        return listed, listed.counting_form(0, size)
     assert not isinstance(size, str)
-    return reduction.counting_form(0, size)
+    return reduction, reduction.counting_form(0, size)
 
 
-def _lone_obstruction(form: StandardForm) -> Obstruction | None:
+def _starving(vertex: int) -> Obstruction:
+    return Obstruction(np.empty(0, np.int32), np.array([vertex], np.int32))
+
+
+def _lone_obstruction(form: Form) -> Obstruction | None:
     """A vertex with too few edges, which needs no search."""
+    if not isinstance(form, StandardForm):
+        return None
     short = degrees_of(form.vertex_count, form.ends, form.capacity) < form.degree
     if not short.any():
         return None
-    obstruction = Obstruction(np.empty(0, np.int32), np.array([short.argmax()], np.int32))
-    checked(form, obstruction)
+    obstruction = _starving(int(short.argmax()))
+    check_obstruction(form, obstruction)
     return obstruction

@@ -50,7 +50,7 @@ def find_edge_roles(problem: FactorProblem, rng: Seed, monitor: Monitor) -> Edge
     require_single_options(problem, "edge_roles")
     if problem.bottleneck:
         levels, first = Levels(problem), solve_bottleneck(problem, Engine("auto", 0, monitor))
-        kept = levels.up_to(levels.worst(first.edge_ids))
+        kept = levels.up_to(levels.worst(first.edge_ids)).ids
         worse = np.setdiff1d(np.arange(problem.graph.edge_count), kept)
         rules = (problem.restriction or UNRESTRICTED).bounded(worse, upper=0)
         problem = replace(problem, restriction=rules)

@@ -253,7 +253,7 @@ class DegreeSolver:
         """Raises CertificateError unless the solution is a best choice for this problem.
 
         Given an InfeasibleError or its witness, checks that the problem has no solution. A
-        solution from `solve_exact` need only be feasible and have the weight that was asked for.
+        solution from `solve_exact`, or a runner-up, need only be feasible and have its weight.
         """
         verify_claim(self._problem, solution)
 

@@ -33,7 +33,7 @@ from fcore.structures.monitor import Monitor
 
 # The first core has so many edges a vertex, and so many more, besides the optimum's. Each later one
 # has GROWTH times as many. Stored rankings depend on these.
-EDGES_PER_VERTEX, MORE_EDGES, GROWTH = 2, 128, 4
+EDGES_PER_VERTEX, MORE_EDGES, GROWTH = 1, 128, 4
 SCANNED_AT_ONCE = 2**17
 
 

@@ -27,8 +27,8 @@ from fcore.solvers.factors.ranking.prover import Prover
 from fcore.structures.incidence import degrees_of
 
 # So many of a choice's parts are queued at first, and GROWTH times as many when those run out.
-# Stored rankings depend on both.
-FIRST_PARTS, GROWTH = 12, 8
+# Stored rankings depend on these, and on how many edges are sorted.
+FIRST_PARTS, GROWTH, SORTED_EDGES = 12, 8, 128
 # What an entry of the queue stands for. Among equal bounds they go in this order.
 CHOICE, PART, MORE_PARTS = range(3)
 LOWER, UPPER, COUNTS = range(3)
@@ -49,11 +49,14 @@ class Partition:
     """``best`` is an optimum of the form, whose vertices from ``real`` on were added as hubs."""
 
     def __init__(self, form: StandardForm, real: int, best: Optimum, prover: Prover) -> None:
-        self.form, self.best, self.prover = form, best, prover
+        self.prover, self.wide = prover, is_wide(form.weights)
+        order = self._order(form, real, best)
+        self.places = np.argsort(order)
+        self.form, self.best = form, best = _reordered(form, best, order, self.places)
         self.root = np.zeros((3, form.edge_count), np.int64)
         self.root[UPPER], self.root[COUNTS] = form.capacity, edge_counts(form, best)
         room = magnitude(form.weights) * (2 * int(form.degree.sum()) + 1)
-        self.weights, self.wide = with_room(form.weights, room), is_wide(form.weights)
+        self.weights = with_room(form.weights, room)
         self.detours = Detours(form.ends, real)
         self.ticks = count()
         self.queue: list[tuple[int, int, int, _Node, int]] = []
@@ -65,14 +68,14 @@ class Partition:
         """What each choice loses against the best, if less than the limit, and its counts."""
         if limit is not None and limit <= 0:
             return
-        yield 0, self.root[COUNTS]
+        yield 0, self.root[COUNTS].take(self.places)
         self._queue_parts(self._node(0, 0, self.root), self.root, self.form, self.best.duals, limit)
         while self.queue:
             _, kind, _, node, edge = heapq.heappop(self.queue)
             state = self._usual(node.prefix)
             state.put(node.places, node.values)
             if kind == CHOICE:
-                yield node.loss, state[COUNTS]
+                yield node.loss, state[COUNTS].take(self.places)
             elif kind == PART:
                 state[LOWER, :edge], state[UPPER, edge] = (
                     state[COUNTS, :edge],
@@ -92,8 +95,30 @@ class Partition:
                 if self.queue and self.queue[0][0] < loss:
                     self._push(loss, CHOICE, node)
                     continue
-                yield loss, state[COUNTS]
+                yield loss, state[COUNTS].take(self.places)
             self._queue_parts(node, state, part, best.duals, limit)
+
+    def _order(self, form: StandardForm, real: int, best: Optimum) -> Int64s:
+        """The chosen edges that are cheapest to give up come late, so that good parts are small."""
+        counts, rank = edge_counts(form, best), np.zeros(form.edge_count, np.int64)
+        y, scale, weights, _ = self._plain_duals(form, counts, best.duals)
+        capacity, nothing = np.ascontiguousarray(form.capacity), np.zeros(len(rank), np.uint8)
+        cheapest = Detours(form.ends, real).cheapest(
+            y,
+            scale,
+            weights,
+            counts,
+            capacity,
+            nothing,
+            SORTED_EDGES,
+            LONGEST,
+            self.prover.monitor,
+            False,
+        )
+        rank[[edge for _, edge in cheapest]] = np.arange(len(cheapest), 0, -1)
+        rank[counts == 0] = SORTED_EDGES + 1
+        rank[form.ends.max(axis=1) >= real] = SORTED_EDGES + 2
+        return np.argsort(rank, kind="stable")
 
     def _usual(self, prefix: int) -> Int64s:
         state = self.root.copy()
@@ -144,7 +169,7 @@ class Partition:
         if node.queued:
             skipped[list(node.queued)] = True
         wanted = GROWTH * len(node.queued) or FIRST_PARTS
-        capacity = state[UPPER] - state[LOWER]
+        capacity = np.ascontiguousarray(part.capacity)
         parts = self.detours.cheapest(
             y, scale, weights, counts, capacity, skipped, wanted, cutoff, self.prover.monitor
         )
@@ -173,3 +198,14 @@ class Partition:
         if shift := max(magnitude(slack).bit_length() - 58, 0):
             slack = np.sign(slack) * (np.abs(slack) >> shift)
         return np.zeros(part.vertex_count, np.int64), 1, -slack.astype(np.int64), shift
+
+
+def _reordered(
+    form: StandardForm, best: Optimum, order: Int64s, places: Int64s
+) -> tuple[StandardForm, Optimum]:
+    """With the edges in this order, whose inverse is ``places``. Stages lose their meaning."""
+    counts, flagged = edge_counts(form, best)[order], best.duals.flagged_ends
+    duals = replace(best.duals, flagged_ends=np.sort(2 * places[flagged >> 1] + (flagged & 1)))
+    ends, weights, capacity = form.ends.take(order, 0), form.weights[order], form.capacity[order]
+    form = replace(form, ends=ends, weights=weights, capacity=capacity)
+    return form, Optimum(counts.nonzero()[0], counts[counts > 0], duals)

@@ -7,7 +7,7 @@ serve a forced pair by different parallel edges, or infinitely many.
 from __future__ import annotations
 
 import heapq
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 from itertools import count
@@ -16,13 +16,13 @@ from typing import Any
 import numpy as np
 
 from fcore.model.arrays import Int64s
-from fcore.model.errors import CertificateError, InfeasibleError
+from fcore.model.errors import CertificateError, InfeasibleError, UnboundedError
 from fcore.model.graph import Graph
 from fcore.model.problem import FactorProblem
 from fcore.model.restriction import UNRESTRICTED
 from fcore.model.solution import RankCertificate, Solution
 from fcore.model.values import frozen
-from fcore.reductions.factors.levels import Levels
+from fcore.reductions.factors.levels import Excerpt, Levels
 from fcore.reductions.factors.reduction import Reduction
 from fcore.reductions.factors.remainder import best_options, usable_options
 from fcore.reductions.refusals.messages import unbounded_error
@@ -75,28 +75,25 @@ def _by_level(problem: FactorProblem, first: Solution, prover: Prover) -> Iterat
     """Above the lowest level, the first edge of that level in a choice names its part."""
     levels = Levels(problem)
 
-    def on(ids: Int64s, parts: list[FactorProblem]) -> Iterator[Weighed]:
-        for weight, edge_ids, counts in _merged(parts, prover, lambda at: ids[at], problem):
-            yield weight, ids[edge_ids], counts
+    def on(excerpt: Excerpt, parts: list[FactorProblem]) -> Iterator[Weighed]:
+        try:
+            for weight, edge_ids, counts in _merged(parts, prover):
+                yield weight, excerpt.outer(edge_ids), counts
+        except UnboundedError as error:
+            raise unbounded_error(problem, excerpt.outer(np.array(error.edge_ids))) from None
 
-    lowest = levels.worst(first.edge_ids)
-    ids = levels.up_to(lowest)
-    yield from on(ids, [levels.excerpt(ids)])
-    for level in np.unique(np.delete(levels.of_edges, ids)):
-        ids = levels.up_to(level)
-        excerpt, top = levels.excerpt(ids), np.flatnonzero(levels.of_edges[ids] == level)
-        rules = excerpt.restriction or UNRESTRICTED
+    excerpt = levels.up_to(levels.worst(first.edge_ids))
+    yield from on(excerpt, [excerpt.problem])
+    for level in np.unique(np.delete(levels.every, excerpt.ids)):
+        excerpt = levels.up_to(level)
+        top = np.flatnonzero(levels.within(excerpt) == level)
+        rules = excerpt.problem.restriction or UNRESTRICTED
         parts = [rules.bounded(top[:at], upper=0).bounded([edge], 1) for at, edge in enumerate(top)]
-        yield from on(ids, [replace(excerpt, restriction=part) for part in parts])
+        yield from on(excerpt, [replace(excerpt.problem, restriction=part) for part in parts])
 
 
-def _merged(
-    problems: list[FactorProblem],
-    prover: Prover,
-    named: Callable[[Int64s], Int64s] = lambda ids: ids,
-    posed: FactorProblem | None = None,
-) -> Iterator[Weighed]:
-    """The problems differ only in their restrictions. ``named`` numbers edges as in ``posed``."""
+def _merged(problems: list[FactorProblem], prover: Prover) -> Iterator[Weighed]:
+    """The problems differ only in their restrictions."""
     graph, sign, ticks = problems[0].graph, problems[0].sign, count()
     queue: list[tuple[Fraction, int, Weighed, Iterator[Weighed], list[FactorProblem]]] = []
     decimal: bool | None = None
@@ -114,7 +111,7 @@ def _merged(
         except InfeasibleError:
             return iter(()), []
         if len(reduction.unbounded) and prover.optimum(reduction.counting_form(0)):
-            raise unbounded_error(posed or problem, named(reduction.unbounded))
+            raise unbounded_error(problem, reduction.unbounded)
         weighed = ((reduction.weigh(*each)[0], *each) for each in choices_of(reduction, prover))
         return weighed, _left_out(problem, reduction)
 
