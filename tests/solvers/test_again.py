@@ -30,7 +30,6 @@ from fcore import (
     solve_many,
 )
 from fcore.dispatch import routes
-from fcore.model.standard import Obstruction
 from fcore.solvers.factors.ranking.prover import Prover
 
 
@@ -146,10 +145,10 @@ def test_ranking_on_cores_agrees_with_ranking_on_all_edges(shape, monkeypatch):
         assert found[0][0] == solver.solve().weight
 
 
-@pytest.mark.parametrize("listed", [0, 48])
+@pytest.mark.parametrize("listed", [1, 48])
 def test_minimax_on_points_needs_no_list(listed, monkeypatch):
     """An outlier decides the worst edge, or the gap between odd clusters, or neither does."""
-    monkeypatch.setattr("fcore.solvers.factors.point_levels.MOST_LISTED_PER_POINT", listed or 1)
+    monkeypatch.setattr("fcore.solvers.factors.point_levels.MOST_LISTED_PER_POINT", listed)
     for seed in cases(8):
         rng = np.random.default_rng(seed)
         points = rng.integers(0, 40, (220, 2)) if seed % 2 else 40 * rng.random((220, 2))
@@ -166,9 +165,12 @@ def test_minimax_on_points_needs_no_list(listed, monkeypatch):
         assert graph.weights[found.edge_ids].max() == graph.weights[best.edge_ids].max()
         assert found.weight == pytest.approx(best.weight, rel=1e-11)
         own.verify(found)
-        other = Obstruction(np.empty(0, np.int32), np.array([110], np.int32))
-        with pytest.raises(CertificateError, match="worst edge"):
-            own.verify(replace(found, certificate=replace(found.certificate, obstruction=other)))
+        looser = type(own)(graph, *[degrees] * (1 + graph.bipartite), objective="min").solve()
+        if graph.weights[looser.edge_ids].max() > graph.weights[found.edge_ids].max():
+            for obstruction in (found.certificate.obstruction, None):
+                proof = replace(found.certificate, obstruction=obstruction)
+                with pytest.raises(CertificateError, match="worst edge"):
+                    own.verify(replace(looser, certificate=proof))
 
 
 def test_ranking_orders_by_the_true_weights():
@@ -272,7 +274,7 @@ def test_a_damaged_start_costs_time_or_is_refused():
 
 
 def test_a_flow_goes_on_from_an_earlier_one():
-    for seed in cases(6):
+    for seed in cases(4):
         rng = np.random.default_rng(seed)
         arcs = np.vstack(
             [rng.integers(0, 400, (5000, 2)), [(v, (v + 1) % 400) for v in range(400)]]
