@@ -94,7 +94,11 @@ def _without_zero_half(source: Source, matrix: Any) -> Any:
 
 def _note_zeros(source: Source, entries: Any) -> None:
     count, zeros = len(entries), len(entries) - np.count_nonzero(entries)
-    if 2 * zeros >= count > 2:
+    if (
+        count > 2
+        and zeros
+        and (3 * zeros >= count or np.count_nonzero(entries == 1) == count - zeros)
+    ):
         source.note(
             f"{zeros} of the {count} entries are 0, and each is read as an edge; "
             "if 0 means no edge, give --missing 0 (missing=0 in Python)"

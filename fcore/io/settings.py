@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shlex
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -126,7 +127,7 @@ class Settings:
 
 def option(name: str, value: str) -> str:
     """An option as both the command line and Python spell it, for messages."""
-    return f"--{name} {value} ({name}={value!r} in Python)"
+    return f"--{name} {shlex.quote(value)} ({name}={value!r} in Python)"
 
 
 BIPARTITE = "--bipartite (bipartite=True in Python)"

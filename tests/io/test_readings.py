@@ -3,6 +3,7 @@
 import json
 import logging
 import math
+import random
 import re
 
 import pytest
@@ -42,6 +43,8 @@ def unordered(edges):
         ("1 2 3\n2 3 4\n3 4 5\n", [(1, 2, 3), (2, 3, 4), (3, 4, 5)]),
         ("0,1,2\n1,2,3\n2,3,4\n", [(0, 1, 2), (1, 2, 3), (2, 3, 4)]),
         ("0,1,2\n0,1,1.0\n0,2,5.0\n1,2,7.0\n", NUMBERED),
+        (",,0\na,b,1\na,c,5\nb,c,7\n", PAIRS),
+        ("9 8\n" + "".join(f"1 {v}\n" for v in range(2, 10)), [(1, v, 1) for v in range(2, 10)]),
         ("1.5,a,b\n2.5,b,c\n", [("a", "b", 1.5), ("b", "c", 2.5)]),
         ("from,to,2024\na,b,1\na,c,5\nb,c,7\n", PAIRS),
         (
@@ -76,6 +79,8 @@ def test_a_tie_gives_the_option_for_each_reading(text, options):
     "text",
     [
         "name,x,y\na,0,1\nb,5,2\nc,3,9\nd,7,7\ne,1,4\n",
+        "name,rating\nann,1510\nbo,1720\ncy,1405\n",
+        "name,age,height\n" + "".join(f"p{i},{20 + 7 * i % 30},{150 + 3 * i}\n" for i in range(9)),
         "Latitude,Longitude\n59.91,10.75\n60.39,5.32\n",
         "".join(f"{math.sin(i)} {math.cos(3 * i)}\n" for i in range(1, 11)),
         "id,age,income\n"
@@ -85,6 +90,13 @@ def test_a_tie_gives_the_option_for_each_reading(text, options):
 def test_points_are_refused_with_advice(text):
     with pytest.raises(InputError, match="--points"):
         read(text)
+
+
+@pytest.mark.parametrize("bipartite", [False, True])
+def test_a_few_ratings_among_many_ids_keep_their_order(bipartite):
+    rng = random.Random(0)
+    ratings = [(rng.randint(1, 900), rng.randint(1, 1600), rng.randint(1, 5)) for _ in range(40)]
+    assert read("".join(f"{u},{v},{w}\n" for u, v, w in ratings), bipartite=bipartite) == ratings
 
 
 def test_the_entry_that_means_no_edge(caplog):

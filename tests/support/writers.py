@@ -209,6 +209,16 @@ def saved_matrix(rng, matrix, rows, columns):
         [(True, True)] * 5 + [(False, True)] * 2 + [(False, False), (True, False)]
     )
     one_set = rows is columns
+    # Scattered ids on one axis only, among entries of their own size, are just one more row or
+    # column of a bare matrix. No reader could tell, so both axes are written then.
+    lone = rows if index else columns
+    if (
+        index != header
+        and not one_set
+        and isinstance(lone[0], int)
+        and 1 < min(lone) <= matrix.max()
+    ):
+        index = header = True
     if writer == "R" and isinstance(rows[0], int) and rows[0] < 2:
         rows, columns = [n + 1 for n in positions[0]], [f"V{n + 1}" for n in positions[1]]
     frame = pd.DataFrame(matrix, rows, columns)

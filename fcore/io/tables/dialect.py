@@ -85,10 +85,20 @@ def numeric_columns(rows: list[list[str]], share: float = 0.5) -> list[int]:
 
 def quotes_names_only(grid: Grid) -> bool:
     """Whether each cell of the first row is in quotes, and of the next at most one, as in R."""
-    lines = grid.source.data[:SAMPLE_BYTES].splitlines()[:-1]
-    numbers = [grid.line_of(start) for start in grid.starts[:2]]
-    counts = [lines[number - 1].count(b'"') for number in numbers if number <= len(lines)]
+    counts = [line.count(b'"') for line in _first_lines(grid)]
     return len(counts) == 2 and counts[0] == 2 * grid.widths[0] > 4 >= 2 * counts[1]
+
+
+def quotes_side_only(grid: Grid) -> bool:
+    """Whether the first rows have their first cell in quotes, and no other."""
+    lines = _first_lines(grid)
+    return bool(lines) and all(re.fullmatch(rb'"[^"]*"[^"]+', line) for line in lines)
+
+
+def _first_lines(grid: Grid) -> list[bytes]:
+    lines = grid.source.data[:SAMPLE_BYTES].splitlines()[:-1]
+    numbers = (grid.line_of(start) for start in grid.starts[:2])
+    return [lines[number - 1] for number in numbers if number <= len(lines)]
 
 
 def usual_width(widths: np.ndarray) -> int:

@@ -171,7 +171,7 @@ def _for_name(table: Table, column: int) -> float:
     spare = column > 0 or sum(key not in words.AMOUNTS for key in table.keys or table.columns) > 2
     if spare and table.is_named_index(column):
         return -8
-    return -2 if key in words.OCCASIONS else 1.5 if key and words.is_role(key) else 0
+    return -3 if key in words.OCCASIONS else 1.5 if key and words.is_role(key) else 0
 
 
 def _for_names(table: Table, ends: tuple[int, int], named: tuple[int, int] | None) -> float:
@@ -180,6 +180,10 @@ def _for_names(table: Table, ends: tuple[int, int], named: tuple[int, int] | Non
     first, second = (table.title(column) for column in ends)
     if ends == named:
         return 20 if len(first) > 1 else 10
+    if words.is_number(first) and words.is_number(second) and table.width > 2:
+        return -6  # such names are the labels of a matrix
+    if words.is_role(first) and words.is_role(second):
+        return 3
     series = sum(words.are_twins(first, name) for name in table.names or []) > 1
     return 3 * (words.are_twins(first, second) and not series)
 
@@ -189,10 +193,11 @@ def _against_order(
 ) -> float:
     """A counter is no end, unless the graph is a path or a tree; a few rows count by accident."""
     sample = table.sample
-    counted = len(likely) > 2 and sample.is_counter(likely[0]) and not sample.is_counter(likely[1])
+    counters = [sample.is_counter(column) for column in likely[:3]]
+    counted = len(likely) > 2 and counters[0] and (counters[2] or not counters[1])
     if counted and (len(likely) > 3 or sample.numeric[likely[1]] == sample.numeric[likely[2]]):
         if likely[0] in ends:
-            return min(max(len(sample) - 5, 0) / 3, 2) + UNUSUAL_ORDER * (set(ends) != set(usual))
+            return min(max(len(sample) - 5, 0) / 3, 1.5) + UNUSUAL_ORDER * (set(ends) != set(usual))
         if set(ends) == set(likely[1:3]):
             return max(UNUSUAL_ORDER - max(len(sample) - 2, 0) / 2, 2)
     return UNUSUAL_ORDER * (set(ends) != set(usual))

@@ -11,6 +11,7 @@ from fcore.io.edges import MIRRORED_SHARE, Edges, from_listed, numbered_network
 from fcore.io.settings import UNWEIGHTED, Settings, option
 from fcore.io.tables import words
 from fcore.io.tables.edge_list import EdgeList, Roles
+from fcore.io.tables.sample import FRACTION
 from fcore.io.text.flags import read_flags
 from fcore.io.text.grid import Grid
 from fcore.io.text.labels import read_labels
@@ -100,6 +101,11 @@ def _ends(edges: EdgeList, settings: Settings, vertices: Labels | None) -> tuple
     if {table.key(column) for column in edges.ends} & words.PLAIN_AMOUNTS and not settings.ends:
         found = table.describe(*range(table.width))
         raise table.source.error(f"an edge list needs two columns of labels, but has {found}")
+    for column in () if settings.ends else edges.ends:
+        if table.sample.share(column, FRACTION) > 0.5:
+            table.source.note(
+                f"{table.describe(column)} is read as labels, though it has fractions"
+            )
     cells = table.rows.block(edges.ends)
     if vertices is not None:
         return table.rows.cells.numbers(cells, ord("."))[1].astype(np.int32).reshape(

@@ -33,7 +33,7 @@ def for_ends(sample: Sample, first: int, second: int, two_sided: bool) -> float:
     if shared:
         return score + min(4.5 + shared, 2 if two_sided else 8)
     if numeric.any():  # and the other is text
-        return score - 1.5 - _scattered(sample.values[:, first if numeric[0] else second]) / 1.5
+        return score - 1.5 - scattered(sample.values[:, first if numeric[0] else second]) / 1.5
     return score
 
 
@@ -63,8 +63,8 @@ def _for_distinct_pairs(one: list[int], other: list[int]) -> float:
     return _surprise(coincidences(zip(one, other, strict=True)), expected, 2)
 
 
-def _scattered(values: Floats) -> float:
-    """Ids fill their range, or recur more than chance would have it. Amounts do neither."""
+def scattered(values: Floats) -> float:
+    """That a column holds amounts. Ids fill their range, or recur more than by chance."""
     values = values[~np.isnan(values)]
     if len(values) < 3:
         return 0
@@ -83,32 +83,34 @@ def _for_numbered_ends(sample: Sample, first: int, second: int, two_sided: bool)
     if not len(one):
         return 0
     both = np.concatenate([one, other])
-    apart = -_scattered(one) - _scattered(other) - 2 * (both.min() < 0)
-    if two_sided:
-        return apart
+    pointed = [all("." in text for text in sample.texts[:8, c]) for c in (first, second)]
+    odd = -2.0 * (both.min() < 0) - 2.5 * (pointed[0] != pointed[1])
+    apart = odd - max(scattered(one), scattered(other))
     span = float(both.max()) - float(both.min()) + 1
     overlap = float(min(one.max(), other.max())) - float(max(one.min(), other.min())) + 1
-    if overlap <= 0:
+    left, right = set(one.tolist()), set(other.tolist())
+    # Where hardly two edges meet, nothing shows that the columns share labels.
+    lonely = len(one) == sample.total > 4 and len(left | right) > 0.8 * len(both)
+    if two_sided or overlap < span / 8 or lonely:
         return apart
     # One set of labels gives both columns one range, and more in common than chance would.
-    score = 2.5 * overlap / span * min(len(one) / 6, 1) - 2 * _scattered(both)
-    left, right = set(one.tolist()), set(other.tolist())
-    if len(one) == sample.total > 4 and len(left | right) > 0.8 * len(both):
-        return apart - 2 * (_scattered(both) > 0)  # hardly two edges meet
+    score = overlap / span * min(len(one) / 2.4, 2.5 + len(one) / 40, 4) - scattered(both)
     common, chance = len(left & right), len(left) * len(right) / span
     if common > 2 * chance:
         score += min(common * math.log(common / chance) / 2, 4)
     # Many programs write the smaller end first.
-    below = float(np.mean(np.searchsorted(np.sort(one), other))) / len(one)
-    if (one < other).all() and not (sample.is_counter(first) or sample.is_counter(second)):
-        score += min(-len(one) * math.log(below), 2)
-    return max(score - 2 * (both.min() < 0), apart)
+    if not (sample.is_counter(first) or sample.is_counter(second)):
+        for low, high in ((one, other), (other, one)):
+            if (low < high).all():
+                chance = float(np.mean(np.searchsorted(np.sort(low), high))) / len(low)
+                score += min(-len(low) * math.log(chance), 2 + len(low) / 20, 4)
+    return max(score + odd, apart)
 
 
 def has_unlike_scales(entries: Sample) -> bool:
     """Whether the typical numbers of two columns are so far apart that their units must differ."""
     sizes = [np.abs(values[np.nan_to_num(values) != 0]) for values in entries.values.T]
-    typical = [float(np.sort(size)[len(size) // 2]) for size in sizes if len(size) > 3]
+    typical = [float(np.sort(size)[len(size) // 2]) for size in sizes if len(size) > 2]
     return len(typical) > 1 and max(typical) > 30 * min(typical)
 
 
@@ -156,8 +158,9 @@ def for_numbers_as_labels(cells: Sample, entries: Sample, ordered: bool = True) 
         score += 3 * count * (np.mean(pointed) > 0.7 and "." not in "".join(cells.texts.flat))
         low, high = float(numbers.min()), float(numbers.max())
         gaps = [max(low - value, value - high) / (high - low + 1) for value in line.tolist()]
-        if min(gaps) > 0:
-            score += sum(1.5 + min(math.log1p(gap), 2) for gap in gaps)
+        outside = [gap for gap in gaps if gap > 0]
+        if len(outside) == count or len(outside) > max(2, count / 2):
+            score += sum(1.5 + min(math.log1p(gap), 2) for gap in outside)
     return min(score, 12)
 
 

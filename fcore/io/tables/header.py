@@ -116,6 +116,8 @@ def for_header(grid: Grid, sample: Sample) -> float:
         score += _familiarity(names, body.texts[:60].tolist(), bool(numeric.any()))
     elif ends and len(names[ends[0]]) > 1 and len(body) > 1:  # as in from,to,2024
         score = 4 + 9 * over_numbers
+    elif numbers == len(names) == 2 and _counts_the_rest(sample):
+        return min(len(body) - 5, 6)
     elif numbers == len(names):
         return min(evidence.for_numbers_as_labels(sample.first_row(), body, ordered=False), 0) - 1
     else:
@@ -128,6 +130,16 @@ def for_header(grid: Grid, sample: Sample) -> float:
     if not numeric.any() and len(labelled) == 2 and len(body):
         score += _for_strangers([names[column] for column in labelled], body.only(labelled))
     return score
+
+
+def _counts_the_rest(sample: Sample) -> bool:
+    """Whether the first row is the numbers of vertices and of edges, as in many exercises."""
+    (vertices, edges), labels = sample.values[0, :2], sample.values[1:, :2]
+    whole = len(sample) == sample.total
+    return bool(
+        edges == sample.total - 1 > 0
+        and 0 <= vertices - labels.max() <= (1 if whole else vertices / 2)
+    )
 
 
 def _familiarity(names: list[str], below: list[list[str]], numeric: bool) -> float:
@@ -179,7 +191,7 @@ def _for_positions(grid: Grid, sample: Sample) -> float:
         return 8 if worded or len(body) > 2 else -3
     score = -5.0 - 2 * (grid.delimiter == BLANKS)
     pairs = list(map(frozenset, body.ids[:, :2].tolist()))
-    if frozenset(sample.ids[0, :2]) in pairs and len(set(pairs)) == len(pairs):
+    if frozenset(sample.ids[0, :2]) in pairs and len(set(pairs)) == len(pairs) > 2:
         score += 6  # it would be the only parallel edge
     if len(body) > 7 and np.mean(np.diff(body.values[:, 0]) < 0) > 0.3:
         score += min(math.log(len(body)) + 2, 6)  # nothing would have put that edge first
@@ -187,7 +199,7 @@ def _for_positions(grid: Grid, sample: Sample) -> float:
         values = body.values[:, column if column > 1 else np.s_[:2]]
         values = values[~np.isnan(values)]
         low, high = (float(values.min()), float(values.max())) if len(values) else (0, 0)
-        gap = max(low - column, column - high, 0) / (high - low + 1)
+        gap = max(low - column - 1, column - high - 1, 0) / (high - low + 1)
         score += min(len(body) * math.log1p(gap), 5) * min(len(body) / 8, 1)
         score += min(math.log(high - low + 1), len(body) / 2) * (column > 1)
     return score

@@ -12,7 +12,7 @@ import numpy as np
 
 from fcore.io.settings import Settings
 from fcore.io.tables import evidence, words
-from fcore.io.tables.dialect import quotes_names_only, usual_width
+from fcore.io.tables.dialect import quotes_names_only, quotes_side_only, usual_width
 from fcore.io.tables.sample import EMPTY, FIRST_ROWS, FLAG, FRACTION, MARK, WORD, Sample
 from fcore.io.text.grid import Grid
 
@@ -199,6 +199,8 @@ def _for_top(layout: Layout) -> float:
     if not corner or (sample.kinds[0, side] == WORD and below.numeric[side]):
         return 20 if line.share(0, EMPTY) == 0 and (line.kinds != FRACTION).all() else -12
     score = evidence.for_numbers_as_labels(line, below.only(rest))
+    if line.width > 2 and (np.diff(below.only(rest).values[:1]) == 1).all():
+        score = min(score, -7)  # the next row counts upwards too
     return score + 10 * _heads_both_axes(corner)
 
 
@@ -212,6 +214,8 @@ def _for_side(layout: Layout) -> float:
     corner, names = sample.texts[0, 0], sample.texts[0, rest].tolist()
     rows = sample.without_first_row() if layout.top else sample
     if layout.cornerless or layout.side or rows.share(0, WORD) > 0.3 or (layout.top and not corner):
+        return 20
+    if len(rows) > 1 and quotes_side_only(layout.body):
         return 20
     score = evidence.for_numbers_as_labels(rows.only([0]), rows.only(rest))
     if not layout.top:
@@ -234,7 +238,7 @@ def _for_kind(layout: Layout, settings: Settings) -> float:
         score = -2.0 if count + worded > 3 else -6 if count > 2 else -9
         score -= 3 * max(3 - len(layout.body), 0)
     elif layout.corner:
-        score = (1 if worded else -3) + 1.5 * (
+        score = (1 if worded else -3 if count > 2 else -5) + 1.5 * (
             words.is_role(layout.corner) or words.is_amount(layout.corner)
         )
     else:
@@ -243,7 +247,10 @@ def _for_kind(layout: Layout, settings: Settings) -> float:
         alike = evidence.for_one_unit(entries)
         score += alike + (4 + (alike > 1.5)) * settings.bipartite
         if 1 < count < 4 and not (entries.kinds == FRACTION).any():
-            score -= max(math.log2(len(layout.body) / count), 0)  # lists are long
+            length = math.log2(len(layout.body) / count)  # lists are long
+            score -= max(length, 2 * length - 2, 0)
+            if count > 2 and alike > 0:
+                score += min(map(evidence.scattered, entries.values.T))
             score -= 2.5 * sum(evidence.holds_ids(entries, column) for column in (0, 1))
     if len(layout.body) == count > 2 and not labelled:
         readable = settings.bipartite or settings.directions or layout.mirror.mirrored

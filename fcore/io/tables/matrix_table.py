@@ -35,10 +35,21 @@ def matrix_table_graph(layout: Layout, settings: Settings) -> Graph:
             rows = columns = rows or columns
         else:
             matrix, rows, columns = _one_set(layout, matrix, rows, columns)
+    if not settings.bipartite and rows and columns and rows is not columns:
+        _note_namesakes(layout, rows, columns)
     rows = rows or Labels(range(matrix.shape[0]))
     columns = columns or Labels(range(matrix.shape[1]))
     source.choices.append(layout.meaning)
     return matrix_graph(source, matrix, rows, columns, settings)
+
+
+def _note_namesakes(layout: Layout, rows: Labels, columns: Labels) -> None:
+    shared = sum(isinstance(label, str) and label in columns for label in rows)
+    if 2 * shared > min(len(rows), len(columns)):
+        odd = next(label for label in (*rows, *columns) if not (label in rows and label in columns))
+        layout.grid.source.note(
+            f"rows and columns are read as two sides, since only one of them has {odd!r}"
+        )
 
 
 def _entries(layout: Layout, settings: Settings) -> np.ma.MaskedArray:

@@ -47,12 +47,24 @@ def point_readings(table: Table, as_matrix: float, two_sided: bool) -> list[Read
             score -= 6  # x and y are names for ends too
         else:
             score = max(score, as_matrix + CLEAR_LEAD * (count > 2 * len(columns)))
-    elif len(columns) < 2 or not tall or len(table.columns) - len(numeric) > has_ids:
+    elif not columns or set(table.columns[has_ids:]) - set(numeric):
+        return []
+    elif len(columns) == 1:  # as in "name, rating"
+        score = -3 if has_ids and count > 2 and table.key(columns[0]) in words.AMOUNTS else -30
+    elif not tall:
         return []
     elif has_unlike_scales(sample.only(columns)):
         score = max(as_matrix + 1, -6 if has_ids and table.keys else -np.inf)
-    elif not two_sided and not table.keys and _may_be_coordinates(sample, columns):
-        score = as_matrix - 1
+    elif two_sided:
+        return []
+    elif table.keys:
+        values = sample.only(columns).values
+        apart = np.fmin.reduce(values).max() > np.fmax.reduce(values).min()
+        score = max(
+            as_matrix - (1 if apart else 2.5), -2.5 if has_ids and not sample.numeric[0] else -30
+        )
+    elif _may_be_coordinates(sample, columns):
+        score = max(as_matrix - 1, -3.5)
     else:
         return []
     titles = shlex.quote(",".join(table.title(column) for column in columns[:12]))

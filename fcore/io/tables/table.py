@@ -124,8 +124,11 @@ class Table:
 
     def is_named_index(self, column: int) -> bool:
         """Whether the header says that the column numbers the rows, and the content agrees."""
-        unnamed = self.names is not None and not self.names[column]
-        if not (unnamed or self.key(column) in words.ROW_NUMBERS):
+        # Two columns without names are the levels of an index of pairs.
+        unnamed = (
+            self.names is not None and column == 0 and not self.names[0] and any(self.names[1:2])
+        )
+        if not (unnamed or (self.key(column) or None) in words.ROW_NUMBERS):
             return False
         if self.sample.is_distinct(column):
             return True
