@@ -20,7 +20,7 @@ Reporter: TypeAlias = Callable[[Progress], object] | bool | None
 
 
 def engine_for(method: str, presolve: bool | None = None) -> Literal["algebraic", "combinatorial"]:
-    """The engine that ``method`` names. "auto" is the faster one: see docs/choosing.md."""
+    """The engine that ``method`` names. "auto" is the faster one: see docs/solving.md."""
     if presolve is not None and not isinstance(presolve, bool | np.bool_):
         raise InputError(f"presolve must be True, False or None, not {presolve!r}")
     if method == "algebraic":

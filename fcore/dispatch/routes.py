@@ -1,6 +1,6 @@
 """Every choice of a route: look at the problem or its form, pick one, run it.
 
-docs/combinatorial.md has the same table in words. A route that may decline returns None.
+docs/internals/combinatorial.md has this table in words. A route that may decline returns None.
 """
 
 from __future__ import annotations

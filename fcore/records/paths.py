@@ -1,4 +1,4 @@
-"""Shortest-path trees as dicts for JSON, and the checked way back. See docs/paths.md.
+"""Shortest-path trees as dicts for JSON, and the checked way back. See docs/internals/paths.md.
 
 Vertices are positions in ``graph.vertices``. The way back ignores other keys, and raises
 CertificateError for a record that is malformed or wrong.

@@ -1,4 +1,4 @@
-"""Tours as dicts for JSON, and the checked way back. See docs/tours.md.
+"""Tours as dicts for JSON, and the checked way back. See docs/internals/tours.md.
 
 Vertices are positions in ``graph.vertices``. The way back ignores other keys, and raises
 CertificateError for a record that is malformed or wrong.

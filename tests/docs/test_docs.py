@@ -21,10 +21,12 @@ from unittest import mock
 import pytest
 from support.files import EXAMPLES, ROOT, fcore
 
+from fcore import __all__ as PUBLIC_NAMES
+
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(
     r"(?:<!-- file: (?P<file>\S+) -->\s*?)?"
-    r"^(?P<indent> *)```(?P<kind>\w*)\n(?P<code>.*?)^(?P=indent)```",
+    r"^(?P<indent> *)```(?P<kind>[\w{}-]*)\n(?P<code>.*?)^(?P=indent)```",
     re.MULTILINE | re.DOTALL,
 )
 PRINTED = {
@@ -87,7 +89,7 @@ def run_console(code):
             assert any(re.fullmatch(pattern, found.strip()) for found in lines), (line, output)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_page(page, tmp_path, monkeypatch):
     shutil.copytree(EXAMPLES, tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
@@ -103,6 +105,23 @@ def test_page(page, tmp_path, monkeypatch):
             run_console(code)
     for target in re.findall(r"\]\((?!\w+:)([^)#\s]+)", BLOCK.sub("", text)):
         assert (page.parent / target).exists(), f"the link to {target} is broken"
+
+
+def test_the_reference_lists_every_public_name():
+    listed = re.findall(r"^   (\w+)$", (ROOT / "docs" / "reference.md").read_text("utf-8"), re.M)
+    assert sorted(listed) == sorted(PUBLIC_NAMES)
+
+
+def test_the_pages_that_the_source_names_exist():
+    named = {
+        page
+        for folder in ("fcore", "asv_benchmarks/benchmarks")
+        for source in (ROOT / folder).rglob("*.p[xy]*")
+        if source.suffix != ".pyc"
+        for page in re.findall(r"docs/[\w/-]+\.md", source.read_text("utf-8"))
+    }
+    assert named
+    assert not [page for page in named if not (ROOT / page).exists()]
 
 
 @pytest.mark.parametrize("script", sorted(EXAMPLES.glob("*.py")), ids=lambda script: script.name)

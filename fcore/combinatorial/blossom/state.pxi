@@ -1,4 +1,4 @@
-# The state of the search. docs/combinatorial.md has the theory.
+# The state of the search. docs/internals/combinatorial.md has the theory.
 # Needs weight_t. Provides Search and the structs it holds.
 #
 # A *move* changes one edge's count by one: move = 4 * edge + 2 * side + down, where `side` is the

@@ -1,4 +1,4 @@
-"""A largest matching, with no weights and no duals. docs/combinatorial.md has the method."""
+"""A largest matching, with no weights and no duals. See docs/internals/combinatorial.md."""
 
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint32_t
