@@ -66,7 +66,7 @@ class Graph(GraphInternals):
         vertices: int | Iterable[Any] | None = None,
         bipartite: bool = False,
     ) -> None:
-        if is_networkx(edges):
+        if type(edges) is not np.ndarray and is_networkx(edges):
             raise InputError("edges is a networkx graph; use Graph.from_networkx")
         if bipartite:
             ends, left, right = number_sides(edges, vertices)

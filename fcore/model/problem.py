@@ -50,7 +50,7 @@ class Remainder(NamedTuple):
     room: Int64s
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, init=False)
 class FactorProblem:
     """Choose edges so that ``low <= degree <= high`` at every vertex."""
 
@@ -64,6 +64,25 @@ class FactorProblem:
     # A reduction turns the first into the second, and lowers the degrees and the size to match.
     restriction: Restriction | None = None
     remainder: Remainder | None = None
+
+    def __init__(
+        self,
+        graph: Graph,
+        low: Int64s,
+        high: Int64s,
+        default_capacity: int,
+        objective: Objective,
+        size: PosedSize,
+        nouns: tuple[str, str] = SIDE_NOUNS,
+        restriction: Restriction | None = None,
+        remainder: Remainder | None = None,
+    ) -> None:
+        # The generated one makes a call for each field, which is a tenth of a tiny solve.
+        state = self.__dict__
+        state["graph"], state["low"], state["high"] = graph, low, high
+        state["default_capacity"], state["objective"] = default_capacity, objective
+        state["size"], state["nouns"] = size, nouns
+        state["restriction"], state["remainder"] = restriction, remainder
 
     @property
     def sign(self) -> int:

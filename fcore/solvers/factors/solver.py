@@ -373,5 +373,5 @@ def min_weight_perfect_matching(graph: Any, **options: Any) -> Solution:
 def _posed(
     graph: Graph, degrees: Requirement, name: str, capacity: int, objective: Any, size: Any
 ) -> FactorProblem:
-    low, high = degree_bounds(degrees, graph.vertices, name)
+    low, high = degree_bounds(degrees, graph._labels, name)
     return FactorProblem(graph, low, high, capacity, valid_objective(objective), valid_size(size))

@@ -1,12 +1,17 @@
 from typing import final
 
+from typing_extensions import disjoint_base
+
 from fcore.model.arrays import Bools
 from fcore.model.graph import Graph
 from fcore.model.problem import FactorProblem
 from fcore.solvers.job import Job
 from fcore.structures.monitor import Monitor
 
+@disjoint_base
 class FactorJob(Job): ...
+
+@disjoint_base
 class ListedJob(FactorJob): ...
 
 @final
