@@ -1,4 +1,8 @@
-"""What real programs write is read rightly or refused. FCORE_SOAK=25 makes it 10,000 cases."""
+"""What real programs write is read rightly or refused. FCORE_SOAK=25 makes it 10,000 cases.
+
+About one case in a thousand still fails in a soak: bare integers that fit another reading as well,
+such as a header 0,1 above a list that may well start with that edge.
+"""
 
 from support.files import listed, stream
 from support.soak import cases

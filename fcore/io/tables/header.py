@@ -193,6 +193,9 @@ def _for_positions(grid: Grid, sample: Sample) -> float:
     pairs = list(map(frozenset, body.ids[:, :2].tolist()))
     if frozenset(sample.ids[0, :2]) in pairs and len(set(pairs)) == len(pairs) > 2:
         score += 6  # it would be the only parallel edge
+    labels = set(body.ids[:, :2].ravel().tolist())
+    if len(body) > 1.5 * len(labels) > 10 and sample.ids[0, 0] not in labels:
+        score += 4  # the other labels recur, and count from 1
     if len(body) > 7 and np.mean(np.diff(body.values[:, 0]) < 0) > 0.3:
         score += min(math.log(len(body)) + 2, 6)  # nothing would have put that edge first
     for column in columns:
