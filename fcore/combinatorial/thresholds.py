@@ -51,7 +51,8 @@ MOST_RESTARTED_EDGES = 20_000
 # from so many vertices on cost scaling goes first, as it works on few of the arcs.
 DENSE_ARCS_PER_VERTEX, MOST_DENSE_VERTICES = 16, 4000
 SAMPLE_SURPLUS = 2.0
-# Budgets, in steps of about 2 ns for each arc and vertex. A simplex's shrink on more vertices.
+# Budgets, in steps of about 2 ns for each arc and vertex. A simplex's are those at
+# CACHED_VERTICES, and shrink as the network grows.
 DUAL_WORK, PRIMAL_WORK, SCALING_WORK = 75, 2500, 6000
 CACHED_VERTICES = 2**16
 # The dual simplex goes first on so many arcs, if this share of their capacities bind.

@@ -24,13 +24,13 @@ Method: TypeAlias = Callable[[Problem, Int64s, Integers | None, float, Monitor],
 def first_turns(problem: Problem, warm: bool) -> Iterator[tuple[Method, float]]:
     """Those that need no feasible flow."""
     vertices, arcs = len(problem.supply), len(problem.tails)
-    # A simplex slows down more than cost scaling does once it leaves the cache.
-    size, cached = vertices + arcs, min(thresholds.CACHED_VERTICES / vertices, 1)
+    # The larger the network, the sooner cost scaling is the better method.
+    size, cached = vertices + arcs, thresholds.CACHED_VERTICES / vertices
     if not warm and arcs > thresholds.DENSE_ARCS_PER_VERTEX * vertices:
         if vertices >= thresholds.MOST_DENSE_VERTICES:
             return
     elif not warm and _suits_dual(problem):
-        yield dual_simplex, thresholds.DUAL_WORK * size * cached
+        yield dual_simplex, thresholds.DUAL_WORK * size * min(cached, 1)
         if cached < 0.5:
             return
     yield primal_simplex, thresholds.PRIMAL_WORK * size * sqrt(cached)
