@@ -29,8 +29,8 @@ BIPARTITE_PASSES = 16
 # On larger graphs Python's overhead is lost in the solve, and pricing or the flow core may beat
 # the compiled loop of a batch (standard.BatchThreads).
 MOST_LOOP_EDGES = 2**14
-# Likewise for a flow, beyond which the choice among methods matters more (field.small).
-MOST_JOB_ARCS = 2000
+# Likewise for a flow (small_grids in field.flows). Its compiled job has room for no more.
+MOST_JOB_ARCS = 2**12
 
 # Repairs (field.Field: dropouts, struck_pairs and ranking)
 
