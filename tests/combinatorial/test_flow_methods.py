@@ -5,11 +5,11 @@ from math import inf
 
 import numpy as np
 import pytest
-from support.flow_core import assert_cheapest, banded_network, random_network
+from support.flow_core import assert_cheapest, balances, banded_network, random_network
 from support.soak import cases
 
 from fcore.combinatorial import thresholds
-from fcore.combinatorial.flow import core
+from fcore.combinatorial.flow import core, turns
 from fcore.combinatorial.flow.core import Start, ViolatedCut, min_cost_flow
 from fcore.combinatorial.flow.methods import Ending, cost_scaling, dual_simplex, primal_simplex
 from fcore.structures.monitor import Monitor
@@ -68,6 +68,35 @@ def test_turns_that_are_too_short_grow(monkeypatch):
     for seed in cases(60):
         _, network = some_network(seed)
         assert_cheapest(*network, *min_cost_flow(*network, Monitor()))
+
+
+def test_a_hub_does_not_cost_scaling_its_feasible_flow(monkeypatch):
+    for name in ("PRIMAL_WORK", "SCALING_WORK"):
+        monkeypatch.setattr(thresholds, name, 0.01)
+
+    def idle_scaling(problem, flows, prices, *_):
+        assert (balances(100, problem.tails, problem.heads, flows) == problem.supply).all()
+        return Ending.OVERRUN, prices
+
+    monkeypatch.setattr(turns, "cost_scaling", idle_scaling)
+    for seed in cases(10):
+        rng = np.random.default_rng(seed)
+        tails, heads = rng.integers(0, 100, (2, 250), dtype=np.int32)
+        supply = np.r_[20, np.zeros(98, np.int64), -20]
+        arcs = np.r_[tails, 0].astype(np.int32), np.r_[heads, 99].astype(np.int32)
+        capacity, cost = np.r_[rng.integers(1, 9, 250), 20], rng.integers(-900, 1000, 251)
+        network = *arcs, capacity, cost, supply
+        assert_cheapest(*network, *min_cost_flow(*network, Monitor()))
+
+
+def test_more_crosses_the_root_than_it_can_carry():
+    tails, heads = np.array([[0, 0, 1], [1, 1, 0]], np.int32)
+    capacity, cost = np.array([1, 1, 2**63 - 1]), np.array([1, 2, -900])
+    network = tails, heads, capacity, cost, np.array([2, -2])
+    flows, prices = np.zeros(3, np.int64), np.zeros(2, np.int64)
+    ending, _ = primal_simplex(core._problem(*network, 1), flows, prices, inf, Monitor())
+    assert ending == Ending.OVERRUN
+    assert_cheapest(*network, *min_cost_flow(*network, Monitor()))
 
 
 def test_any_start_gives_the_optimum():

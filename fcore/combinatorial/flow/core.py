@@ -208,7 +208,8 @@ def _cheapest(
     found = _feasible_flow(problem, monitor) if feasible is None else feasible
     if isinstance(found, ViolatedCut):
         return found
-    start.flows = flows = found
+    # Flow may cross the root to a pinned hub, and these turns must keep it feasible.
+    start.flows, flows, problem = found, found, problem._replace(hub=-1)
     best = take(later_turns(problem))
     assert best is not None
     return best

@@ -49,7 +49,7 @@ def dual_simplex(
 def primal_simplex(
     problem: Problem, flows: Int64s, prices: Integers | None, budget: float, monitor: Monitor
 ) -> Result:
-    """Gives up as soon as it expects to overrun. Is never stuck if the flows are feasible."""
+    """Gives up as soon as it expects to overrun. Without a hub, feasible flows stay so."""
     # Its first tree grows from the demands, and does more of the work if they are few.
     if np.count_nonzero(problem.supply < 0) <= np.count_nonzero(problem.supply > 0):
         return _simplex(problem, flows, prices, budget, monitor, dual=False)

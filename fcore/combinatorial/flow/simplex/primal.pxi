@@ -290,12 +290,12 @@ cdef class Primal:
 
     cdef inline int fill(self, int32_t i, int32_t tail, int32_t head, Load load) except -1 nogil:
         """Gives slot i to an arc that leaves the tree. An artificial one never returns."""
+        if load.direction < 0 and load.direction != ARTIFICIAL:  # it leaves full
+            with gil:
+                raise OverflowError("the imbalances have outgrown their type")
         self.slots[i], self.loads[i] = Slot(self.price[head] - self.price[tail], tail, head), load
         if load.direction < 0:
             self.slots[i] = Slot(0, tail, tail)
-            if load.direction != ARTIFICIAL:
-                with gil:
-                    raise OverflowError("the imbalances have outgrown their type")
         return 0
 
     cdef int renumber(self) except -1 nogil:
