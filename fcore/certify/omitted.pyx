@@ -13,11 +13,12 @@ from fcore.certify.slackness cimport Blossom, Checker, common_blossom, widened
 from fcore.model.metric cimport (
     GLOBE,
     Metric,
+    Near,
     distance,
-    distances,
     has_position,
     is_line,
     is_unrounded,
+    may_exceed,
     metric_of,
     pair_id,
     weight_at,
@@ -153,7 +154,7 @@ cdef class Groups:
                 self.new_group(starts[i], starts[i + 1] - starts[i])
             i = 0
             while i < self.group_count:
-                if self.groups[i].size > min(8 * self.metric.dimension, SMALL_GROUP):
+                if self.groups[i].size > min(12 * self.metric.dimension, SMALL_GROUP):
                     lower = self.halve(i)
                     self.groups[i].halves = self.group_count
                     self.new_group(self.groups[i].first, lower)
@@ -161,9 +162,12 @@ cdef class Groups:
                 i += 1
             for i in range(self.group_count - 1, -1, -1):
                 self.gather_duals(self.groups + i)
+                if self.groups[i].halves:
+                    self.join_boxes(i, self.groups[i].halves)
         return 0
 
     cdef int new_group(self, int32_t first, int32_t size) except -1 nogil:
+        """The box of a group that will be halved holds only a sample, until `join_boxes`."""
         cdef Py_ssize_t i, axis, dimension = self.metric.dimension
         if self.group_count == self.room:
             self.room += self.room + 8
@@ -173,16 +177,25 @@ cdef class Groups:
             )
         cdef double* ranges = self.ranges + 2 * dimension * self.group_count
         cdef const double* at
+        cdef Py_ssize_t step = 1 + size // (SMALL_GROUP + 1)
         for axis in range(dimension):
             ranges[2 * axis], ranges[2 * axis + 1] = INFINITY, -INFINITY
-        for i in range(first, first + size):
-            at = &self.at[i, 0]
+        for i in range(size // step):
+            at = &self.at[first + i * step, 0]
             for axis in range(dimension):
                 ranges[2 * axis] = min(ranges[2 * axis], at[axis])
                 ranges[2 * axis + 1] = max(ranges[2 * axis + 1], at[axis])
         self.groups[self.group_count] = Group(0, 0, 0, False, 0, first, size, 0)
         self.group_count += 1
         return poll(self.checker.monitor, size * dimension)
+
+    cdef void join_boxes(self, Py_ssize_t group, Py_ssize_t halves) noexcept nogil:
+        cdef Py_ssize_t i, numbers = 2 * self.metric.dimension
+        cdef double* whole = self.ranges + group * numbers
+        cdef const double* parts = self.ranges + halves * numbers
+        for i in range(0, numbers, 2):
+            whole[i] = min(parts[i], parts[numbers + i])
+            whole[i + 1] = max(parts[i + 1], parts[numbers + i + 1])
 
     cdef void gather_duals(self, Group* group) noexcept nogil:
         cdef const Blossom* forest = self.checker.blossoms
@@ -312,11 +325,11 @@ cdef class Groups:
         """Splits groups until they are settled or small."""
         cdef const int32_t* home = self.checker.home
         cdef int32_t v, u = self.members[asker]
-        cdef Py_ssize_t i, start, size, top = 1, first = asker + 1 if self.one_set else 0
+        cdef Py_ssize_t i, start, size, found, top = 1, first = asker + 1 if self.one_set else 0
         cdef const Group* group
         cdef int64_t work = 0
         cdef int128_t excess
-        cdef double apart[SMALL_GROUP]
+        cdef Near near[SMALL_GROUP]
         stack[0] = self.facing[u]
         while top:
             top -= 1
@@ -332,12 +345,15 @@ cdef class Groups:
                 continue
             start = max(first, group.first)
             size = group.first + group.size - start
-            distances(&self.metric, &self.at[asker, 0], &self.at[start, 0], size, apart)
             work += size
-            for i in range(size):
-                v = self.members[start + i]
-                excess = <int128_t>weight_at(&self.metric, apart[i]) * self.scale - self.y[u]
-                if excess > group.lowest_y and excess > self.y[v] and apart[i] <= self.metric.reach:
+            found = may_exceed(
+                &self.metric, &self.at[asker, 0], &self.at[start, 0], size, self.scale,
+                self.y[u] + group.lowest_y, near,
+            )
+            for i in range(found):
+                v = self.members[start + near[i].index]
+                excess = <int128_t>weight_at(&self.metric, near[i].apart) * self.scale - self.y[u]
+                if excess > self.y[v] and near[i].apart <= self.metric.reach:
                     excess -= self.y[v] + z_around(self.checker.blossoms, home[u], home[v])
                     self.accuse(u, v, excess)
         return work

@@ -95,9 +95,9 @@ SURE_FAILURES, FAILED_SHARE = 4, 0.25
 
 # Points (dense.Pairing and subjects.TwoSets)
 
-LEAF_POINTS_AN_AXIS, MOST_LEAF_POINTS = 8, 64  # boxes prune less as the dimension grows
+LEAF_POINTS_AN_AXIS, MOST_LEAF_POINTS = 12, 64  # boxes prune less as the dimension grows
 # Two sets start from a solve on clusters of up to so many points, if near neighbours have no room
-# for this share of what is asked of them.
+# for this share of what is asked of them, or in up to five dimensions for several times as much.
 CLUSTER_POINTS, MOST_CROWDING = 6, 0.03
 
 # Transport problems (field.Field)

@@ -101,7 +101,7 @@ def _transformed(given: NDArray[Any], metric: str, names: Names) -> Floats:
         return _directions(given.astype(np.float64), metric, names)
     if given.dtype.kind == "i":  # large integers that lie close together stay exact
         given = (given - given.min(axis=0)).view(np.uint64)
-    at = given.astype(np.float64)
+    at = given.astype(np.float64, copy=False)
     if metric in ("seuclidean", "mahalanobis"):
         constant = at.min(axis=0) == at.max(axis=0)
         if constant.any():
@@ -188,7 +188,8 @@ def _longest(at: Floats, fold: Fold, finish: Finish) -> float:
     """The distance between opposite corners of the box around the points."""
     if len(at) == 0:
         return 0.0
-    box = Points(np.array([at.min(axis=0), at.max(axis=0)]), fold, finish, np.inf, False)
+    axes = np.ascontiguousarray(at.T) if at.shape[1] < 16 else at.T  # short rows reduce slowly
+    box = Points(np.array([axes.min(axis=1), axes.max(axis=1)]), fold, finish, np.inf, False)
     longest = float(pair_distances(box, np.array([[0, 1]], np.int32), Monitor())[0])
     if longest == np.inf:
         raise InputError("the points are so far apart that distances overflow float64; scale them")

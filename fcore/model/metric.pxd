@@ -120,30 +120,51 @@ cdef inline double distance(const Metric* metric, const double* a, const double*
     return sqrt(_squares(a, b, metric.dimension)) if metric.finish == ROOT else _any(metric, a, b)
 
 
-cdef inline void _roots(
-    const double* a, const double* others, Py_ssize_t count, Py_ssize_t dimension, double* apart
+cdef struct Near:
+    double apart
+    Py_ssize_t index
+
+
+cdef inline Py_ssize_t _within_square(
+    const double* a, const double* others, Py_ssize_t count, Py_ssize_t dimension, double square,
+    Near* near,
 ) noexcept nogil:
-    cdef Py_ssize_t i
+    cdef Py_ssize_t i, found = 0
+    cdef double total
     for i in range(count):
-        apart[i] = sqrt(_squares(a, others + i * dimension, dimension))
+        total = _squares(a, others + i * dimension, dimension)
+        near[found] = Near(total, i)
+        found += total <= square
+    for i in range(found):
+        near[i].apart = sqrt(near[i].apart)
+    return found
 
 
-cdef inline void distances(
-    const Metric* metric, const double* a, const double* others, Py_ssize_t count, double* apart
+cdef inline Py_ssize_t may_exceed(
+    const Metric* metric, const double* a, const double* others, Py_ssize_t count, int64_t scale,
+    int128_t bound, Near* near,
 ) noexcept nogil:
-    """From one point to several that lie in a row. A constant dimension unrolls the loop."""
-    cdef Py_ssize_t i, dimension = metric.dimension
+    """Of several points that lie in a row, lists all within reach of `a` whose weight, times
+    `scale`, exceeds the bound, and maybe others. Returns how many."""
+    cdef Py_ssize_t i, found = 0, dimension = metric.dimension
+    cdef int128_t room = (metric.offset + 1) * scale - bound
+    cdef double limit = metric.reach
+    if metric.factor < 0 and <int64_t>room == room:
+        limit = <double><int64_t>room / scale / -metric.factor * (1 + 2.0**-40) + 2.0**-500
+        limit = metric.reach if limit >= metric.longest else limit
     if metric.finish != ROOT:
         for i in range(count):
-            apart[i] = _any(metric, a, others + i * dimension)
-    elif dimension == 2:
-        _roots(a, others, count, 2, apart)
-    elif dimension == 3:
-        _roots(a, others, count, 3, apart)
-    elif dimension < 8:
-        _roots(a, others, count, dimension & 7, apart)
-    else:
-        _roots(a, others, count, dimension, apart)
+            near[found] = Near(_any(metric, a, others + i * dimension), i)
+            found += near[found].apart <= limit
+        return found
+    limit = limit * limit * (1 + 2.0**-40) + 2.0**-1000
+    if dimension == 2:  # a constant dimension unrolls the loop
+        return _within_square(a, others, count, 2, limit, near)
+    if dimension == 3:
+        return _within_square(a, others, count, 3, limit, near)
+    if dimension < 8:
+        return _within_square(a, others, count, dimension & 7, limit, near)
+    return _within_square(a, others, count, dimension, limit, near)
 
 
 cdef inline int64_t weight_at(const Metric* metric, double apart) noexcept nogil:

@@ -86,8 +86,12 @@ class Points:
 
     def strata(self) -> Strata:
         """The two sides of a group are the strata 2g and 2g + 1. The arrays are new."""
-        stratum = np.zeros(len(self), np.int32) if self.groups is None else self.groups.copy()
-        facing, count = stratum, int(stratum.max(initial=0)) + 1
+        if self.groups is None:
+            bounds = np.array([0, *[self.left] * (self.left is not None), len(self)], np.int32)
+            facing = np.arange(len(bounds) - 1, dtype=np.int32)[::-1].repeat(np.diff(bounds))
+            return Strata(np.arange(len(self), dtype=np.int32), bounds, facing)
+        stratum = facing = self.groups.copy()
+        count = int(stratum.max(initial=0)) + 1
         if self.left is not None:
             stratum = 2 * stratum + self.side()
             facing, count = stratum ^ 1, 2 * count

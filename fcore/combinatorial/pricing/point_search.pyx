@@ -10,10 +10,11 @@ from fcore.combinatorial.pricing.shortlists cimport Shortlist, Shortlists, offer
 from fcore.model.metric cimport (
     GLOBE,
     Metric,
-    distances,
+    Near,
     has_position,
     is_line,
     is_unrounded,
+    may_exceed,
     metric_of,
     pair_id,
     weight_at,
@@ -50,7 +51,7 @@ cdef struct Scratch:  # of one thread
     int32_t* barred_for  # per point: the last searching point that may not pick it
     Visit* stack
     double* corner
-    double* apart  # per point of a leaf
+    Near* near  # per point of a leaf
 
 
 @cython.final
@@ -134,7 +135,7 @@ cdef class TreeSearch:
             <int32_t*>space.take(count, sizeof(int32_t)),
             <Visit*>space.take(self.tree.count + 1, sizeof(Visit)),
             <double*>space.take(self.metric.dimension, sizeof(double)),
-            <double*>space.take(self.tree.leaf_size, sizeof(double)),
+            <Near*>space.take(self.tree.leaf_size, sizeof(Near)),
         )
         memset(scratch.barred_for, 0xFF, count * sizeof(int32_t))
         return scratch
@@ -226,7 +227,8 @@ cdef class TreeSearch:
         cdef const int128_t* y = self.y
         cdef Metric metric = self.metric
         cdef int64_t work = 0, scale = self.cover.scale
-        cdef double* apart = scratch.apart
+        cdef Near* near = scratch.near
+        cdef const Summary* leaf
         cdef Box box
         cdef Visit* stack = scratch.stack
         cdef Visit children[2]
@@ -252,22 +254,26 @@ cdef class TreeSearch:
                 depth += 2
                 work += 10
                 continue
-            size = box.stop - box.start
-            if size:
-                distances(&metric, at, &self.tree.coordinates[box.start, 0], size, apart)
-            there = <Py_ssize_t>((coins >> 32) * size >> 32)
+            if box.start == box.stop:
+                continue
+            leaf = self.summaries + stack[depth].box
+            size = may_exceed(
+                &metric, at, &self.tree.coordinates[box.start, 0], box.stop - box.start, scale,
+                bar - 1 + own_y + leaf.least_y + shared_z(self.cover, point, leaf.blossom), near,
+            )
+            i = <Py_ssize_t>((coins >> 32) * size >> 32)
             for _ in range(size):
-                there = 0 if there + 1 == size else there + 1
-                gain = <int128_t>weight_at(&metric, apart[there]) * scale
-                gain -= own_y + y[box.start + there]
-                if gain < bar or apart[there] > metric.reach:
+                i = 0 if i + 1 == size else i + 1
+                there = box.start + near[i].index
+                gain = <int128_t>weight_at(&metric, near[i].apart) * scale - own_y - y[there]
+                if gain < bar or near[i].apart > metric.reach:
                     continue
-                other = point_at[box.start + there]
+                other = point_at[there]
                 gain -= shared_z(self.cover, point, other)
                 if gain >= bar and scratch.barred_for[other] != point:
                     offer(shortlist, pair_id(count, point, other), gain)
                     bar = shortlist.bar + (shortlist.size == shortlist.quota)
-            work += size
+            work += box.stop - box.start
         poll(monitor, (work + 1) * self.metric.dimension)
         return work
 

@@ -77,9 +77,10 @@ class TwoSetPool(PointSearch):
             return self.best(vertex_duals(y), quota, None, NO_IDS), y
 
         picks, y = picks_under(np.zeros(self.vertex_count))
-        if self._crowding(picks, need, quota) > thresholds.MOST_CROWDING and (
-            coarse := self._from_clusters()
-        ):
+        # With points to spare, each further dimension gives a crowd more room nearby.
+        room = min(self.pairs.points.coordinates.shape[1], 5) ** 1.5 if self.spare.any() else 1
+        crowded = self._crowding(picks, need, quota) > thresholds.MOST_CROWDING * room
+        if crowded and (coarse := self._from_clusters()):
             ids, guess = coarse
             picks, y = picks_under(guess)
             return distinct(picks.ids, ids), y

@@ -24,6 +24,7 @@ cdef class BoxTree:
     cdef Py_ssize_t count, room  # of boxes
 
     cdef int add_box(self, int32_t start, int32_t stop) except -1 nogil
+    cdef void enclose_children(self, Py_ssize_t box) noexcept nogil
     cdef int32_t split(self, Py_ssize_t box) noexcept nogil
 
 

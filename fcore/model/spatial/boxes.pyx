@@ -8,6 +8,9 @@ from fcore.structures.monitor cimport Monitor, poll
 
 import numpy as np
 
+cdef enum:
+    SAMPLE_SIZE = 128
+
 
 @cython.final
 cdef class BoxTree:
@@ -38,6 +41,9 @@ cdef class BoxTree:
                     self.add_box(middle, stop)
                     poll(monitor, (stop - start) * self.metric.dimension)
                 box += 1
+            for box in range(self.count - 1, -1, -1):
+                if self.boxes[box].child:
+                    self.enclose_children(box)
 
     def leaf_starts(self):
         """The ascending places at which a leaf begins."""
@@ -50,7 +56,9 @@ cdef class BoxTree:
         return np.flatnonzero(is_start)
 
     cdef int add_box(self, int32_t start, int32_t stop) except -1 nogil:
-        cdef Py_ssize_t place, axis, dimension = self.metric.dimension
+        """The corners of a box that will be split come from a sample, until its children's do."""
+        cdef Py_ssize_t i, axis, dimension = self.metric.dimension
+        cdef Py_ssize_t step = 1 + (stop - start) // (max(self.leaf_size, SAMPLE_SIZE) + 1)
         if self.count == self.room:
             self.room = 2 * self.room + 16
             self.boxes = <Box*>self.arena.resize(self.boxes, self.room, sizeof(Box))
@@ -63,12 +71,22 @@ cdef class BoxTree:
         self.boxes[self.count] = Box(start, stop, 0)
         for axis in range(dimension):
             low[axis], high[axis] = INFINITY, -INFINITY
-        for place in range(start, stop):
-            at = &self.coordinates[place, 0]
+        for i in range((stop - start) // step):
+            at = &self.coordinates[start + i * step, 0]
             for axis in range(dimension):
                 low[axis], high[axis] = min(low[axis], at[axis]), max(high[axis], at[axis])
         self.count += 1
         return 0
+
+    cdef void enclose_children(self, Py_ssize_t box) noexcept nogil:
+        cdef Py_ssize_t axis, dimension = self.metric.dimension
+        cdef double* own = self.corners + 2 * dimension * box
+        cdef const double* first = self.corners + 2 * dimension * self.boxes[box].child
+        cdef const double* second = first + 2 * dimension
+        for axis in range(dimension):
+            own[axis] = min(first[axis], second[axis])
+        for axis in range(dimension, 2 * dimension):
+            own[axis] = max(first[axis], second[axis])
 
     cdef int32_t split(self, Py_ssize_t box) noexcept nogil:
         """Reorders a box's points, and returns where the second part starts. Neither is empty."""
