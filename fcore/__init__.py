@@ -29,12 +29,20 @@ from fcore.model.errors import (
     TimeLimitError,
     UnboundedError,
 )
-from fcore.model.flow import Cut, Flow
+from fcore.model.flow import Cut, Flow, FlowCertificate
 from fcore.model.forest import Blossom
 from fcore.model.graph import Graph
 from fcore.model.network import Network
 from fcore.model.progress import Progress
-from fcore.model.solution import Solution
+from fcore.model.solution import (
+    BottleneckCertificate,
+    Certificate,
+    ExactCertificate,
+    RankCertificate,
+    Solution,
+    Witness,
+)
+from fcore.model.standard import Duals
 from fcore.model.tour import Tour
 from fcore.solvers.factors.assignment import linear_sum_assignment
 from fcore.solvers.factors.batch import Batch
@@ -63,12 +71,17 @@ __all__ = [
     "Batch",
     "BipartiteSolver",
     "Blossom",
+    "BottleneckCertificate",
+    "Certificate",
     "CertificateError",
     "Cut",
+    "Duals",
     "EdgeRoles",
+    "ExactCertificate",
     "FFactorSolver",
     "FcoreError",
     "Flow",
+    "FlowCertificate",
     "FlowSolver",
     "Graph",
     "GspNode",
@@ -81,10 +94,12 @@ __all__ = [
     "Network",
     "Perturbations",
     "Progress",
+    "RankCertificate",
     "Solution",
     "TimeLimitError",
     "Tour",
     "UnboundedError",
+    "Witness",
     "at_least",
     "at_most",
     "between",

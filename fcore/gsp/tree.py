@@ -6,7 +6,7 @@ import math
 from collections.abc import Hashable
 from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import Any, Literal, Protocol
+from typing import TYPE_CHECKING, Any, Literal, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +21,9 @@ from fcore.model.grid import Grid
 from fcore.model.gsp import GspStructure
 from fcore.model.values import unpacked
 
+if TYPE_CHECKING:
+    import pandas
+
 
 class Units(Protocol):
     def value(self, total: int) -> int | float:
@@ -31,19 +34,41 @@ class Units(Protocol):
 class GspTree(Drawable):
     """A shortest simple path from ``source`` to every vertex, with the proof.
 
+    With negative edges, the start of a shortest path need not be a shortest path, so no ordinary
+    tree holds them all. This *generalized shortest-path tree* does, in linear space.
+
     Attributes
     ----------
-    distances
+    graph : Graph
+        The graph whose edges the ids refer to.
+    source : hashable
+        The label of the vertex where all paths start.
+    distances : ndarray
         One per vertex, in the order of ``graph.vertices``. An unreachable vertex holds the
         largest int64, or ``inf`` among floats. Integers beyond int64 come as Python ints in an
         array of dtype object, which also uses ``inf``.
-    reachable
-        One boolean per vertex.
-    method
+    reachable : ndarray of bool
+        Whether each vertex has a path.
+    method : str
         The engine that found the distances.
-    error_bound
+    error_bound : float
         How far a distance, or the weight of a path, can be from the true distance: 0 unless
         float weights had to be rounded.
+
+    References
+    ----------
+    H. N. Gabow and P. Sankowski, "Algebraic algorithms for b-matching, shortest undirected paths,
+    and f-factors", FOCS 2013, arXiv:1304.6740.
+
+    Examples
+    --------
+    The paths to a and to b cross the negative edge in opposite directions:
+
+    >>> from fcore import Graph, GspTreeSolver
+    >>> graph = Graph([("s", "a"), ("s", "b"), ("a", "b")], [2, 2, -1])
+    >>> tree = GspTreeSolver(graph).solve("s")
+    >>> tree.path("a"), tree.path("b")
+    (['s', 'b', 'a'], ['s', 'a', 'b'])
     """
 
     graph: Graph
@@ -57,20 +82,89 @@ class GspTree(Drawable):
     _grid: Grid | None = None
 
     def distance(self, vertex: Hashable) -> int | float:
-        """The weight of the shortest simple path to a vertex, or ``math.inf`` if there is none."""
+        """The weight of the shortest simple path to a vertex. It is looked up, not searched for.
+
+        Parameters
+        ----------
+        vertex : hashable
+            Its label.
+
+        Returns
+        -------
+        int or float
+            ``math.inf`` if there is no path.
+
+        Raises
+        ------
+        InputError
+            If the label is not that of one vertex.
+
+        Examples
+        --------
+        >>> from fcore import Graph, GspTreeSolver
+        >>> GspTreeSolver(Graph([("a", "b"), ("b", "c")], [5, -2])).solve("a").distance("c")
+        3
+        """
         number = vertex_number(self.graph, vertex)
         return self.distances.item(number) if self.reachable[number] else math.inf
 
     def path(self, vertex: Hashable) -> list[Any]:
-        """The labels along that path, from the source on. InputError if there is none."""
+        """The vertices of a shortest simple path from the source.
+
+        The first path takes one pass over the tree, and each later one time in proportion to its
+        length.
+
+        Parameters
+        ----------
+        vertex : hashable
+            The label of its last vertex.
+
+        Returns
+        -------
+        list
+            The labels in order, both ends included.
+
+        Raises
+        ------
+        InputError
+            If there is no path, or the label is not that of one vertex.
+
+        Examples
+        --------
+        >>> from fcore import Graph, GspTreeSolver
+        >>> GspTreeSolver(Graph([("a", "b"), ("b", "c")], [5, -2])).solve("a").path("c")
+        ['a', 'b', 'c']
+        """
         number, ends = self._walk_to(vertex)
         return self.graph._labels._take(np.append(self.graph._ends.ravel()[ends], number))
 
     def path_edges(self, vertex: Hashable) -> list[int]:
-        """The edge ids along that path, from the source on. InputError if there is none."""
+        """The edges along `path`, at the same cost. They tell parallel edges apart.
+
+        Parameters
+        ----------
+        vertex : hashable
+            The label of the path's last vertex.
+
+        Returns
+        -------
+        list of int
+            The edge ids, from the source on.
+
+        Raises
+        ------
+        InputError
+            If there is no path, or the label is not that of one vertex.
+
+        Examples
+        --------
+        >>> from fcore import Graph, GspTreeSolver
+        >>> GspTreeSolver(Graph([("a", "b"), ("a", "b")], [5, -2])).solve("a").path_edges("b")
+        [1]
+        """
         return (self._walk_to(vertex)[1] >> 1).tolist()
 
-    def to_pandas(self) -> Any:
+    def to_pandas(self) -> pandas.DataFrame:
         """The distances as the command line writes them, in time linear in the vertices.
 
         Returns
@@ -80,7 +174,7 @@ class GspTree(Drawable):
 
         Examples
         --------
-        >>> from fcore import GspTreeSolver
+        >>> from fcore import Graph, GspTreeSolver
         >>> GspTreeSolver(Graph([("a", "b")], [-3])).solve("a").to_pandas()
           vertex  distance
         0      a         0
@@ -128,7 +222,19 @@ class GspTree(Drawable):
 
 @dataclass(frozen=True, repr=False)
 class GspNode:
-    """A view of one node of a `GspTree`. Trees can be very deep, so walk them with a stack."""
+    """A view of one node of a `GspTree`. Distances and paths can be had without it.
+
+    The leaves are the reachable vertices. Each other node joins its children by a cycle of edges,
+    except that the root may join them by a tree. Trees can be very deep, so walk them with a stack.
+
+    Examples
+    --------
+    >>> from fcore import Graph, GspTreeSolver
+    >>> graph = Graph([("s", "a"), ("s", "b"), ("a", "b")], [2, 2, -1])
+    >>> root = GspTreeSolver(graph).solve("s").root
+    >>> root.kind, sorted(child.vertex for child in root.children)
+    ('cycle', ['a', 'b', 's'])
+    """
 
     _tree: GspTree
     _number: int
@@ -151,14 +257,15 @@ class GspNode:
 
     @property
     def children(self) -> tuple[GspNode, ...]:
-        """The first child holds the source, or this node's end of its exit edge."""
+        """The nodes below. The first holds the source, or this node's end of its exit edge."""
         numbers = self._slots(self._tree._structure.children).tolist()
         return tuple(GspNode(self._tree, number) for number in numbers)
 
     @property
     def edges(self) -> tuple[int, ...]:
-        """Edge ids. In a cycle, edge i joins child i to the next; in a tree, it is the exit edge
-        of child i + 1.
+        """The ids of the edges that join the children.
+
+        In a cycle, edge i joins child i to the next; in a tree, it is the exit edge of child i + 1.
         """
         links = self._slots(self._tree._structure.links)
         return tuple((links[links >= 0] >> 1).tolist())

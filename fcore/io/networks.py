@@ -26,10 +26,36 @@ def read_network(
 ) -> Network:
     """Reads a DIMACS min, max, sp or asn file, a table with one arc a row, or a directed graph.
 
-    The supplies, or source and sink, of a DIMACS file stay with the network, so that
-    ``FlowSolver(read_network(path))`` is the problem that the file poses. ``cost``, ``capacity``
-    and ``lower`` choose columns of a table; these and the other options work as in `read_graph`.
-    ``missing`` leaves out the arcs of that cost or, if there are no costs, of that capacity.
+    It finds what is left out as `read_graph` does, at the same cost.
+
+    Parameters
+    ----------
+    path, format, ends, header, delimiter, decimal, encoding, sheet
+        As in `read_graph`.
+    cost, capacity, lower : str, int or False, optional
+        A column's name in any letter case, its position counted from 1, or False for none.
+    missing : number or str, optional
+        Leaves out the arcs of that cost or, if there are no costs, of that capacity.
+
+    Returns
+    -------
+    Network
+        It keeps the supplies, or source and sink, of a DIMACS file, so that
+        ``FlowSolver(read_network(path))`` is the problem that the file poses.
+
+    Raises
+    ------
+    InputError, LimitError
+        As in `read_graph`.
+
+    Examples
+    --------
+    >>> import io
+    >>> from fcore import read_network
+    >>> read_network(io.StringIO('''from,to,capacity
+    ... well,pump,9
+    ... pump,town,4''')).arcs
+    (('well', 'pump'), ('pump', 'town'))
     """
     settings = Settings(
         format=format,

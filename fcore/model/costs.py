@@ -36,13 +36,38 @@ class ConvexCost:
 def convex(
     marginal_costs: ArrayLike | Iterable[float], lengths: ArrayLike | Iterable[float] = 1
 ) -> ConvexCost:
-    """A piecewise-linear arc cost, for the ``cost`` argument of `Network`.
+    """An arc cost whose price per unit rises in steps, for the ``cost`` argument of `Network`.
 
     The first ``lengths[0]`` units cost ``marginal_costs[0]`` each, the next ``lengths[1]`` cost
-    ``marginal_costs[1]`` each, and so on. Marginal costs must not decrease. The arc carries at
-    most the sum of the lengths, the last of which may be ``math.inf``.
+    ``marginal_costs[1]`` each, and so on. A solve's work grows with the number of pieces, and not
+    with their lengths.
 
-    A 2-D ``marginal_costs`` has one row for each arc of the network.
+    Parameters
+    ----------
+    marginal_costs : array_like
+        The price of a unit in each piece, which must not decrease. A 2-D array has one row for each
+        arc of the network.
+    lengths : number or array_like
+        The units in each piece. The arc carries at most their sum, and the last may be
+        ``math.inf``.
+
+    Returns
+    -------
+    convex cost
+        For one arc or for all.
+
+    Raises
+    ------
+    InputError
+        If the shapes do not fit. `Network` checks the numbers.
+
+    Examples
+    --------
+    >>> from fcore import FlowSolver, Network, convex
+    >>> overtime = convex([2, 5], lengths=[100, 50])
+    >>> plant = Network([("plant", "shop")], cost=overtime)
+    >>> FlowSolver(plant, supply={"plant": 110, "shop": -110}).solve().cost
+    250
     """
     slopes = np.array(numeric_array(marginal_costs, "marginal_costs"))
     if slopes.ndim not in (1, 2) or slopes.shape[-1] == 0:

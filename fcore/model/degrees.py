@@ -36,17 +36,75 @@ Requirement: TypeAlias = "PerVertex | Interval"
 
 
 def at_most(x: PerVertex) -> Interval:
-    """Degrees from 0 to ``x``: a number, an array or a mapping from label to number."""
+    """Allows any degree, or any number of edges, from 0 to ``x``.
+
+    Parameters
+    ----------
+    x : int, array_like or mapping
+        One bound for all vertices, one for each in order, or a mapping from label to bound.
+        ``math.inf`` is no limit.
+
+    Returns
+    -------
+    interval
+        For a solver's degrees or ``size``. The solver checks the numbers.
+
+    Examples
+    --------
+    >>> from fcore import FFactorSolver, Graph, at_most
+    >>> star = Graph([("hub", "a"), ("hub", "b"), ("hub", "c")], [1, 2, 3])
+    >>> FFactorSolver(star, at_most(2)).solve().pairs
+    [('hub', 'b'), ('hub', 'c')]
+    """
     return Interval(0, x)
 
 
 def at_least(x: PerVertex) -> Interval:
-    """Degrees of ``x`` or more: a number, an array or a mapping from label to number."""
+    """Allows any degree, or any number of edges, from ``x`` up.
+
+    Parameters
+    ----------
+    x : int, array_like or mapping
+        One bound for all vertices, one for each in order, or a mapping from label to bound.
+
+    Returns
+    -------
+    interval
+        For a solver's degrees or ``size``. The solver checks the numbers.
+
+    Examples
+    --------
+    The lightest edges that touch every vertex:
+
+    >>> from fcore import FFactorSolver, Graph, at_least
+    >>> triangle = Graph([("a", "b"), ("b", "c"), ("a", "c")], [4, 2, 3])
+    >>> FFactorSolver(triangle, at_least(1), objective="min").solve().pairs
+    [('b', 'c'), ('a', 'c')]
+    """
     return Interval(x, math.inf)
 
 
 def between(x: PerVertex, y: PerVertex) -> Interval:
-    """Degrees from ``x`` to ``y``, each a number, an array or a mapping from label to number."""
+    """Allows any degree, or any number of edges, from ``x`` to ``y``, both included.
+
+    Parameters
+    ----------
+    x, y : int, array_like or mapping
+        The lower bound as in `at_least`, and the upper as in `at_most`.
+
+    Returns
+    -------
+    interval
+        For a solver's degrees or ``size``. The solver checks the numbers.
+
+    Examples
+    --------
+    Each of three papers gets one reviewer, and each of two reviewers one or two papers:
+
+    >>> from fcore import BipartiteSolver, between
+    >>> BipartiteSolver([[9, 1], [8, 2], [7, 3]], 1, between(1, 2)).solve().pairs
+    [(0, 0), (1, 0), (2, 1)]
+    """
     return Interval(x, y)
 
 

@@ -5,9 +5,12 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping
 from functools import singledispatch
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @singledispatch
@@ -21,19 +24,40 @@ class Drawable:
         self,
         path: str | os.PathLike[str] | None = None,
         *,
-        ax: Any = None,
+        ax: Axes | None = None,
         positions: Mapping[Any, ArrayLike] | ArrayLike | None = None,
-    ) -> Any:
-        """Draws this on its graph with matplotlib, and returns the Axes.
+    ) -> Axes:
+        """Draws this on its graph with matplotlib.
 
         Parameters
         ----------
-        path
+        path : str or path, optional
             Saves the picture there, in the format that the name ends with.
-        ax
+        ax : matplotlib.axes.Axes, optional
             The Axes to draw on. Left out, a new figure is made; in pyplot, unless there is a path.
-        positions
+        positions : mapping or array_like, optional
             Where the vertices are: a mapping from label to (x, y), or an (n, 2) array. Left out,
             it is the coordinates of the graph's points if it has any, and otherwise a layout.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            What was drawn on.
+
+        Raises
+        ------
+        InputError
+            If ``path`` or ``positions`` is wrong, or there is no graph to draw: an error has none
+            once pickled, or if it is about a flow or an exact weight.
+        LimitError
+            If the graph has no coordinates and is too large to lay out.
+        ImportError
+            If matplotlib is not installed.
+
+        Examples
+        --------
+        >>> from fcore import Graph, max_weight_matching
+        >>> best = max_weight_matching(Graph([("a", "b"), ("b", "c")], [4, 2]))
+        >>> axes = best.plot("pairs.svg")
         """
         return draw(self, path, ax=ax, positions=positions)

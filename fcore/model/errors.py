@@ -24,19 +24,57 @@ def warn(message: str) -> None:
 
 
 class FcoreError(Exception):
-    """Base of every error fcore raises."""
+    """Base of fcore's own errors. All of them survive pickling.
+
+    Examples
+    --------
+    >>> from fcore import FcoreError, InfeasibleError
+    >>> issubclass(InfeasibleError, FcoreError)
+    True
+    """
 
 
 class InputError(FcoreError, ValueError):
-    """An argument, edge or line of a file is wrong; the message says which."""
+    """An argument, edge or line of a file is wrong; the message says which.
+
+    It is also a ValueError.
+
+    Examples
+    --------
+    >>> from fcore import Graph, InputError
+    >>> try:
+    ...     Graph([("a", "b")], [float("nan")])
+    ... except InputError as error:
+    ...     print(error)
+    weights at edge 0 ('a', 'b') is NaN, not a finite number
+    """
 
 
 class InfeasibleError(FcoreError, Drawable):
-    """No choice meets the requirements.
+    """No choice meets the requirements. The message says what stands in the way.
 
-    ``witness`` is the checked proof, ``vertices`` the labels of the vertices that block, and
-    ``shortfall`` how far short they fall. If it is only an exact weight that cannot be had, there
-    is no witness, and ``nearest`` holds the achievable weights on either side.
+    Attributes
+    ----------
+    vertices : list
+        The labels of vertices that cannot all be served. The set is kept small, so mending it may
+        uncover another.
+    shortfall : int or float
+        How many edges, or units of flow, they miss at least.
+    witness : object
+        The checked proof, which a solver's ``verify`` checks again when given the error: a
+        `Witness` for degrees, and a `Cut` for a flow in a directed network. Tours and bidirected
+        networks have forms of their own. None if only an exact weight cannot be had.
+    nearest : tuple
+        In that last case, the achievable weights on either side; otherwise empty.
+
+    Examples
+    --------
+    >>> from fcore import FFactorSolver, Graph, InfeasibleError
+    >>> try:
+    ...     FFactorSolver(Graph([("hub", "a"), ("hub", "b"), ("hub", "c")]), 1).solve()
+    ... except InfeasibleError as error:
+    ...     print(error.vertices, error.shortfall)
+    ['a', 'b', 'c'] 2
     """
 
     nearest: tuple[float, ...] = ()
@@ -60,7 +98,27 @@ class InfeasibleError(FcoreError, Drawable):
 
 
 class NegativeCycleError(FcoreError):
-    """The graph has a cycle of negative ``weight``, through ``cycle`` along ``edge_ids``."""
+    """The graph has a cycle of negative weight, which makes shortest simple paths NP-hard.
+
+    Attributes
+    ----------
+    cycle : list
+        The labels of its vertices, in order, each once.
+    edge_ids : list of int
+        ``edge_ids[i]`` leads from ``cycle[i]`` to the next, and the last closes the cycle.
+    weight : int or float
+        Its total weight.
+
+    Examples
+    --------
+    >>> from fcore import Graph, GspTreeSolver, NegativeCycleError
+    >>> triangle = Graph([("a", "b"), ("b", "c"), ("c", "a")], [1, 1, -3])
+    >>> try:
+    ...     GspTreeSolver(triangle).solve("a")
+    ... except NegativeCycleError as error:
+    ...     print(sorted(error.cycle), error.weight)
+    ['a', 'b', 'c'] -1
+    """
 
     def __init__(
         self,
@@ -77,7 +135,22 @@ class NegativeCycleError(FcoreError):
 
 
 class UnboundedError(FcoreError):
-    """The objective improves for ever along the edges ``edge_ids``."""
+    """No answer is best, because the objective improves for ever.
+
+    Attributes
+    ----------
+    edge_ids : list of int
+        The edges or arcs that nothing limits.
+
+    Examples
+    --------
+    >>> from fcore import BMatchingSolver, Graph, UnboundedError, at_least
+    >>> try:
+    ...     BMatchingSolver(Graph([("a", "b")], [5]), at_least(1)).solve()
+    ... except UnboundedError as error:
+    ...     print(error.edge_ids)
+    [0]
+    """
 
     def __init__(self, message: str, *, edge_ids: Iterable[int] = ()) -> None:
         super().__init__(message)
@@ -85,11 +158,38 @@ class UnboundedError(FcoreError):
 
 
 class LimitError(FcoreError):
-    """The input passes a stated limit. Raised before the memory is asked for."""
+    """The input passes a limit, which the message states.
+
+    Where the need for memory can be foreseen, it is raised before that memory is asked for.
+
+    Examples
+    --------
+    >>> from fcore import Graph, LimitError
+    >>> try:
+    ...     Graph([], vertices=2**30)
+    ... except LimitError as error:
+    ...     print(error)
+    1073741824 vertices pass the limit of 536870912
+    """
 
 
 class TimeLimitError(FcoreError):
-    """``time_limit`` ran out; ``progress`` says how far the solve had come."""
+    """``time_limit`` ran out. No partial answer is kept.
+
+    Attributes
+    ----------
+    progress : Progress or None
+        How far the solve had come.
+
+    Examples
+    --------
+    >>> from fcore import BipartiteSolver, TimeLimitError
+    >>> try:
+    ...     BipartiteSolver([[9, 1], [2, 7]]).solve(time_limit=0)
+    ... except TimeLimitError:
+    ...     print("out of time")
+    out of time
+    """
 
     def __init__(self, message: str, *, progress: Progress | None = None) -> None:
         super().__init__(message)
@@ -97,4 +197,16 @@ class TimeLimitError(FcoreError):
 
 
 class CertificateError(FcoreError):
-    """A result fails its check; the message names the condition."""
+    """A result fails its check; the message names the condition.
+
+    Examples
+    --------
+    >>> from dataclasses import replace
+    >>> from fcore import BipartiteSolver, CertificateError
+    >>> solver = BipartiteSolver([[9, 1], [2, 7]])
+    >>> try:
+    ...     solver.verify(replace(solver.solve(), weight=17))
+    ... except CertificateError as error:
+    ...     print(error)
+    weight is 17, but the chosen edges give 16
+    """

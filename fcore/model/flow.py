@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +18,9 @@ from fcore.model.grid import Grid
 from fcore.model.network import FlowProblem
 from fcore.model.standard import Optimum
 
+if TYPE_CHECKING:
+    import pandas
+
 # The columns of per-vertex arrays that tell where flow enters a vertex from where it leaves.
 ENTRY, EXIT = 0, 1
 
@@ -26,15 +29,37 @@ ENTRY, EXIT = 0, 1
 class Cut:
     """A division of a directed network, across which at most ``capacity`` units can move.
 
-    ``capacity`` is that of the arcs ``arc_ids`` and of the ``vertices``, less the lower bounds of
-    ``reverse_arc_ids`` and ``reverse_vertices``, which lead back. Flow enters one of ``vertices``
-    on the source side and leaves it on the other; for ``reverse_vertices`` it is the opposite.
+    It is the bottleneck of a maximum flow, or the reason why supplies cannot be met.
+
+    Attributes
+    ----------
+    source_side : list
+        The labels on the side that sends, ``vertices`` included.
+    arc_ids : ndarray of int
+        The arcs that lead from that side to the other.
+    vertices : list
+        The labels of the vertices that the cut passes through: flow enters them on the source side
+        and leaves them on the other.
+    reverse_arc_ids : ndarray of int
+        The arcs that lead back and have a positive lower bound.
+    reverse_vertices : list
+        The labels of the vertices that flow enters on the other side and leaves on the source side.
+    capacity : int or float
+        The capacities of ``arc_ids`` and ``vertices``, less the lower bounds of what leads back.
+
+    Examples
+    --------
+    >>> from fcore import FlowSolver, Network
+    >>> pipes = Network([("well", "pump"), ("pump", "town")], capacity=[9, 4])
+    >>> cut = FlowSolver(pipes, source="well", sink="town").solve().cut
+    >>> cut.source_side, cut.arc_ids.tolist(), cut.capacity
+    (['well', 'pump'], [1], 4)
     """
 
-    source_side: list[Any]  # labels, including `vertices`
+    source_side: list[Any]
     arc_ids: Int64s
     vertices: list[Any]
-    reverse_arc_ids: Int64s  # only those with a positive lower bound
+    reverse_arc_ids: Int64s
     reverse_vertices: list[Any]
     capacity: int | float
 
@@ -47,23 +72,48 @@ class Cut:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FlowCertificate:
-    """The proof that a flow is optimal.
+    """The proof that a flow is optimal, which `FlowSolver.verify` checks.
 
-    A directed network has ``potentials`` for the cost, in multiples of ``unit``, and
-    ``source_side`` for the value. Both have a row per vertex, with one column for where flow
-    enters it and one for where it leaves. A bidirected network has the proved ``optima`` of the
-    f-factor problems that it reduces to.
+    In a directed network, prices on the vertices show that no rerouting is cheaper, and a cut shows
+    that no more can pass. The manual's page on flows has the conditions.
+
+    Attributes
+    ----------
+    potentials : ndarray of int, shape (n, 2), or None
+        The prices, in multiples of ``unit``: one for where flow enters each vertex, and one for
+        where it leaves. None in a bidirected network.
+    source_side : ndarray of bool, shape (n, 2), or None
+        For a maximum flow, which of those entries and exits are on the source's side of the cut.
+    optima : tuple
+        For a bidirected network, the proved optima of the f-factor problems that it reduces to.
+    unit : fractions.Fraction
+        The cost that a potential of 1 stands for.
+    grid : object or None
+        How float costs were turned into integers, if not in the default way. For the checker.
+    step : fractions.Fraction or None
+        For fractional amounts, the amount in whose multiples they were counted.
+    steps : ndarray of int, or None
+        The flow on each arc in those steps, which is the flow that the proof is about.
+    ceiling : float
+        Upper bounds from here on play no part in the proof.
+
+    Examples
+    --------
+    >>> from fcore import FlowSolver, Network
+    >>> road = Network([("plant", "shop")], cost=3)
+    >>> proof = FlowSolver(road, supply={"plant": 2, "shop": -2}).solve().certificate
+    >>> print((proof.potentials[1, 0] - proof.potentials[0, 1]) * proof.unit)
+    3
     """
 
     potentials: Integers | None = None
     source_side: Bools | None = None
     optima: tuple[Optimum, ...] = ()
     unit: Fraction = Fraction(1)
-    grid: Grid | None = None  # of the costs, unless it is the first
-    # For fractional amounts, the proof is about the flow that has so many whole steps on each arc.
+    grid: Grid | None = None
     step: Fraction | None = None
     steps: Int64s | None = None
-    ceiling: float = math.inf  # upper bounds from here on play no part in it
+    ceiling: float = math.inf
 
     def __repr__(self) -> str:
         if self.potentials is None:
@@ -73,12 +123,32 @@ class FlowCertificate:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Flow(Drawable):
-    """An optimal flow.
+    """A checked optimal flow. If any amount in the network is fractional, its figures are floats.
 
-    ``value`` is the net flow out of the source, or else the sum of the positive supplies.
-    ``flows`` has one entry per arc. ``cut`` is a minimum cut, for a maximum flow in a directed
-    network. No flow of the same value costs less than ``cost - error_bound``. If any amount in
-    the network is fractional, the figures are floats.
+    Attributes
+    ----------
+    value : int or float
+        The net flow out of the source, or else the sum of the positive supplies.
+    cost : int or float
+        The total cost.
+    flows : ndarray
+        The flow on each arc.
+    certificate : FlowCertificate
+        The proof that `FlowSolver.verify` checks.
+    cut : Cut or None
+        A minimum cut, for a maximum flow in a directed network.
+    method : str
+        The engine that found it.
+    error_bound : float
+        No flow of the same value costs less than ``cost - error_bound``.
+
+    Examples
+    --------
+    >>> from fcore import FlowSolver, Network
+    >>> pipes = Network([("s", "t"), ("s", "t")], capacity=[2, 5], cost=[1, 3])
+    >>> flow = FlowSolver(pipes, supply={"s": 4, "t": -4}).solve()
+    >>> flow.value, flow.cost, flow.flows.tolist()
+    (4, 8, [2, 2])
     """
 
     value: int | float
@@ -90,7 +160,7 @@ class Flow(Drawable):
     error_bound: float = 0
     _problem: FlowProblem | None = field(default=None, kw_only=True)  # not in pickles of 0.1.0
 
-    def to_pandas(self) -> Any:
+    def to_pandas(self) -> pandas.DataFrame:
         """The flow on each arc as the command line writes it, in time linear in the arcs.
 
         Returns

@@ -14,19 +14,35 @@ from fcore.model.graph import Graph
 
 
 class Blossom(NamedTuple):
-    """A set of vertices whose edges to the rest are settled by any perturbation within it.
+    """A set of vertices that acts as one towards the rest of the graph.
+
+    Whichever of its vertices has its degree changed by one, a best choice uses the same edges
+    between the set and the rest. The simplest is a cycle of odd length: leave any one vertex out,
+    and the others pair off. Blossoms nest, and `Perturbations` lists them in its ``forest``.
 
     Attributes
     ----------
-    vertices
+    vertices : list
         Their labels.
-    edge_ids
+    edge_ids : list of int
         The edges that leave the set and are used to capacity, when the degree of one of its
         vertices is perturbed. For any other vertex, the cut differs from that by one edge copy.
-    z
+    z : int or float
         Its dual value. A vertex's ``lower + upper`` is the sum of z over the blossoms that hold it.
-    parent
+    parent : int or None
         The position in the forest of the next larger blossom, or None for the last.
+
+    References
+    ----------
+    H. N. Gabow and P. Sankowski, "Algebraic algorithms for b-matching, shortest undirected paths,
+    and f-factors", FOCS 2013, arXiv:1304.6740.
+
+    Examples
+    --------
+    >>> from fcore import FFactorSolver, Graph
+    >>> triangle = Graph([("a", "b"), ("b", "c"), ("a", "c")], [4, 2, 3])
+    >>> FFactorSolver(triangle, 1).perturbations().forest[-1]
+    Blossom(vertices=['a', 'b', 'c'], edge_ids=[], z=9, parent=None)
     """
 
     vertices: list[Hashable]

@@ -21,6 +21,7 @@ from fcore.model.edges.matrix import MatrixEdges
 from fcore.model.edges.points import PointEdges
 from fcore.model.edges.store import EdgeStore
 from fcore.model.errors import InputError
+from fcore.model.foreign import Frame, Matrix, NetworkxGraph
 from fcore.model.frames import (
     by_edge,
     edge_columns,
@@ -37,24 +38,47 @@ from fcore.model.values import constant, frozen, packed, real_numbers, unpacked,
 
 
 class Graph(GraphInternals):
-    """An immutable undirected multigraph. Edge ``i`` is the ``i``-th given.
+    """An immutable undirected graph. Edge ``i`` is the ``i``-th given, and ``i`` is its id.
+
+    The input is copied, in time about linear in its size. An integer array is the fastest way in.
 
     Parameters
     ----------
-    edges
+    edges : iterable of pairs, or array_like
         Pairs of hashable labels, or an integer array of shape (m, 2). Loops and parallel edges
         are ordinary edges.
-    weights
+    weights : array_like, optional
         One finite number per edge; 1 if left out. Integers of any size, Fractions and Decimals
         are solved exactly.
-    capacity
-        How often an edge may be chosen: a number or one per edge, ``math.inf`` for no limit.
-    vertices
+    capacity : int or array_like, optional
+        How often an edge may be chosen: a number or one per edge, ``math.inf`` for no limit. Left
+        out, the solver decides.
+    vertices : int or iterable, optional
         ``n`` for ``range(n)``, or the labels in order. Left out, it is the labels that occur:
         sorted if all are integers, else in order of first appearance.
-    bipartite
+    bipartite : bool
         Makes first and second ends separate label sets. ``vertices`` is then given as a pair
         ``(left, right)``, and ``graph.vertices`` lists the left side first.
+
+    Raises
+    ------
+    InputError
+        If an edge, weight or capacity is wrong. The message names it.
+    LimitError
+        Above 2**29 vertices or 2**30 - 1 edges.
+
+    See Also
+    --------
+    read_graph : Reads a graph from a file.
+
+    Examples
+    --------
+    >>> from fcore import Graph
+    >>> graph = Graph([("ann", "bo"), ("bo", "cy")], weights=[4, 2])
+    >>> graph
+    <Graph of 3 vertices and 2 edges>
+    >>> list(graph.vertices), graph.vertices.index("cy")
+    (['ann', 'bo', 'cy'], 2)
     """
 
     def __init__(
@@ -87,11 +111,35 @@ class Graph(GraphInternals):
             )
 
     @staticmethod
-    def from_networkx(G: Any, weight: Hashable = "weight", capacity: Hashable = None) -> Graph:
-        """The graph of a networkx Graph or MultiGraph, with edges in the order of ``G.edges``.
+    def from_networkx(
+        G: NetworkxGraph, weight: Hashable = "weight", capacity: Hashable = None
+    ) -> Graph:
+        """The graph of a networkx Graph or MultiGraph. It takes linear time.
 
-        ``weight`` and ``capacity`` name edge attributes. An edge without the attribute weighs 1
-        and has no limit, as in networkx. Pictures use the nodes' ``x`` and ``y``, or ``pos``.
+        Parameters
+        ----------
+        G : networkx.Graph
+            Pictures use its nodes' ``x`` and ``y``, or ``pos``.
+        weight, capacity : hashable or None
+            The names of those edge attributes. An edge without the attribute weighs 1 and has no
+            limit, as in networkx.
+
+        Returns
+        -------
+        Graph
+            Edges come in the order of ``G.edges``.
+
+        Raises
+        ------
+        InputError
+            If ``G`` is directed, or an attribute is not a valid number.
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> from fcore import Graph
+        >>> Graph.from_networkx(nx.Graph([("a", "b", {"km": 7})]), weight="km").weights.tolist()
+        [7]
         """
         if not is_networkx(G):
             raise InputError(f"expected a networkx graph, not {type(G).__name__}")
@@ -101,7 +149,7 @@ class Graph(GraphInternals):
 
     @staticmethod
     def from_frame(
-        frame: Any,
+        frame: Frame,
         ends: tuple[Hashable, Hashable],
         weight: Hashable = None,
         *,
@@ -112,13 +160,13 @@ class Graph(GraphInternals):
 
         Parameters
         ----------
-        frame
+        frame : DataFrame or dict
             A pandas or polars frame, or a dict of columns.
-        ends
+        ends : pair of hashable
             The names of the two columns of labels.
-        weight, capacity
+        weight, capacity : hashable, optional
             The names of those columns, if there are any.
-        bipartite
+        bipartite : bool
             Makes the two columns separate sets of labels.
 
         Returns
@@ -126,8 +174,14 @@ class Graph(GraphInternals):
         Graph
             Edge ``i`` is the ``i``-th row, so ``frame.iloc[solution.edge_ids]`` is the chosen rows.
 
+        Raises
+        ------
+        InputError
+            If a column is not there, or a cell is empty or wrong.
+
         Examples
         --------
+        >>> from fcore import Graph
         >>> table = {"mentor": ["ann", "bo"], "mentee": ["cy", "cy"], "affinity": [3, 5]}
         >>> Graph.from_frame(table, ("mentor", "mentee"), "affinity").edges
         (('ann', 'cy'), ('bo', 'cy'))
@@ -138,26 +192,41 @@ class Graph(GraphInternals):
 
     @staticmethod
     def from_matrix(
-        A: Any, *, loops: bool = False, labels: Any = None, missing: float | None = None
+        A: Matrix,
+        *,
+        loops: bool = False,
+        labels: bool | Iterable[Any] | None = None,
+        missing: float | None = None,
     ) -> Graph:
-        """The graph of a symmetric matrix, with edges in row-major order of its upper triangle.
+        """The graph of a symmetric matrix, in time about linear in its entries.
 
-        In a dense matrix each finite entry is an edge, zero included; an infinite or masked one
-        is none. In a sparse matrix each stored entry is an edge, and one triangle is enough.
+        In a dense matrix each finite entry is an edge, zero included; an infinite or masked one is
+        none. In a sparse matrix each stored entry is an edge, and one triangle is enough.
 
         Parameters
         ----------
-        A
-            An array, a SciPy sparse matrix or a frame.
-        loops
+        A : array_like, sparse matrix or DataFrame
+            The weight of each pair.
+        loops : bool
             Reads the diagonal too.
-        labels
+        labels : True or iterable, optional
             True for a frame's own, or the labels in order. Left out, vertices are positions.
-        missing
+        missing : number, optional
             The entry that means "no edge", such as 0, False, NaN or 9999.
+
+        Returns
+        -------
+        Graph
+            Edges come in row-major order of the upper triangle.
+
+        Raises
+        ------
+        InputError
+            If the matrix is not square or not symmetric, or has a NaN that is not ``missing``.
 
         Examples
         --------
+        >>> from fcore import Graph
         >>> Graph.from_matrix([[0, 4, 0], [4, 0, 2], [0, 2, 0]], labels=[*"abc"], missing=0).edges
         (('a', 'b'), ('b', 'c'))
         """
@@ -166,10 +235,37 @@ class Graph(GraphInternals):
         return Graph._of(ends, weights, square_labels(A, shape[0], labels))
 
     @staticmethod
-    def from_biadjacency(A: Any, *, labels: Any = None, missing: float | None = None) -> Graph:
-        """The bipartite graph of rows against columns, with the conventions of `from_matrix`.
+    def from_biadjacency(
+        A: Matrix, *, labels: bool | Iterable[Any] | None = None, missing: float | None = None
+    ) -> Graph:
+        """The bipartite graph of rows against columns, in time about linear in the entries.
 
-        ``labels`` is True for a frame's index and columns, or a pair of sequences.
+        Parameters
+        ----------
+        A : array_like, sparse matrix or DataFrame
+            The weight of each row with each column. Entries are edges as in `from_matrix`.
+        labels : True or pair of iterables, optional
+            True for a frame's index and columns, or the labels of both. Left out, vertices are
+            positions.
+        missing : number, optional
+            The entry that means "no edge".
+
+        Returns
+        -------
+        Graph
+            The rows are its left side, and edges come in row-major order.
+
+        Raises
+        ------
+        InputError
+            If ``A`` is no matrix of numbers, or has a NaN that is not ``missing``.
+
+        Examples
+        --------
+        >>> from fcore import Graph
+        >>> names = ["ann", "bo"], ["cook", "wash"]
+        >>> Graph.from_biadjacency([[3, 0], [1, 2]], labels=names, missing=0).edges
+        (('ann', 'cook'), ('bo', 'cook'), ('bo', 'wash'))
         """
         if labels is None and missing is None and (plain := plain_matrix(A)):
             store, (rows, columns) = MatrixEdges(plain[0], None, plain[1]), plain[0].shape
@@ -188,9 +284,9 @@ class Graph(GraphInternals):
         metric: str = "euclidean",
         *,
         Y: ArrayLike | None = None,
-        labels: Any = None,
+        labels: bool | Iterable[Any] | None = None,
         max_distance: float | None = None,
-        groups: Any = None,
+        groups: Iterable[Any] | None = None,
     ) -> Graph:
         """The graph on the rows of ``X``, weighted by distance, whose edges are never all stored.
 
@@ -199,19 +295,19 @@ class Graph(GraphInternals):
 
         Parameters
         ----------
-        X
-            An array or a frame with one point a row.
-        metric
+        X : array_like or DataFrame
+            One point a row.
+        metric : str
             "euclidean", "sqeuclidean", "cityblock", "chebyshev", "hamming", "cosine",
             "correlation", "seuclidean" or "mahalanobis", as in SciPy; or "haversine", for latitude
             and longitude in degrees and distances in kilometres.
-        Y
+        Y : array_like or DataFrame, optional
             A second set. The graph is then bipartite, with ``X`` on the left.
-        labels
+        labels : True or iterable, optional
             True for a frame's index, or the labels in order; with ``Y``, a pair of those.
-        max_distance
+        max_distance : float, optional
             Pairs that are further apart are no edges: a caliper.
-        groups
+        groups : array_like, optional
             One value a point; with ``Y``, a pair of those. Only points of one group are joined.
 
         Returns
@@ -220,8 +316,14 @@ class Graph(GraphInternals):
             Edge ids and weights follow SciPy's ``pdist(X, metric)``, or ``cdist(X, Y, metric)``
             row by row. Pairs that are no edges are skipped, like infinite entries of a matrix.
 
+        Raises
+        ------
+        InputError
+            If a coordinate is not finite, the shapes do not agree, or the metric is unknown.
+
         Examples
         --------
+        >>> from fcore import Graph
         >>> ages = Graph.from_points([[30], [52]], Y=[[29], [33], [50], [70]], max_distance=3)
         >>> ages.edges, ages.weights.tolist()
         (((0, 0), (0, 1), (1, 2)), [1.0, 3.0, 2.0])
@@ -241,7 +343,7 @@ class Graph(GraphInternals):
 
     @property
     def edges(self) -> tuple[tuple[Any, Any], ...]:
-        """The two labels of each edge."""
+        """The two labels of each edge. On a matrix or points, this lists them all."""
         return self._all_pairs
 
     @cached_property
@@ -255,10 +357,12 @@ class Graph(GraphInternals):
 
     @property
     def vertex_count(self) -> int:
+        """The number of vertices, on both sides if there are two."""
         return len(self._labels)
 
     @property
     def edge_count(self) -> int:
+        """The number of edges. Their ids run from 0 to one less."""
         return self._store.count
 
     @property

@@ -17,6 +17,7 @@ from fcore.model.arrays import Int64s
 from fcore.model.attributes import edge_values, warn_of_unused_numbers
 from fcore.model.costs import ConvexCost, read_costs
 from fcore.model.errors import InputError
+from fcore.model.foreign import Frame, Matrix, NetworkxGraph
 from fcore.model.frames import by_edge, by_vertex, edge_columns, lined_up, square_labels
 from fcore.model.graph import is_networkx, node_coordinates
 from fcore.model.internals import NetworkInternals
@@ -43,28 +44,47 @@ BOUNDS = ("_piece_stops", "_capacity", "_lower", "_vertex_capacity", "_vertex_lo
 
 
 class Network(NetworkInternals):
-    """An immutable directed multigraph with bounds and costs. Arc ``i`` is the ``i``-th given.
+    """An immutable directed graph with bounds and costs. Arc ``i`` is the ``i``-th given.
+
+    An *arc* is an edge with a direction, from its tail to its head. Loops and parallel arcs are
+    ordinary. The input is copied, in time about linear in its size.
 
     Parameters
     ----------
-    arcs
+    arcs : iterable of pairs, or array_like
         (tail, head) pairs of hashable labels, or an integer array of shape (m, 2).
-    capacity, lower
+    capacity, lower : number or array_like
         Bounds on the flow of an arc: one number, or one per arc. ``math.inf`` is no limit. These
         and all other amounts may be fractional, unless the network has ``signs``.
-    cost
+    cost : number, array_like or convex cost
         The cost of a unit of flow: a number or a `convex` cost, or one of those per arc.
-    vertex_capacity, vertex_lower
+    vertex_capacity, vertex_lower : number, array_like or mapping
         Bounds on all that enters a vertex, its own supply included: a number, one per vertex, or
         a mapping from some labels to numbers. They do not apply to a source or a sink.
-    vertices
+    vertices : int or iterable, optional
         ``n`` for ``range(n)``, or the labels in order. Left out, it is the labels that occur:
         sorted if all are integers, else in order of first appearance.
-    signs
+    signs : array_like of shape (m, 2), optional
         Makes the network bidirected: for both ends of each arc, +1 if flow leaves the vertex
         there and -1 if it enters. An ordinary arc has (+1, -1).
-    source, sink, supply
+    source, sink, supply : optional
         The question that a `FlowSolver` answers if it is given none of its own.
+
+    Raises
+    ------
+    InputError
+        If an arc or a number is wrong, a lower bound is above its capacity, or a cost is not
+        convex. The message names the place.
+
+    See Also
+    --------
+    read_network : Reads a network from a file.
+
+    Examples
+    --------
+    >>> from fcore import Network
+    >>> Network([("well", "pump"), ("pump", "town")], capacity=[9, 4], cost=[1, 2])
+    <Network of 3 vertices and 2 arcs>
     """
 
     def __init__(
@@ -114,7 +134,7 @@ class Network(NetworkInternals):
 
     @staticmethod
     def from_frame(
-        frame: Any,
+        frame: Frame,
         ends: tuple[Hashable, Hashable],
         *,
         cost: Hashable = None,
@@ -126,13 +146,13 @@ class Network(NetworkInternals):
 
         Parameters
         ----------
-        frame
+        frame : DataFrame or dict
             A pandas or polars frame, or a dict of columns.
-        ends
+        ends : pair of hashable
             The names of the columns of tails and of heads.
-        cost, capacity, lower
+        cost, capacity, lower : hashable, optional
             The names of those columns, if there are any.
-        options
+        **options
             The other keywords of `Network`, such as ``supply``.
 
         Returns
@@ -140,8 +160,14 @@ class Network(NetworkInternals):
         Network
             Arc ``i`` is the ``i``-th row.
 
+        Raises
+        ------
+        InputError
+            If a column is not there, or a cell is empty or wrong.
+
         Examples
         --------
+        >>> from fcore import Network
         >>> pipes = {"from": ["well", "pump"], "to": ["pump", "town"], "litres": [9, 4]}
         >>> Network.from_frame(pipes, ("from", "to"), capacity="litres")
         <Network of 3 vertices and 2 arcs>
@@ -150,14 +176,14 @@ class Network(NetworkInternals):
         return Network(pairs, **columns, **options)
 
     @staticmethod
-    def from_matrix(capacity: Any, cost: Any = None) -> Network:
+    def from_matrix(capacity: Matrix, cost: Matrix | None = None) -> Network:
         """The network of a square matrix of capacities, in time linear in its entries.
 
         Parameters
         ----------
-        capacity
+        capacity : array_like, sparse matrix or DataFrame
             Dense or sparse, as SciPy's ``maximum_flow`` takes: 0 is no arc. Infinity is no limit.
-        cost
+        cost : array_like, sparse matrix or DataFrame, optional
             A matrix of the same shape, which is read only where there is an arc.
 
         Returns
@@ -165,8 +191,14 @@ class Network(NetworkInternals):
         Network
             Vertices are positions, and arcs come in row-major order.
 
+        Raises
+        ------
+        InputError
+            If the matrix is not square, the shapes differ, or a capacity is negative.
+
         Examples
         --------
+        >>> from fcore import Network
         >>> Network.from_matrix([[0, 5, 0], [0, 0, 4], [0, 0, 0]]).arcs
         ((0, 1), (1, 2))
         """
@@ -179,15 +211,15 @@ class Network(NetworkInternals):
 
     @staticmethod
     def from_networkx(
-        G: Any, weight: Hashable = "weight", capacity: Hashable = "capacity"
+        G: NetworkxGraph, weight: Hashable = "weight", capacity: Hashable = "capacity"
     ) -> Network:
         """The network of a networkx DiGraph or MultiDiGraph. It takes linear time.
 
         Parameters
         ----------
-        G
+        G : networkx.DiGraph
             Its nodes' ``demand``, if any, becomes the network's own supply, with the other sign.
-        weight, capacity
+        weight, capacity : hashable or None
             The edge attributes for the cost and the capacity, or None. As in networkx, an edge
             without them costs 0 and has no limit.
 
@@ -196,9 +228,15 @@ class Network(NetworkInternals):
         Network
             Arcs come in the order of ``G.edges``.
 
+        Raises
+        ------
+        InputError
+            If ``G`` is undirected, or an attribute is not a valid number.
+
         Examples
         --------
         >>> import networkx as nx
+        >>> from fcore import Network
         >>> Network.from_networkx(nx.DiGraph([("a", "b", {"length": 7})]), weight="length").arcs
         (('a', 'b'),)
         """
@@ -241,10 +279,12 @@ class Network(NetworkInternals):
 
     @property
     def vertex_count(self) -> int:
+        """The number of vertices."""
         return len(self._labels)
 
     @property
     def arc_count(self) -> int:
+        """The number of arcs. Their ids run from 0 to one less."""
         return len(self._ends)
 
     @property

@@ -6,7 +6,23 @@ from typing import NamedTuple
 
 
 class Progress(NamedTuple):
-    """``done`` of ``total`` steps of ``stage`` are finished; ``total`` is 0 when unknown."""
+    """What a ``progress`` function receives, at most ten times a second.
+
+    Attributes
+    ----------
+    stage : str
+        What is being done, in words that are meant for people.
+    done, total : int
+        How many steps of the stage are finished, and of how many; ``total`` is 0 when unknown.
+    seconds : float
+        The time since the call began.
+
+    Examples
+    --------
+    >>> from fcore import Progress
+    >>> print(Progress("solving", 3, 8, 0.5))
+    solving, 3 of 8
+    """
 
     stage: str
     done: int

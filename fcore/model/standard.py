@@ -50,25 +50,57 @@ class StandardForm:
 
 @dataclass(frozen=True, eq=False)
 class Duals:
-    """An upper bound on a standard form whose weights are multiplied by ``scale``.
+    """Prices on vertices and on sets of vertices, which bound the weight of every choice.
 
-    Nodes 0..n-1 are the vertices and node n + i is blossom i, the set S of the vertices below it
-    in the forest ``parent``. Its edge set I holds the edges that leave S and whose end in S is
-    flagged. An edge's cover is the ``y`` of its two ends plus the ``z`` of each blossom that has
-    both its ends in S or has it in I. No feasible choice weighs more than
+    They refer to the problem's *standard form*, which maximises integer weights under exact
+    degrees; the manual's page on certificates derives it. The priced sets are *blossoms*: their
+    degrees add up so that half an edge is left over, which tightens the bound.
+
+    Attributes
+    ----------
+    y : ndarray of int
+        The price of each of the form's n vertices.
+    parent : ndarray of int
+        How blossoms nest. Nodes 0 to n - 1 are the vertices, and node n + i is blossom i, the set S
+        of the vertices below it. A parent is larger than its child, or -1 for none.
+    z : ndarray of int
+        The price of each blossom, never negative.
+    flagged_ends : ndarray of int
+        Ascending values of ``2 * edge + side``, side 0 being an edge's first end. A blossom's edge
+        set I holds the edges that leave S and whose end in S is flagged.
+    scale : int
+        1, 2 or 4. The bound is on the weights times this.
+    stages : tuple
+        For very long weights, which are solved some bits at a time, the optimum of each stage. The
+        other fields then refer to the form that remains after the last.
+
+    Notes
+    -----
+    An edge's cover is the ``y`` of its two ends plus the ``z`` of each blossom that has both its
+    ends in S or has it in I. No feasible choice weighs more than::
 
         sum(degree * y) + sum(z * ((degree(S) + capacity(I)) // 2))
-                        + sum(capacity * max(0, scale * weight - cover)).
+                        + sum(capacity * max(0, scale * weight - cover))
+
+    References
+    ----------
+    J. Edmonds, "Maximum matching and a polyhedron with 0,1-vertices", Journal of Research of the
+    National Bureau of Standards 69B, 1965.
+
+    Examples
+    --------
+    >>> from fcore import FFactorSolver, Graph
+    >>> duals = FFactorSolver(Graph([("a", "b")], [6]), 1).solve().certificate.duals
+    >>> int(duals.y.sum()) // duals.scale
+    6
     """
 
-    y: Integers  # (n,)
-    parent: Int32s  # (n + blossoms,), -1 at the top and otherwise larger than the node itself
-    z: Integers  # (blossoms,), never negative
-    flagged_ends: Int64s  # ascending values of 2 * edge + side, side being a column of `ends`
-    scale: int = 1  # 1, 2 or 4
-    # For wide weights, the optimum of each stage of certify/stages.py. The other fields then
-    # refer to the form that remains after the last.
-    stages: tuple[Optimum, ...] = ()
+    y: Integers
+    parent: Int32s
+    z: Integers
+    flagged_ends: Int64s
+    scale: int = 1
+    stages: tuple[Optimum, ...] = ()  # see certify/stages.py
 
 
 def vertex_duals(y: Integers, scale: int = 1) -> Duals:

@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from fcore.model.arrays import Bools, Int64s
 from fcore.model.drawable import Drawable
 from fcore.model.errors import CertificateError
+from fcore.model.flow import FlowCertificate
 from fcore.model.frames import to_frame
 from fcore.model.graph import Graph
+from fcore.model.solution import Certificate
+
+if TYPE_CHECKING:
+    import pandas
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,30 +56,38 @@ class Tour(Drawable):
 
     Attributes
     ----------
-    weight
+    weight : int or float
         The total weight, an exact ``int`` for integer weights and otherwise a ``float``.
-    vertices
+    vertices : list
         The labels in walking order. In a closed walk, the last is the first again.
-    edge_ids
+    edge_ids : ndarray of int
         The edges in walking order: ``edge_ids[i]`` leads from ``vertices[i]`` to the next.
-    certificate
-        The proof that the steps beyond the required ones weigh as little as they can.
-    method
+    certificate : Certificate or FlowCertificate
+        The proof that the steps beyond the required ones weigh as little as they can, which
+        `verify_tour` checks. It is a flow's if the graph is directed.
+    method : str
         The engine that found them.
-    error_bound
+    error_bound : float
         A proven bound on the distance from the optimum; 0 unless float weights were rounded.
+
+    Examples
+    --------
+    >>> from fcore import Graph, postman_tour
+    >>> tour = postman_tour(Graph([("a", "b"), ("b", "c")], [3, 4]))
+    >>> tour.weight, tour.vertices, tour.edge_ids.tolist()
+    (14, ['a', 'b', 'c', 'b', 'a'], [0, 1, 1, 0])
     """
 
     weight: int | float
     vertices: list[Any]
     edge_ids: Int64s
-    certificate: Any
+    certificate: Certificate | FlowCertificate
     method: str
     error_bound: float
     _graph: Graph = field(kw_only=True)  # that of its `Streets`
     _itinerary: Itinerary = field(default=ROUND_TRIP, kw_only=True)
 
-    def to_pandas(self) -> Any:
+    def to_pandas(self) -> pandas.DataFrame:
         """The steps as the command line writes them, in time linear in their number.
 
         Returns
@@ -84,7 +97,7 @@ class Tour(Drawable):
 
         Examples
         --------
-        >>> from fcore import postman_tour
+        >>> from fcore import Graph, postman_tour
         >>> postman_tour(Graph([("a", "b")], [3])).to_pandas()
           from to  weight
         0    a  b       3

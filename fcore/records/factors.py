@@ -6,7 +6,7 @@ The way back checks only types and raises CertificateError; a solver's ``verify`
 from __future__ import annotations
 
 from dataclasses import asdict
-from typing import Any
+from typing import Any, cast
 
 from fcore.model.errors import CertificateError
 from fcore.model.graph import Graph
@@ -121,7 +121,9 @@ def solution_record(solution: Solution) -> dict[str, Any]:
         "counts": solution.counts.tolist(),
         "method": solution.method,
         "error_bound": solution.error_bound,
-        "certificate": certificate_record(solution.certificate),
+        "certificate": certificate_record(
+            cast("Certificate | BottleneckCertificate", solution.certificate)
+        ),
     }
 
 

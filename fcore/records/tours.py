@@ -20,7 +20,8 @@ from fcore.solvers.tours.problem import as_streets
 
 
 def tour_record(tour: Tour) -> dict[str, Any]:
-    directed = isinstance(tour.certificate, FlowCertificate)
+    proof: Any = tour.certificate  # of the kind that `write` takes
+    directed = isinstance(proof, FlowCertificate)
     write = flow_certificate_record if directed else certificate_record
     return {
         "weight": tour.weight,
@@ -28,7 +29,7 @@ def tour_record(tour: Tour) -> dict[str, Any]:
         "edge_ids": tour.edge_ids.tolist(),
         "method": tour.method,
         "error_bound": tour.error_bound,
-        "certificate": write(tour.certificate),
+        "certificate": write(proof),
     }
 
 

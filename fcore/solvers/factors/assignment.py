@@ -38,18 +38,18 @@ def linear_sum_assignment(
 
     Parameters
     ----------
-    cost_matrix
+    cost_matrix : array_like
         A matrix of real numbers of any shape. ``inf`` forbids a pair (``-inf`` with ``maximize``),
         and so does a masked entry.
-    maximize
+    maximize : bool
         Asks for the greatest total.
-    cost_limit
+    cost_limit : float, optional
         Lets any row or column stay single. The sum of ``cost - cost_limit`` over the pairs is then
         least (greatest with ``maximize``), and each pair is strictly better than the limit.
 
     Returns
     -------
-    row_ind, col_ind
+    row_ind, col_ind : ndarray of int
         The rows in ascending order, and the column of each. Without ``cost_limit`` there are
         ``min(rows, columns)`` pairs.
 
@@ -57,6 +57,10 @@ def linear_sum_assignment(
     ------
     InputError
         A ValueError, for NaN, for the other infinity, or if forbidden pairs leave no assignment.
+
+    See Also
+    --------
+    BipartiteSolver : For other degrees, sparse matrices, labels and the certificate.
 
     Examples
     --------

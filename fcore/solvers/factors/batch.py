@@ -39,21 +39,29 @@ BLOCK_ENTRIES = 2**15
 
 
 class Batch:
-    """The results of `solve_batch`, one for each row of weights.
+    """The results of `FFactorSolver.solve_batch`, one for each row of weights.
 
     ``batch[i]`` is the `Solution` of row i, or raises that row's error.
 
     Attributes
     ----------
-    weights
+    weights : ndarray, shape (k,)
         The best totals. A row without one has NaN, or 0 for integer weights. Integer totals
         beyond int64 make this an array of Python ints.
-    counts
-        A (k, m) array of how often each row's choice takes each edge.
-    feasible
+    counts : ndarray of int, shape (k, m)
+        How often each row's choice takes each edge.
+    feasible : ndarray of bool, shape (k,)
         Which rows have a solution.
-    errors
+    errors : dict
         The error of each other row, by its number.
+
+    Examples
+    --------
+    >>> from fcore import FFactorSolver, Graph, at_most
+    >>> solver = FFactorSolver(Graph([("a", "b"), ("b", "c")]), at_most(1))
+    >>> batch = solver.solve_batch([[4, 2], [1, 3]])
+    >>> batch.counts.tolist(), batch[1].pairs
+    ([[1, 0], [0, 1]], [('b', 'c')])
     """
 
     weights: NDArray[Any]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from typing import Any, NoReturn
+from typing import Any, NoReturn, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -51,7 +51,9 @@ def solve_bottleneck(problem: FactorProblem, engine: Engine) -> Solution:
         found = Pipeline(reduction_of(excerpt.problem), *engine).solution()
     except UnboundedError as error:
         raise unbounded_error(problem, excerpt.outer(np.array(error.edge_ids))) from None
-    proof = BottleneckCertificate(found.certificate, search.obstruction, size_duals)
+    proof = BottleneckCertificate(
+        cast("Certificate", found.certificate), search.obstruction, size_duals
+    )
     edge_ids = frozen(excerpt.outer(found.edge_ids))
     return replace(found, edge_ids=edge_ids, certificate=proof, _graph=problem.graph)
 

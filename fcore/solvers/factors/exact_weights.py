@@ -9,7 +9,7 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 from numbers import Real
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -21,7 +21,7 @@ from fcore.dispatch.options import Seed, generator
 from fcore.model.arrays import Int64s, magnitude, with_room
 from fcore.model.errors import InfeasibleError, InputError, LimitError, UnboundedError
 from fcore.model.problem import FactorProblem, SizeRange
-from fcore.model.solution import ExactCertificate, Solution
+from fcore.model.solution import Certificate, ExactCertificate, Solution
 from fcore.model.standard import Obstruction, StandardForm, edge_counts
 from fcore.model.values import UNLIMITED, as_fraction
 from fcore.reductions.factors.intervals import with_hubs
@@ -148,7 +148,7 @@ class _Question:
         counts = exact_factor(self.spectrum, total, self.optimise, self.draw)
         edge_ids = np.flatnonzero(counts[: self.problem.graph.edge_count]).astype(np.int64)
         weight = self.reduction.scaled.value(total + self.offset)
-        feasibility = self.any_choice.certificate
+        feasibility = cast("Certificate", self.any_choice.certificate)
         solution = self.reduction.solution(edge_ids, counts[edge_ids], feasibility, "algebraic")
         solution = replace(solution, certificate=ExactCertificate(weight, feasibility))
         verify_solution(self.reduction, solution)

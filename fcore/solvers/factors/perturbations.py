@@ -27,19 +27,35 @@ from fcore.structures.monitor import Monitor
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Perturbations:
-    """The optima of all the problems that differ from a critical one by one degree.
+    """The best weights of all the problems that differ from a given one by one degree.
+
+    `FFactorSolver.perturbations` returns it.
 
     Attributes
     ----------
-    lower, upper
+    lower, upper : ndarray
         The best weight with each vertex's degree one less and one more, in the order of
         ``graph.vertices``.
-    forest
-        The weighted blossoms: a sequence of `Blossom`, each before its parent.
-    method
+    forest : sequence of Blossom
+        The nested sets of vertices that explain those weights, each before its parent. The last
+        holds every vertex.
+    method : str
         The engine that found them.
-    error_bound
+    error_bound : float
         A proven bound on the error of each weight; 0 unless float weights were rounded.
+
+    References
+    ----------
+    H. N. Gabow and P. Sankowski, "Algebraic algorithms for b-matching, shortest undirected paths,
+    and f-factors", FOCS 2013, arXiv:1304.6740.
+
+    Examples
+    --------
+    >>> from fcore import FFactorSolver, Graph
+    >>> triangle = Graph([("a", "b"), ("b", "c"), ("a", "c")], [4, 2, 3])
+    >>> found = FFactorSolver(triangle, 1).perturbations()
+    >>> found.lower.tolist(), found.upper.tolist()
+    ([2, 3, 4], [7, 6, 5])
     """
 
     lower: NDArray[Any]
@@ -59,9 +75,33 @@ class Perturbations:
         time_limit: float | None = None,
         progress: Reporter = None,
     ) -> Solution:
-        """A best choice with the degree of ``vertex`` changed by -1 or +1.
+        """A best choice with the degree of one vertex changed. It costs about one solve.
 
-        A solver for those degrees can ``verify`` it. The options are those of ``solve``.
+        Parameters
+        ----------
+        vertex : hashable
+            Its label.
+        change : {-1, 1}
+            What is added to its degree.
+        rng, time_limit, progress
+            As in `FFactorSolver.solve`.
+
+        Returns
+        -------
+        Solution
+            A solver for the changed degrees can ``verify`` it.
+
+        Raises
+        ------
+        InputError
+            If the label is not a vertex, or ``change`` is neither -1 nor 1.
+
+        Examples
+        --------
+        >>> from fcore import FFactorSolver, Graph
+        >>> triangle = Graph([("a", "b"), ("b", "c"), ("a", "c")], [4, 2, 3])
+        >>> FFactorSolver(triangle, 1).perturbations().solution("c", -1).pairs
+        [('a', 'b')]
         """
         from fcore.solvers.factors.critical import extract_perturbation
 

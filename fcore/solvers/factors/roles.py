@@ -25,14 +25,23 @@ from fcore.structures.monitor import Monitor
 class EdgeRoles:
     """The part that each edge plays among all the best choices.
 
+    `FFactorSolver.edge_roles` returns it. The chance that any entry is wrong is below 2**-40. Where
+    capacities are 1, the best choice is unique exactly if the two arrays are equal.
+
     Attributes
     ----------
-    possible
+    possible : ndarray of bool
         Per edge, whether some best choice uses it. True is certain.
-    required
+    required : ndarray of bool
         Per edge, whether every best choice uses it at least once. False is certain.
 
-    The chance that any entry of either array is wrong is below 2**-40.
+    Examples
+    --------
+    >>> from fcore import FFactorSolver, Graph, at_most
+    >>> path = Graph([("a", "b"), ("b", "c"), ("x", "y")])
+    >>> roles = FFactorSolver(path, at_most(1)).edge_roles()
+    >>> roles.possible.tolist(), roles.required.tolist()
+    ([True, True, True], [False, False, True])
     """
 
     possible: Bools

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -18,10 +18,12 @@ from fcore.dispatch.routes import reduction_of
 from fcore.model.amounts import Amounts, is_whole, read_amounts
 from fcore.model.arrays import Floats, Int64s, Integers, magnitude, with_room
 from fcore.model.errors import CertificateError, InfeasibleError, InputError
+from fcore.model.foreign import Matrix
 from fcore.model.graph import Graph
 from fcore.model.grid import EXACT
+from fcore.model.network import PerVertex
 from fcore.model.problem import FactorProblem
-from fcore.model.solution import Plan, Solution
+from fcore.model.solution import Certificate, Plan, Solution
 from fcore.model.standard import StandardForm
 from fcore.model.sums import total
 from fcore.model.values import UNLIMITED, as_fraction, constant, frozen, numeric_array
@@ -39,9 +41,9 @@ NAMES_SHOWN = 6
 
 
 def optimal_transport(
-    supply: Any,
-    demand: Any,
-    cost: Any,
+    supply: PerVertex,
+    demand: PerVertex,
+    cost: Matrix | Graph,
     *,
     method: Method = "auto",
     presolve: bool | None = None,
@@ -56,15 +58,15 @@ def optimal_transport(
 
     Parameters
     ----------
-    supply, demand
+    supply, demand : array_like
         The mass of each row and of each column. Short decimals and Fractions are exact; other
         floats are rounded to about 2**-52 of the largest. Totals that agree to a relative 1e-9
         count as equal, and the difference comes off the largest mass.
-    cost
+    cost : array_like, sparse matrix or Graph
         The cost of moving a unit: a dense or sparse matrix, or a bipartite `Graph`. An infinite
         entry is no route.
     method, presolve, rng, time_limit, progress, threads
-        As for `BipartiteSolver.solve`.
+        As in `FFactorSolver.solve`.
 
     Returns
     -------
@@ -204,8 +206,8 @@ def _refusal(error: InfeasibleError, step: Fraction) -> InfeasibleError:
 
 def _prices(found: Solution, reduction: Reduction, monitor: Monitor) -> tuple[Floats, Floats]:
     """The duals in the caller's units, shifted so that floats lose least of them."""
-    duals, sides = found.certificate.duals, reduction.problem.graph._sides
-    assert sides is not None and reduction.unit is not None
+    duals, sides = cast("Certificate", found.certificate).duals, reduction.problem.graph._sides
+    assert duals is not None and sides is not None and reduction.unit is not None
     y, scale, rows = duals.y, duals.scale, len(sides[0])
     if duals.stages:
         y, scale = _summed_duals(reduction.form(None), monitor), 1

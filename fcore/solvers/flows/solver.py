@@ -11,6 +11,7 @@ import numpy as np
 from fcore.dispatch.options import Method, Reporter, Seed, engine_for, monitored, seed_for
 from fcore.model.errors import CertificateError, InfeasibleError
 from fcore.model.flow import Cut, Flow, FlowCertificate
+from fcore.model.foreign import NetworkxGraph
 from fcore.model.network import FlowProblem, Network, PerVertex, as_network
 from fcore.reductions.flows.starts import check_start
 from fcore.solvers.claims import ENGINES, claimed_number
@@ -23,24 +24,43 @@ from fcore.structures.monitor import Monitor
 class FlowSolver:
     """Finds the cheapest maximum flow, or the cheapest flow that meets given supplies.
 
+    Give ``source`` and ``sink``, or ``supply``. With none of the three, the network's own are used,
+    as read from a DIMACS file. If it has none either, the answer is the cheapest circulation, in
+    which each vertex sends out what it receives.
+
     Parameters
     ----------
-    network
-        A `Network`, or a directed networkx graph with networkx's attributes for flows:
-        ``capacity`` and ``weight`` (the cost) on edges, and ``demand`` on nodes.
-    source, sink
+    network : Network or networkx.DiGraph
+        A networkx graph has networkx's attributes for flows: ``capacity`` and ``weight`` (the cost)
+        on edges, and ``demand`` on nodes.
+    source, sink : hashable, optional
         Ask for the greatest net flow from one to the other, and the least cost at that value.
-    supply
+    supply : array_like or mapping, optional
         Asks for the cheapest flow in which each vertex sends out this much more than it receives:
         one number per vertex, or a mapping from some labels to numbers. A demand is negative.
 
-    With none of the three, the network's own are used, as read from a DIMACS file. If it has none
-    either, the answer is the cheapest circulation.
+    Raises
+    ------
+    InputError
+        If a label is not a vertex, or the three do not make one question.
+
+    References
+    ----------
+    H. N. Gabow and P. Sankowski, "Algebraic algorithms for b-matching, shortest undirected paths,
+    and f-factors", FOCS 2013, arXiv:1304.6740.
+
+    Examples
+    --------
+    >>> from fcore import FlowSolver, Network
+    >>> arcs = [("well", "pump"), ("pump", "town"), ("well", "town")]
+    >>> pipes = Network(arcs, capacity=[5, 3, 1], cost=[1, 1, 4])
+    >>> FlowSolver(pipes, source="well", sink="town").solve()
+    <Flow of value 4 and cost 10 on 3 of 3 arcs>
     """
 
     def __init__(
         self,
-        network: Any,
+        network: Network | NetworkxGraph,
         *,
         source: Hashable = None,
         sink: Hashable = None,
@@ -50,6 +70,7 @@ class FlowSolver:
 
     @property
     def network(self) -> Network:
+        """The network whose arcs ``flows`` follow."""
         return self._problem.network
 
     def solve(
@@ -64,12 +85,42 @@ class FlowSolver:
     ) -> Flow:
         """A checked optimal flow.
 
-        ``method="algebraic"`` reduces the network to an f-factor problem, whose size grows with
-        the flow that the vertices can pass. Raises InfeasibleError with a violated cut, or
-        UnboundedError with the arcs of a path or cycle that nothing limits.
+        Parameters
+        ----------
+        method, presolve, rng, time_limit, progress
+            As in `FFactorSolver.solve`.
+        start : Flow, optional
+            An earlier flow on the same arcs, under any costs, bounds or supplies. In a directed
+            network the combinatorial engine goes on from it, which changes the time and never the
+            cost.
 
-        ``start`` is an earlier flow on the same arcs, under any costs, bounds or supplies. In a
-        directed network the flow core goes on from it, which changes the time and never the cost.
+        Returns
+        -------
+        Flow
+            The flow on each arc, its value and cost, and the proof.
+
+        Raises
+        ------
+        InfeasibleError
+            If supplies or lower bounds cannot be met. In a directed network its witness is a `Cut`
+            that too much must cross.
+        UnboundedError
+            If nothing limits a path from source to sink, or a cycle of negative cost.
+        LimitError
+            If the amounts pass 2**61, or the problem is too large for the engine.
+
+        Notes
+        -----
+        The combinatorial engine's time depends on the size of the network, and little on that of
+        the amounts. The algebraic engine's is about cubic in the total that the vertices can pass,
+        so it suits small capacities only.
+
+        Examples
+        --------
+        >>> from fcore import FlowSolver, Network
+        >>> pipes = Network([("s", "t"), ("s", "t")], capacity=[2, 5], cost=[1, 3])
+        >>> FlowSolver(pipes, supply={"s": 4, "t": -4}).solve().flows.tolist()
+        [2, 2]
         """
         if start is not None:
             check_start(self._problem, start)
@@ -91,9 +142,25 @@ class FlowSolver:
         return (FractionalFlows if self._problem.fractional else WholeFlows)(self._problem)
 
     def verify(self, flow: Flow | InfeasibleError) -> None:
-        """Raises CertificateError unless the flow is optimal and its figures are true.
+        """Checks, without solving, that a flow is optimal or that a refusal is right.
 
-        Given an InfeasibleError, checks that its witness rules out every flow.
+        The time is about linear in the size of the network.
+
+        Parameters
+        ----------
+        flow : Flow or InfeasibleError
+            A result for this problem, from anywhere.
+
+        Raises
+        ------
+        CertificateError
+            If anything about it is wrong. The message names the condition.
+
+        Examples
+        --------
+        >>> from fcore import FlowSolver, Network
+        >>> solver = FlowSolver(Network([("s", "t")], capacity=3), source="s", sink="t")
+        >>> solver.verify(solver.solve())
         """
         if isinstance(flow, InfeasibleError):
             self._flows().check_witness(flow.witness)

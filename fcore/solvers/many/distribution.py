@@ -4,19 +4,23 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from queue import Empty, SimpleQueue
 from time import monotonic
-from typing import Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 from fcore.dispatch.options import Method, Reporter, engine_for, monitored, thread_count
 from fcore.model.errors import InputError
 from fcore.model.progress import Progress
 from fcore.solvers.many.chunks import Chunk, solve_chunk
+from fcore.solvers.paths.solver import GspTreeSolver
 from fcore.structures.monitor import Monitor
 from fcore.structures.threads import room_for
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 # Enough chunks to even out problems of different sizes, and few enough to make messages cheap.
 CHUNKS_PER_WORKER = 8
@@ -24,31 +28,61 @@ LARGEST_CHUNK = 256
 SECONDS_BETWEEN_REPORTS = 0.1
 
 
+class Solvable(Protocol):
+    """One of fcore's solvers, or a caller's own."""
+
+    def solve(self, *args: Any, **options: Any) -> Any: ...
+
+
 def solve_many(
-    solvers: Iterable[Any],
+    solvers: Iterable[Solvable | tuple[GspTreeSolver, Hashable]],
     *,
-    executor: Any = None,
+    executor: Executor | Client | None = None,
     threads: int | None = None,
     progress: Reporter = None,
     method: Method = "auto",
     presolve: bool | None = None,
     time_limit: float | None = None,
 ) -> list[Any]:
-    """The result of each solver, in order. A problem that fails has its exception in its place.
+    """Solves many problems of any kind, on threads, processes or a cluster.
+
+    Each costs its own ``solve``. They are handed out in chunks, so that small ones gain too.
 
     Parameters
     ----------
-    solvers
+    solvers : iterable
         Any mix of solver objects. A pair ``(GspTreeSolver, source)`` gives the tree of that
         source, and a `GspTreeSolver` alone gives the distances of all pairs.
-    executor
+    executor : Executor or Client, optional
         A ``concurrent.futures.Executor`` or a ``dask.distributed.Client``, which is left running.
-    threads
+    threads : int, optional
         How many threads to use if there is no executor; by default one for each CPU.
-    progress
+    progress : bool or callable, optional
         True for a bar, or a function that receives a `Progress` with the number of problems done.
     method, presolve, time_limit
-        Passed to the ``solve`` of each problem.
+        As in `FFactorSolver.solve`, for each problem.
+
+    Returns
+    -------
+    list
+        The result of each solver, in order. A problem that fails has its exception in its place.
+
+    Raises
+    ------
+    InputError
+        If an option is wrong, or both ``executor`` and ``threads`` are given.
+
+    See Also
+    --------
+    FFactorSolver.solve_batch : For one graph with many sets of weights.
+
+    Examples
+    --------
+    >>> from fcore import BipartiteSolver, InfeasibleError, solve_many
+    >>> solvers = [BipartiteSolver([[9, 1], [2, 7]]), BipartiteSolver([[9, 1]])]
+    >>> square, oblong = solve_many(solvers)
+    >>> square.weight, isinstance(oblong, InfeasibleError)
+    (16, True)
     """
     if not isinstance(solvers, Iterable):
         raise InputError(f"solvers must be a sequence of solvers, not {type(solvers).__name__}")

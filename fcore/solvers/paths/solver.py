@@ -24,6 +24,7 @@ from fcore.dispatch.options import (
 from fcore.gsp.cycles import CycleFound
 from fcore.gsp.tree import GspTree, vertex_number
 from fcore.model.errors import CertificateError, LimitError
+from fcore.model.foreign import NetworkxGraph
 from fcore.model.graph import Graph, as_graph
 from fcore.model.grid import DOWN, EXACT, claimed_grid
 from fcore.model.gsp import GspStructure, SignedGraph
@@ -40,17 +41,39 @@ FEWEST_THREADED_EDGES = 2000  # below this a search is too short to be worth a t
 class GspTreeSolver:
     """Finds shortest simple paths in an undirected graph that has no negative cycle.
 
-    A negative edge is not a cycle by itself, since a simple path cannot go back along it. A
-    negative loop is one, and so are two parallel edges of negative total. An edge of capacity 0
-    is never used.
+    A *simple* path visits no vertex twice. So a negative edge is not a cycle by itself, since the
+    path cannot go back along it. A negative loop is one, and so are two parallel edges of negative
+    total.
 
     Parameters
     ----------
-    graph
-        A `Graph` or a networkx graph.
+    graph : Graph or networkx.Graph
+        Weights may have any sign. An edge of capacity 0 is never used.
+
+    Attributes
+    ----------
+    graph : Graph
+        The graph that was given, converted if it was networkx's.
+
+    Raises
+    ------
+    InputError
+        If ``graph`` is neither, or is directed.
+
+    References
+    ----------
+    H. N. Gabow and P. Sankowski, "Algebraic algorithms for b-matching, shortest undirected paths,
+    and f-factors", FOCS 2013, arXiv:1304.6740.
+
+    Examples
+    --------
+    >>> from fcore import Graph, GspTreeSolver
+    >>> graph = Graph([("s", "a"), ("s", "b"), ("a", "b")], [2, 2, -1])
+    >>> GspTreeSolver(graph).solve("s").distances.tolist()
+    [0, 1, 1]
     """
 
-    def __init__(self, graph: Any) -> None:
+    def __init__(self, graph: Graph | NetworkxGraph) -> None:
         self.graph = as_graph(graph)
 
     def solve(
@@ -65,8 +88,36 @@ class GspTreeSolver:
     ) -> GspTree:
         """The checked tree of shortest paths from ``source``.
 
-        Raises NegativeCycleError if the source can reach a negative cycle; one in another
-        component is ignored. Bad luck in the algebraic engine costs time, never correctness.
+        It costs about as much as one matching, or Dijkstra's algorithm if no edge is negative. The
+        algebraic engine suits up to several hundred vertices.
+
+        Parameters
+        ----------
+        source : hashable
+            The label of the vertex where the paths start.
+        method, presolve, rng, time_limit, progress
+            As in `FFactorSolver.solve`, but ``presolve`` has no effect.
+
+        Returns
+        -------
+        GspTree
+            The distance and a path to every vertex.
+
+        Raises
+        ------
+        NegativeCycleError
+            If the source can reach a negative cycle. One in another component is ignored.
+        InputError
+            If ``source`` is not the label of one vertex.
+        LimitError
+            If the algebraic engine would take too long.
+
+        Examples
+        --------
+        >>> from fcore import Graph, GspTreeSolver
+        >>> tree = GspTreeSolver(Graph([("a", "b"), ("b", "c")], [5, -2])).solve("a")
+        >>> tree.distance("c"), tree.path("c")
+        (3, ['a', 'b', 'c'])
         """
         engine, random = engine_for(method, presolve), generator(rng)
         number = vertex_number(self.graph, source, "the source")
@@ -74,7 +125,26 @@ class GspTreeSolver:
             return self._tree_from(number, engine, random, monitor)
 
     def verify(self, tree: GspTree) -> None:
-        """Raises CertificateError unless the tree proves its distances and paths on this graph."""
+        """Checks, without solving, that a tree proves its distances and paths on this graph.
+
+        The time is about linear in the size of the graph.
+
+        Parameters
+        ----------
+        tree : GspTree
+            A result for this graph, from anywhere.
+
+        Raises
+        ------
+        CertificateError
+            If anything about the tree is wrong. The message names the condition.
+
+        Examples
+        --------
+        >>> from fcore import Graph, GspTreeSolver
+        >>> solver = GspTreeSolver(Graph([("a", "b"), ("b", "c")], [5, -2]))
+        >>> solver.verify(solver.solve("a"))
+        """
         if not (isinstance(tree, GspTree) and isinstance(tree._structure, GspStructure)):
             raise CertificateError(f"expected a GspTree, not {type(tree).__name__}")
         if tree.graph is not self.graph and not (
@@ -110,10 +180,33 @@ class GspTreeSolver:
         time_limit: float | None = None,
         progress: Reporter = None,
     ) -> NDArray[Any]:
-        """The (n, n) array whose rows are the ``distances`` of each source, all checked.
+        """The checked distances between all pairs of vertices, at the cost of one `solve` each.
 
-        Raises NegativeCycleError for a negative cycle anywhere. ``threads`` defaults to the
-        number of CPUs; the algebraic engine takes one source at a time.
+        Parameters
+        ----------
+        method, presolve, rng, time_limit, progress
+            As in `solve`. The time limit is for the whole table.
+        threads : int, optional
+            How many share the sources; by default one for each CPU, unless the graph is small. The
+            algebraic engine takes one source at a time.
+
+        Returns
+        -------
+        ndarray, shape (n, n)
+            Row ``i`` is the ``distances`` of the `GspTree` from ``graph.vertices[i]``.
+
+        Raises
+        ------
+        NegativeCycleError
+            If there is a negative cycle anywhere.
+        LimitError
+            Above 32,768 vertices, where the table would pass 8 GiB.
+
+        Examples
+        --------
+        >>> from fcore import Graph, GspTreeSolver
+        >>> GspTreeSolver(Graph([("a", "b"), ("b", "c")], [5, -2])).all_pairs().tolist()
+        [[0, 5, 3], [5, 0, -2], [3, -2, 0]]
         """
         engine, random = engine_for(method, presolve), generator(rng)
         n = self.graph.vertex_count

@@ -13,6 +13,7 @@ from fcore.dispatch.options import Method, Reporter, Seed, engine_for, monitored
 from fcore.gsp.tree import vertex_number
 from fcore.model.arrays import Bools, Int64s
 from fcore.model.errors import CertificateError, InputError
+from fcore.model.foreign import NetworkxGraph
 from fcore.model.graph import Graph, as_graph
 from fcore.model.grid import EXACT, claimed_grid
 from fcore.model.solution import Certificate, Solution
@@ -27,7 +28,7 @@ from fcore.structures.monitor import Monitor
 
 
 def min_t_join(
-    graph: Any,
+    graph: Graph | NetworkxGraph,
     terminals: Iterable[Hashable],
     *,
     method: Method = "auto",
@@ -38,8 +39,41 @@ def min_t_join(
 ) -> Solution:
     """The lightest set of edges whose degree is odd at the ``terminals`` and even elsewhere.
 
-    Weights may have any sign. Raises InfeasibleError if a connected component holds an odd number
-    of terminals.
+    Such a set is called a *T-join*. With positive weights it consists of paths that link the
+    terminals in pairs. It costs one solve on the graph itself, with no table of distances.
+
+    Parameters
+    ----------
+    graph : Graph or networkx.Graph
+        Weights may have any sign. An edge of capacity 0 is never used.
+    terminals : iterable of hashable
+        Their labels, each once.
+    method, presolve, rng, time_limit, progress
+        As in `FFactorSolver.solve`.
+
+    Returns
+    -------
+    Solution
+        The edges, with the proof that `verify_t_join` checks again.
+
+    Raises
+    ------
+    InfeasibleError
+        If a connected component holds an odd number of terminals.
+    InputError
+        If a terminal is not a vertex, or is given twice.
+
+    References
+    ----------
+    J. Edmonds and E. L. Johnson, "Matching, Euler tours and the Chinese postman", Mathematical
+    Programming 5, 1973.
+
+    Examples
+    --------
+    >>> from fcore import Graph, min_t_join
+    >>> triangle = Graph([("a", "b"), ("b", "c"), ("a", "c")], [1, 2, 5])
+    >>> min_t_join(triangle, ["a", "c"]).pairs
+    [('a', 'b'), ('b', 'c')]
     """
     graph, engine = as_graph(graph), engine_for(method, presolve)
     random = seed_for(engine, rng)
@@ -85,7 +119,9 @@ def certified(reduction: JoinReduction, certificate: Any) -> JoinReduction:
     return reduction.on_grid(claimed_grid(getattr(certificate, "grid", None), EXACT))
 
 
-def verify_t_join(graph: Any, terminals: Iterable[Hashable], join: Solution) -> None:
+def verify_t_join(
+    graph: Graph | NetworkxGraph, terminals: Iterable[Hashable], join: Solution
+) -> None:
     """Checks, without solving, that a T-join is a lightest one and that its figures are true.
 
     The time is about linear in the size of the graph and the certificate.
@@ -94,12 +130,8 @@ def verify_t_join(graph: Any, terminals: Iterable[Hashable], join: Solution) -> 
     ----------
     graph, terminals
         What was given to `min_t_join`, or their equals.
-    join
+    join : Solution
         What it returned.
-
-    Returns
-    -------
-    None
 
     Raises
     ------

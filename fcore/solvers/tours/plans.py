@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from fcore.model.arrays import Int64s
 from fcore.model.errors import CertificateError, InfeasibleError, UnboundedError
-from fcore.model.flow import Flow
+from fcore.model.flow import Flow, FlowCertificate
 from fcore.model.graph import Graph
 from fcore.model.network import Network
 from fcore.model.solution import Certificate
@@ -139,6 +139,7 @@ class FlowPlanner:
             [times, *(self.anchors == (first, last)[s] for s in self.free_sides)]
         )
         figures: Any = {"method": claim.method, "error_bound": claim.error_bound}
-        flow = Flow(self.value, claim.weight, flows, claim.certificate, **figures)
+        proof = cast("FlowCertificate", claim.certificate)  # the check refuses any other
+        flow = Flow(self.value, claim.weight, flows, proof, **figures)
         proved = self.solver._verified(flow)
         verify_figures(claim, proved.cost, proved.error_bound)

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fcore.dispatch.options import Method, Reporter, Seed, engine_for, generator, monitored
 from fcore.gsp.trails import euler_tour
@@ -18,9 +19,11 @@ from fcore.model.errors import (
     LimitError,
     UnboundedError,
 )
+from fcore.model.foreign import NetworkxGraph
 from fcore.model.graph import Graph
+from fcore.model.network import Network
 from fcore.model.sums import total
-from fcore.model.tour import Itinerary, Tour
+from fcore.model.tour import Itinerary, Streets, Tour
 from fcore.model.values import frozen
 from fcore.reductions.paths.tours import TourReduction
 from fcore.solvers.tours.joins import claimed_edges
@@ -34,12 +37,12 @@ MAX_STEPS = 2**28
 
 
 def postman_tour(
-    graph: Any,
+    graph: Graph | Network | NetworkxGraph | Streets,
     *,
     start: Hashable = None,
     end: Hashable = None,
     closed: bool = True,
-    required: Any = None,
+    required: ArrayLike | Iterable[int] | None = None,
     method: Method = "auto",
     presolve: bool | None = None,
     rng: Seed = 0,
@@ -53,15 +56,15 @@ def postman_tour(
 
     Parameters
     ----------
-    graph
-        A `Graph` or a networkx graph. A `Network` or a directed networkx graph is walked along
-        its arcs, at their costs. A capacity limits how often an edge is walked.
-    start, end
+    graph : Graph, Network or networkx graph
+        A `Network` or a directed networkx graph is walked along its arcs, at their costs. A
+        capacity limits how often an edge is walked.
+    start, end : hashable, optional
         The first and the last vertex. Either one alone is both ends of a closed walk, which by
         default starts at the first end of the first required edge.
-    closed
+    closed : bool
         False lets each end that is not given lie wherever is best.
-    required
+    required : array_like of int or bool, optional
         The ids of the edges that must be walked, or a mask; the others may be. They must hang
         together, in whatever directions.
     method, presolve, rng, time_limit, progress
@@ -80,6 +83,11 @@ def postman_tour(
         If the walk can repeat a negative edge, or a directed cycle of negative cost.
     InputError
         If the required edges form several pieces, which makes the problem NP-hard.
+
+    References
+    ----------
+    J. Edmonds and E. L. Johnson, "Matching, Euler tours and the Chinese postman", Mathematical
+    Programming 5, 1973.
 
     Examples
     --------
@@ -120,7 +128,7 @@ def postman_tour(
     return tour
 
 
-def verify_tour(graph: Any, tour: Tour) -> None:
+def verify_tour(graph: Graph | Network | NetworkxGraph | Streets, tour: Tour) -> None:
     """Checks, without solving, that a tour is a shortest one and that its figures are true.
 
     A tour remembers the ends and required edges that it was asked for, and is checked against
@@ -128,14 +136,10 @@ def verify_tour(graph: Any, tour: Tour) -> None:
 
     Parameters
     ----------
-    graph
+    graph : Graph, Network or networkx graph
         What was given to `postman_tour`, or an equal graph.
-    tour
+    tour : Tour
         What it returned.
-
-    Returns
-    -------
-    None
 
     Raises
     ------
