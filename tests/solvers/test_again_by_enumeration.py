@@ -144,6 +144,7 @@ def test_a_start_never_changes_the_weight():
         weights = [
             weight + int(rng.integers(-2, 3) * (rng.random() < 0.3)) for weight in question.exact
         ]
+        weights = [int(weight) if weight.denominator == 1 else weight for weight in weights]
         earlier = [
             replace(question, forced=[], forbidden=[]),
             replace(question, forbidden=question.ends[:1], forced=question.ends[-1:]),
