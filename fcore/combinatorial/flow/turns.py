@@ -30,7 +30,7 @@ def first_turns(problem: Problem, warm: bool) -> Iterator[tuple[Method, float]]:
         if vertices >= thresholds.MOST_DENSE_VERTICES:
             return
     elif not warm and _suits_dual(problem):
-        yield dual_simplex, thresholds.DUAL_WORK * size * min(cached, 1)
+        yield dual_simplex, thresholds.DUAL_WORK * size * min(2 * cached, 1)
         if cached < 0.5:
             return
     yield primal_simplex, thresholds.PRIMAL_WORK * size * sqrt(cached)
