@@ -34,23 +34,35 @@ SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=undefined"]
 CHECKED_FLAGS = ["-O1", "-g1", "-fno-omit-frame-pointer", "-fno-wrapv", *SANITIZERS]
 # It also runs the baseline versions of the loops in lanes.h, which AVX2 would leave untested.
 CHECKED_FLAGS += ["-DFCORE_PORTABLE"]
-# Without contraction a distance rounds the same way on every CPU.
-COMPILE_FLAGS = ["-ffp-contract=off", "-fno-math-errno"]
-COMPILE_FLAGS += CHECKED_FLAGS if CHECKED else ["-O3", "-g0"]
 
 
-def compiler_is_gcc() -> bool:
-    command = shlex.split(os.environ.get("CC") or sysconfig.get_config_var("CC") or "cc")
+def compile_flags() -> list[str]:
+    """The flags for the compiler in use. Without contraction a distance rounds alike on any CPU."""
+    command = os.environ.get("CC") or sysconfig.get_config_var("CC") or "cl"
+    if Path(command).stem.lower() in ("cl", "clang-cl"):  # these take the options of MSVC
+        return ["/O2", "/fp:strict"]
+    flags = [
+        "-ffp-contract=off",
+        "-fno-math-errno",
+        *(CHECKED_FLAGS if CHECKED else ["-O3", "-g0"]),
+    ]
+    if is_gcc(command):
+        # GCC 12.2 can split a loop so that its `a[i] = 0` runs after its `a[i] += x`.
+        flags += ["-fno-tree-loop-distribution", "-fno-tree-loop-distribute-patterns"]
+    return flags
+
+
+def is_gcc(command: str) -> bool:
     try:
-        version = subprocess.run([*command, "--version"], capture_output=True, text=True)
+        version = subprocess.run(
+            [*shlex.split(command), "--version"], capture_output=True, text=True
+        )
     except OSError:
         return False
     return "Free Software Foundation" in version.stdout
 
 
-if compiler_is_gcc():
-    # GCC 12.2 can split a loop so that its `a[i] = 0` runs after its `a[i] += x`.
-    COMPILE_FLAGS += ["-fno-tree-loop-distribution", "-fno-tree-loop-distribute-patterns"]
+COMPILE_FLAGS = compile_flags()
 
 
 def extension(name: str, source: Path) -> Extension:
