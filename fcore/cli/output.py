@@ -81,7 +81,7 @@ def replacing(path: str) -> Iterator[str]:
         temporary = target.with_name(f".fcore-{secrets.token_hex(8)}{Path(path).suffix[:20]}")
         try:
             yield str(temporary)
-            with open(temporary, "rb") as written:
+            with open(temporary, "r+b") as written:  # Windows syncs only what is writable
                 os.fsync(written.fileno())
             if target.exists():
                 shutil.copymode(target, temporary)

@@ -35,6 +35,13 @@ COMMANDS = {
         "--metric mahalanobis --max-distance 2.5",
         "subjects.csv",
     ),
+    "match_wide": ("match {} --max --weight stacked", "numbers.csv"),
+    "match_refined": ("match {} --min --perfect --weight kernel", "numbers.csv"),
+    "paths_signed": ("paths {} --source a --to d --weight signed", "numbers.csv"),
+    "flow_fractional": (
+        "flow {} --source a --sink d --amount 0.4 --capacity share --weight kernel",
+        "numbers.csv",
+    ),
     "flow": ("flow {}", "network.min"),
     "flow_maximum": ("flow {} --source 1 --sink 4", "network.min"),
 }
@@ -79,7 +86,7 @@ def test_a_result_has_the_lowest_format_that_holds_it(monkeypatch):
     assert "of format 1, not 2" in verify(path, {**record, "format": 2}).stderr
     assert verify(path, {**record, "format": 3}).exit_code == 2
 
-    monkeypatch.setattr("fcore.cli.task.Task.needs_format_2", lambda task, result: True)
+    monkeypatch.setattr("fcore.cli.factor_task.FactorTask.needs_format_2", lambda *_: True)
     later = solved(COMMANDS["match"][0], path)
     assert (later["format"], verify(path, later).exit_code) == (2, 0)
     assert "of format 2, not 1" in verify(path, record).stderr

@@ -10,7 +10,7 @@ import numpy as np
 
 from fcore.model.arrays import Int64s
 from fcore.model.edges.points import PointEdges
-from fcore.model.grid import Grid
+from fcore.model.grid import NEGLIGIBLE, Grid
 from fcore.model.implicit import Form, PointPairs
 from fcore.model.metric import Finish, Fold, pair_distances
 from fcore.model.points import Points
@@ -67,6 +67,16 @@ class PointReduction(ImplicitReduction):
         cap = distance_cap(self.store) if useful else 0
         return type(self)(self.problem, self.store, cap=cap) if cap else None
 
+    def first_try(self) -> Reduction:
+        """Neighbours on a line are so close that the first grid would only be solved in vain."""
+        count, dimension = self.points.coordinates.shape
+        crowded = dimension == 1 and count > NEGLIGIBLE * 2.0 ** (FLOAT_BITS - 1)
+        if not (crowded and self.problem.sign < 0) or self.exact or self.grid or self.cap:
+            return super().first_try()
+        return self.without_fillers() or self.on_grid(
+            Grid("binary", math.frexp(self.points.longest)[1] - BINARY_BITS)
+        )
+
     def on_grid(self, grid: Grid | None) -> Reduction:
         if grid and (grid.kind == "exact" or self.store.points.whole):
             return ListedReduction(self.problem).on_grid(grid)
@@ -77,7 +87,8 @@ class PointReduction(ImplicitReduction):
         if not grid or grid.kind != "exact" or self.store.count <= MOST_REFINED_EDGES:
             return grid
         # A list would not be linear in the points, so the finest binary grid is the end.
-        if self.weighs_truly(found.edge_ids) and (self.grid or not grid.cap):
+        at_finest = self.grid and (self.cap or grid.cap >= self.points.longest)
+        if self.weighs_truly(found.edge_ids) and (at_finest or not grid.cap):
             return None
         exponent = math.frexp(grid.cap or self.points.longest)[1] - 1 - BINARY_BITS
         return Grid("binary", exponent, grid.cap)

@@ -132,6 +132,10 @@ class Reduction(ABC):
         """A quicker reduction on the first grid, with a cap, if some costs look like fillers."""
         return None
 
+    def first_try(self) -> Reduction:
+        """What a solve begins with."""
+        return self.without_fillers() or self
+
     def weighs_truly(self, edge_ids: Int64s) -> bool:
         if not self.cap:
             return True

@@ -47,7 +47,7 @@ class Pipeline:
     def refined_solution(self) -> tuple[Solution, Reduction]:
         """Solves on ever finer grids until the error bound is negligible; also gives the last."""
         self.monitor.check()
-        reduction = self.reduction.without_fillers() or self.reduction
+        reduction = self.reduction.first_try()
         found = self._on(reduction)._solution_on_grid()
         if reduction is not self.reduction and not reduction.weighs_truly(found.edge_ids):
             reduction, found = self.reduction, self._solution_on_grid()

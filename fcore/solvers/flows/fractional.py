@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -134,6 +135,8 @@ class FractionalFlows:
         )
         flows = scale.values(flow.flows).clip(rough(network._lower), rough(network._capacity))
         value = scale.value(int(flow.value))
+        if not (measure.exact or self.problem.terminals):  # as it was asked for
+            value = math.fsum(rough(self.problem.supply).clip(0).tolist())
         return replace(
             flow,
             value=value,

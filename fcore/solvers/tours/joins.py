@@ -190,6 +190,8 @@ def check_join(reduction: JoinReduction, join: Int64s, certificate: Any, taken: 
         raise CertificateError("a free end of the tour is not one that its proof covers")
     if not isinstance(certificate, Certificate) or certificate.duals is None:
         raise CertificateError("the result carries no duals")
-    if certificate.size_duals is not None:
-        raise CertificateError("the certificate has size_duals, but no size is asked for")
+    if certificate.size_duals is not None or certificate.beyond is not None:
+        raise CertificateError(
+            "the certificate has a proof about the size, but no size is asked for"
+        )
     check_optimum(reduction.form, reduction.optimum(join, certificate.duals, taken))
