@@ -5,6 +5,7 @@ package and imports nothing.
 """
 
 _TIES = "Among equally good answers, the choice may differ from networkx's."
+_OWN_FLOW_CORE = "Runs a network simplex or cost scaling, whichever suits the network."
 _OWN_ALGORITHM = (
     "Runs fcore's algorithm whichever of networkx's `flow_func` names. Other functions, and "
     "arguments for them, are left to networkx."
@@ -21,9 +22,9 @@ _NOTES = {
     "minimum_cut": _OWN_ALGORITHM,
     "minimum_cut_value": _OWN_ALGORITHM,
     "k_factor": "Returns a k-factor of greatest weight.",
-    "network_simplex": f"Uses cost scaling instead of the simplex method. {_TIES}",
+    "network_simplex": f"{_OWN_FLOW_CORE} {_TIES}",
     "min_cost_flow": _TIES,
-    "min_cost_flow_cost": "Uses cost scaling instead of the simplex method.",
+    "min_cost_flow_cost": _OWN_FLOW_CORE,
     "max_flow_min_cost": _TIES,
 }
 
