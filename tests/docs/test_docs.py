@@ -129,10 +129,12 @@ def test_example(script):
     assert PRINTED[script.stem] in printed_by(script)
 
 
-def test_the_picture_of_the_readme_can_be_drawn_again(tmp_path):
+@pytest.mark.parametrize("name", ["overview", "speed"])
+def test_each_picture_can_be_drawn_again(name, tmp_path):
     pytest.importorskip("matplotlib")
     shutil.copytree(EXAMPLES, tmp_path / "examples")
     folder = tmp_path / "docs" / "images"
     folder.mkdir(parents=True)
-    printed_by(shutil.copy(ROOT / "docs" / "images" / "overview.py", folder))
-    assert (folder / "overview.png").read_bytes().startswith(b"\x89PNG")
+    shutil.copy(ROOT / "docs" / "performance.md", folder.parent)
+    printed_by(shutil.copy(ROOT / "docs" / "images" / f"{name}.py", folder))
+    assert (folder / f"{name}.png").read_bytes().startswith(b"\x89PNG")
