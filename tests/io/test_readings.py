@@ -52,6 +52,7 @@ def unordered(edges):
             [("a", "source", 1), ("a", "target", 2), ("source", "target", 5)],
         ),
         ("u,v,w\n2,x,1\ny,2.0,3\n", [("2", "x", 1), ("2", "y", 3)]),
+        (",a,b,3\n", [("a", "b", 3)]),
         ("u,v,w\n1.1,1.10,1\n", [("1.1", "1.10", 1)]),
     ],
 )
@@ -73,6 +74,43 @@ def test_a_tie_gives_the_option_for_each_reading(text, options):
     command = "assign - --max --largest" if options else "match - --max"
     counts = {solved(f"{command} {flags}", stdin=text)["input"]["edges"] for flags in advice}
     assert len(counts) == len(advice) > 1
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("68,70,60\n46,68,57\n89,37,30\n96,67,35\n", {}),
+        ("wer,1,2,3\nEva,8,5,2\nPia,3,5,8\nOla,1,5,7\nCy,9,7,3\nBo,4,3,1\n", {"bipartite": True}),
+        ("0,9,5,2\n1,6,2,1\n2,7,2,7\n3,3,5,2\n", {"bipartite": True}),
+        ("0,1,2\n5,7,9\n2,6,7\n1,3,9\n7,3,8\n", {"bipartite": True}),
+        ("0,1,2\n" + "".join(f"{v},{v // 2},{v % 9 + 1}\n" for v in range(2, 20)), {}),
+    ],
+)
+def test_integers_that_fit_two_readings_are_refused(text, options):
+    with pytest.raises(InputError, match=r"more than one way.*give .*; or .*give "):
+        read(text, **options)
+
+
+def test_a_first_row_0_1_is_an_edge_with_a_note_if_the_list_is_long(caplog):
+    rows = [f"{v},{v + 1}\n" for v in range(20)]
+    assert len(read("".join(rows[:6]))) == 6
+    assert "--header" not in caplog.text
+    assert len(read("".join(rows))) == 20
+    assert "--header" in caplog.text
+
+
+def test_a_corner_that_is_unlike_the_labels_shows_a_header():
+    text = "wer,1,2,3,4\nEva,8,5,2,7\nPia,3,5,8,1\nOla,1,5,7,4\nCy,9,7,3,6\nBo,4,3,1,9\n"
+    assert read(text, bipartite=True)[:3] == [("Eva", 1, 8), ("Eva", 2, 5), ("Eva", 3, 2)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [",a,b,c,d\n", ",a,b", '"","a","b","c"\n', ";1;2;3\n", "Costs\n,0,1,2,3\n", "\ta\tb\tc\n"],
+)
+def test_the_header_of_a_matrix_alone_is_refused(text):
+    with pytest.raises(InputError, match="no rows below"):
+        read(text)
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 """What real programs write is read rightly or refused. FCORE_SOAK=25 makes it 10,000 cases.
 
-About one case in a thousand still fails in a soak: bare integers that fit another reading as well,
-such as a header 0,1 above a list that may well start with that edge.
+A soak can still fail, on integers that look just like a typed list: chiefly pandas' header 0,1,
+which is read as an edge, and tiny lists in another column order.
 """
 
 from support.files import listed, stream

@@ -10,7 +10,7 @@ from fcore.io.settings import Settings
 from fcore.io.tables.dialect import Sheet
 from fcore.io.tables.edge_list import EdgeList, Roles, edge_readings
 from fcore.io.tables.edge_rows import graph_roles, listed_graph, listed_network, network_roles
-from fcore.io.tables.header import below_matrix_title, check_title
+from fcore.io.tables.header import below_matrix_title, check_for_entries, check_title
 from fcore.io.tables.matrix_layouts import Layout, matrix_layouts
 from fcore.io.tables.matrix_table import matrix_table_graph
 from fcore.io.tables.points import point_readings
@@ -23,6 +23,8 @@ from fcore.model.network import Network
 
 def table_graph(sheet: Sheet, settings: Settings) -> Graph:
     tables = headings(sheet, settings.header)
+    if settings.header is None and settings.format != "edges" and tables[0].names is None:
+        check_for_entries(sheet.rows)
 
     def build(layout: Layout) -> Graph:
         check_title(sheet, layout.grid, labels=False)
@@ -71,7 +73,7 @@ def _matrix_readings(
     if settings.format == "edges" or (settings.format != "matrix" and _chooses_columns(settings)):
         return []
     grid = sheet.rows if settings.header is not None else below_matrix_title(sheet.rows)
-    scored = list(matrix_layouts(grid, settings))
+    scored = matrix_layouts(grid, settings)
     # The blanks of a sparse square look like a title, a margin and empty rows.
     if (whole := sheet.untrimmed()) is not None:
         squares = [

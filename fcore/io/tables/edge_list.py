@@ -160,6 +160,9 @@ def _scored(table: Table, settings: Settings, roles: Roles) -> Iterator[tuple[fl
         score += _for_names(table, ends, named) - _against_order(table, ends, usual, likely)
         left = edges.free_columns()
         weights = not taken.keys() & {"weight", "cost"} and any(table.sample.numeric[left])
+        score -= 2.5 * any(
+            evidence.recurs_like_ids(table.sample, c) for c in left if not table.keys
+        )
         yield score - UNEXPLAINED * min(len(left) - weights, 2), edges
 
 

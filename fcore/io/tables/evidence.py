@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fcore.io.tables import words
 from fcore.io.tables.sample import EMPTY, FRACTION, WHOLE, Sample
 from fcore.model.arrays import Floats
 
@@ -74,6 +75,31 @@ def scattered(values: Floats) -> float:
         span /= 10
     recurring = len(values) - distinct > 1 + len(values) ** 2 / span
     return 0 if recurring or distinct > 0.5 * span else min((len(values) - 2) / 3, 3)
+
+
+def for_amounts_only(entries: Sample) -> float:
+    """That no column holds ids, and that the first two would make edges which hardly meet."""
+    each = min(map(scattered, entries.values.T))
+    return each + 1.5 * scattered(entries.values[:, :2].ravel()) * (each > 0 and len(entries) > 3)
+
+
+def recurs_like_ids(sample: Sample, column: int) -> bool:
+    """Whether a column repeats a few integers that are far apart, and not round as prices are."""
+    if sample.share(column, WHOLE) < 1:
+        return False
+    values = np.unique(sample.values[:, column])
+    few = 2 < len(values) <= len(sample) / 2
+    return bool(few and np.median(values[1:] / 20 - values[:-1] / 20) > 1 and (values % 5).any())
+
+
+def for_stranger(word: str, labels: list[str]) -> float:
+    """That a word heads some labels, because it is spelt like none of them."""
+    shapes = set(map(words.shape, labels))
+    if not labels or words.shape(word) in shapes:
+        return 0
+    initials = {shape[:1] for shape in shapes}
+    kinds = len(shapes) if words.shape(word)[:1] in initials else len(initials)
+    return min(2.5 * math.log(1 + len(labels) / kinds), 6)
 
 
 def _for_numbered_ends(sample: Sample, first: int, second: int, two_sided: bool) -> float:

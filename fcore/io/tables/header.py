@@ -97,6 +97,19 @@ def check_title(sheet: Sheet, body: Grid, labels: bool = True) -> None:
             raise sheet.title.unexpected(row, f"{usual_width(body.widths)} columns")
 
 
+def check_for_entries(rows: Grid) -> None:
+    """Refuses a lone row of like cells after an empty corner, which is no edge in a margin."""
+    start = rows.starts[0]
+    if len(rows) > 1 or not start or rows.line_of(start - 1) != rows.line_of(start):
+        return
+    if len({words.is_number(text) for text in corner(rows)[0] if text}) == 1:
+        raise rows.source.error(
+            "this is the header of a matrix, with no rows below it; "
+            "if it is data, give --no-header (header=False in Python)",
+            rows.line_of(start),
+        )
+
+
 def for_header(grid: Grid, sample: Sample) -> float:
     """The evidence that the first row names the columns of a list, and is not one of its rows."""
     names, body = sample.texts[0, : grid.widths[0]].tolist(), sample.without_first_row()
@@ -205,7 +218,11 @@ def _for_positions(grid: Grid, sample: Sample) -> float:
         gap = max(low - column - 1, column - high - 1, 0) / (high - low + 1)
         score += min(len(body) * math.log1p(gap), 5) * min(len(body) / 8, 1)
         score += min(math.log(high - low + 1), len(body) / 2) * (column > 1)
-    return score
+    # Lists that people type are short, are text rather than sheets, and go on from the first edge.
+    # Any other list is in more doubt, which is never enough to show a header.
+    unusual = min(max(len(body) - 6, 0) / 3, 2) + 3.5 * (grid.source.unit == "row")
+    unusual += 2 * (sample.ids[0, 0] not in labels and sample.ids[0, 1] not in body.ids[:2, :2])
+    return max(score, min(score + unusual, 0))
 
 
 def commented_header(body: Grid) -> list[str] | None:

@@ -98,8 +98,9 @@ class Layout:
         return f"give it a first {'column' if self.top else 'row'} of labels, with an empty corner"
 
 
-def matrix_layouts(grid: Grid, settings: Settings) -> Iterator[tuple[float, Layout]]:
+def matrix_layouts(grid: Grid, settings: Settings) -> list[tuple[float, Layout]]:
     sample = Sample.of(grid)
+    scored = []
     for layout in _possible(grid, sample, settings):
         kinds = layout.entries.kinds
         damaged = int(np.count_nonzero(kinds == WORD)) - sum(
@@ -110,9 +111,18 @@ def matrix_layouts(grid: Grid, settings: Settings) -> Iterator[tuple[float, Layo
         remarks = damaged and ((kinds == WORD).mean(axis=0) > 0.5).any()
         possible = numbers and damaged <= 0.3 * (numbers + damaged) and not remarks
         if possible or settings.format == "matrix":
-            score = _for_labels(layout, settings) + _for_kind(layout, settings)
-            score -= min(4 * damaged, 8) + 20 * (not possible)
-            yield score + max(layout.mirror.score, 20 * _named_alike(layout)), layout
+            fit = _for_labels(layout, settings) - min(4 * damaged, 8) - 20 * (not possible)
+            fit += max(layout.mirror.score, 20 * _named_alike(layout))
+            scored.append((fit + _for_kind(layout, settings), fit, layout))
+    if not scored:
+        return []
+    # What shows that the table is a matrix does not show where its labels are. So no layout is
+    # further behind the best than its labels put it, unless it is so narrow as to be a list.
+    best, best_fit, _ = max(scored, key=lambda entry: entry[0])
+    return [
+        (max(score, best - max(best_fit - fit, 0)) if len(layout.columns) > 2 else score, layout)
+        for score, fit, layout in scored
+    ]
 
 
 def _named_alike(layout: Layout) -> float:
@@ -201,6 +211,8 @@ def _for_top(layout: Layout) -> float:
     score = evidence.for_numbers_as_labels(line, below.only(rest))
     if line.width > 2 and (np.diff(below.only(rest).values[:1]) == 1).all():
         score = min(score, -7)  # the next row counts upwards too
+    if sample.kinds[0, side] == WORD:
+        score += evidence.for_stranger(corner, below.texts[:, side].tolist())
     return score + 10 * _heads_both_axes(corner)
 
 
@@ -219,7 +231,7 @@ def _for_side(layout: Layout) -> float:
         return 20
     score = evidence.for_numbers_as_labels(rows.only([0]), rows.only(rest))
     if not layout.top:
-        return score - 8 * (layout.width == len(layout.grid))  # a square has no column to spare
+        return score - 4 * (layout.width == len(layout.grid))  # a square has no column to spare
     if words.is_number(corner):
         return -12
     if words.is_series([corner, *names]):
@@ -250,7 +262,7 @@ def _for_kind(layout: Layout, settings: Settings) -> float:
             length = math.log2(len(layout.body) / count)  # lists are long
             score -= max(length, 2 * length - 2, 0)
             if count > 2 and alike > 0:
-                score += min(map(evidence.scattered, entries.values.T))
+                score += evidence.for_amounts_only(entries)
             score -= 2.5 * sum(evidence.holds_ids(entries, column) for column in (0, 1))
     if len(layout.body) == count > 2 and not labelled:
         readable = settings.bipartite or settings.directions or layout.mirror.mirrored
