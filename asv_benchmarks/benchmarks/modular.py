@@ -182,7 +182,7 @@ class Routes(OneThread):
             (50, 2000),
             (100, 500),
             (200, 32),
-        ]
+        ],
     )
     param_names = ("order and degree",)
 

@@ -11,19 +11,19 @@ from typing import Any
 
 # On fewer edges, networkx has finished before fcore has set up and checked its answer.
 FEWEST_EDGES = {
-    "max_weight_matching": 15,
-    "min_weight_matching": 15,
+    "max_weight_matching": 6,
+    "min_weight_matching": 6,
     "eulerize": 40,
     "max_flow_min_cost": 25,
     "maximum_flow": 40,
     "maximum_flow_value": 50,
     "minimum_cut": 40,
     "minimum_cut_value": 50,
-    "network_simplex": 120,
-    "min_cost_flow": 120,
-    "min_cost_flow_cost": 120,
+    "network_simplex": 25,
+    "min_cost_flow": 25,
+    "min_cost_flow_cost": 25,
     "eppstein_matching": 250,
-    "minimum_weight_full_matching": 300,
+    "minimum_weight_full_matching": 100,
     "hopcroft_karp_matching": 3000,
 }
 # Above this mean degree, Hopcroft and Karp's search ends sooner than fcore can read the graph.
