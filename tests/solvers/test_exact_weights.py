@@ -23,6 +23,7 @@ from fcore import (
     UnboundedError,
     at_least,
     at_most,
+    between,
 )
 from fcore.algebraic import spectrum
 
@@ -273,3 +274,17 @@ def test_infinitely_many_weights_are_refused_by_edge():
 def test_the_time_limit_is_obeyed():
     with pytest.raises(TimeLimitError):
         FFactorSolver(Graph([(0, 1)] * 3, [0, 1, 5]), 1).achievable_weights(time_limit=0)
+
+
+@pytest.mark.parametrize("size", [at_least(1), at_least(2), at_most(2), between(1, 3)])
+@pytest.mark.parametrize("forced", [[], [(1, 2)]])
+def test_every_size_in_a_range_can_be_reached(size, forced):
+    path = Graph([(0, 1), (1, 2), (2, 3), (3, 4)], [1, 2, 4, 8])
+    solver = FFactorSolver(path, at_most(2), size=size).restrict(forced=forced)
+    totals = [w for w in range(16) if size.low <= w.bit_count() <= size.high]
+    totals = [w for w in totals if w & 2 or not forced]
+    assert solver.achievable_weights() == totals
+    for weight in totals:
+        found = solver.solve_exact(weight)
+        solver.verify(found)
+        assert found.weight == weight

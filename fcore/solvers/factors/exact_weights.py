@@ -79,7 +79,7 @@ class _Question:
 
     @cached_property
     def any_choice(self) -> Solution:
-        """Its certificate holds for every feasible choice. Raises InfeasibleError if none."""
+        """Its duals hold for every feasible choice of its size. Raises InfeasibleError if none."""
         indifferent = ListedReduction(replace(self.problem, objective=None))
         return Pipeline(indifferent, "combinatorial", 0, self.draw.monitor).solution()
 
@@ -149,6 +149,8 @@ class _Question:
         edge_ids = np.flatnonzero(counts[: self.problem.graph.edge_count]).astype(np.int64)
         weight = self.reduction.scaled.value(total + self.offset)
         feasibility = cast("Certificate", self.any_choice.certificate)
+        if feasibility.beyond is not None:  # its own duals hold for one size only
+            feasibility = Certificate(feasibility.beyond.duals)
         solution = self.reduction.solution(edge_ids, counts[edge_ids], feasibility, "algebraic")
         solution = replace(solution, certificate=ExactCertificate(weight, feasibility))
         verify_solution(self.reduction, solution)
