@@ -73,15 +73,15 @@ def vertex_pairs(graph: Graph, given: Any, name: str) -> Int32s:
     left, right = graph._sides or (graph.vertices, graph.vertices)
     offset, numbers = len(left) if graph.bipartite else 0, []
     for pair in zip(flat[::2], flat[1::2], strict=True):
-        for one, other in (pair, pair[::-1]):
-            first, second = left._find(one), right._find(other)
-            if first is not None and second is not None:
-                numbers.append((first, offset + second))
-                break
-        else:
+        first, second = left._find(pair[0]), right._find(pair[1])
+        # Turned only if both labels say so: (2, 0) in a matrix of two rows is a slip, not (0, 2).
+        if first is None and second is None:
+            first, second = left._find(pair[1]), right._find(pair[0])
+        if first is None or second is None:
             side = pair[0] in left
             kind = ("left vertex", "right vertex")[side] if graph.bipartite else "vertex"
             raise InputError(f"the {name} pair {pair!r} names {pair[side]!r}, which is no {kind}")
+        numbers.append((first, offset + second))
     return np.array(numbers, np.int32).reshape(-1, 2)
 
 

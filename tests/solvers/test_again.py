@@ -330,6 +330,13 @@ def test_forced_pairs_that_cannot_be_had_are_named(rules, message):
     assert solver.solve().weight == 2
 
 
+def test_a_pair_is_turned_only_if_both_labels_are_on_the_other_side():
+    with pytest.raises(InputError, match=r"\(2, 0\) names 2, which is no left vertex"):
+        BipartiteSolver(np.ones((2, 3)), 1, at_most(1)).restrict(forced=[(2, 0)])
+    named = Graph.from_biadjacency(np.eye(2), labels=(["a", "b"], ["x", "y"]))
+    assert BipartiteSolver(named).restrict(forced=[("y", "a")]).solve().weight == 0
+
+
 def test_bad_restrictions_and_ranges_name_the_cause():
     solver = BipartiteSolver(np.eye(2))
     with pytest.raises(InputError, match=r"\(0, 5\) names 5, which is no right vertex"):
