@@ -36,8 +36,8 @@ class Drawable:
         ax : matplotlib.axes.Axes, optional
             The Axes to draw on. Left out, a new figure is made; in pyplot, unless there is a path.
         positions : mapping or array_like, optional
-            Where the vertices are: a mapping from label to (x, y), or an (n, 2) array. Left out,
-            it is the coordinates of the graph's points if it has any, and otherwise a layout.
+            Where the vertices are: (x, y) by label in a mapping or a frame, or an (n, 2) array.
+            Left out, it is the coordinates of the graph's points if it has any, or else a layout.
 
         Returns
         -------

@@ -5,7 +5,7 @@ Data that carries labels is lined up by them, and never silently taken by positi
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -125,6 +125,14 @@ def by_row(values: Any, frame: Any, name: str) -> Any:
     raise InputError(f"the index of {name} does not hold the rows of the frame, each once")
 
 
+def rows_by_label(table: Any, labels: Sequence[Any]) -> Any:
+    """A mapping to the rows of a frame or Series whose index has these labels; else the table."""
+    if not hasattr(table, "iloc") or _counts_rows(table.index) or not table.index.is_unique:
+        return table
+    rows = dict(zip(table.index, table.to_numpy(), strict=True))
+    return rows if all(label in rows for label in labels) else table
+
+
 def by_vertex(values: Any, labels: Labels, name: str) -> Any:
     """A mapping from labels to numbers if ``values`` has labels; anything else as it is."""
     series = is_series(values)
@@ -157,6 +165,17 @@ def by_vertex(values: Any, labels: Labels, name: str) -> Any:
                 "another order; give .to_dict() for labels, or .to_numpy() for that order"
             )
     return _mapping(keys, values, name)
+
+
+def warn_if_shuffled(values: Any, name: str) -> None:
+    """Beside a bare matrix, a sorted frame's old row numbers pass for the matrix's positions."""
+    if not is_series(values) or _counts_rows(values.index) or values.index.dtype.kind not in "iu":
+        return
+    if _counts_rows(values.index.sort_values()):
+        warn(
+            f"{name} is lined up by its index, which holds the matrix's positions in another "
+            "order; give .to_numpy() to take it as it stands, or .sort_index()"
+        )
 
 
 def _mapping(keys: list[Any], values: Any, name: str) -> dict[Any, Any]:

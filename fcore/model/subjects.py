@@ -6,6 +6,7 @@ import math
 from collections.abc import Hashable, Iterable, Mapping, Set
 from dataclasses import replace
 from numbers import Real
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -41,9 +42,11 @@ def read_sets(
     if groups is not None:
         x_groups, y_groups = _pair(groups, "groups")
         values = _group_values(x_groups, X, left, "groups[0]")
-        values += _group_values(y_groups, Y, right, "groups[1]")
+        order = _matching_columns(x_groups, y_groups, "groups[0]", "groups[1]")
+        theirs = _group_values(y_groups, Y, right, "groups[1]")
+        values += theirs if isinstance(order, slice) else map(itemgetter(*order), theirs)
     return (
-        np.concatenate([first, second[:, _matching_columns(X, Y)]]),
+        np.concatenate([first, second[:, _matching_columns(X, Y, "X", "Y")]]),
         (axis_labels(X, 0, left, x_labels), axis_labels(Y, 0, right, y_labels)),
         values,
         Names(lambda i: f"point {i} of X" if i < left else f"point {i - left} of Y"),
@@ -82,13 +85,15 @@ def _pair(value: Any, name: str) -> tuple[Any, Any]:
     return value[0], value[1]
 
 
-def _matching_columns(X: Any, Y: Any) -> slice | list[int]:
+def _matching_columns(X: Any, Y: Any, x_name: str, y_name: str) -> slice | list[int]:
     """Where Y has each column of X. Two frames that share a column name are lined up by name."""
     ours, theirs = (list(getattr(frame, "columns", ())) for frame in (X, Y))
     if all(name == other or name not in theirs for name, other in zip(ours, theirs, strict=False)):
         return slice(None)
     if len(set(ours)) < len(ours) or set(ours) != set(theirs):
-        raise InputError(f"X has the columns {ours!r:.200}, but Y has {theirs!r:.200}")
+        raise InputError(
+            f"{x_name} has the columns {ours!r:.200}, but {y_name} has {theirs!r:.200}"
+        )
     return [theirs.index(name) for name in ours]
 
 

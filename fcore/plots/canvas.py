@@ -15,6 +15,7 @@ import numpy as np
 
 from fcore.model.arrays import Floats, Int32s
 from fcore.model.errors import InputError
+from fcore.model.frames import rows_by_label
 
 # A palette that stays distinct under the common kinds of colour blindness.
 INK, FAINT, BLUE, RED, ORANGE = "#24292f", "#cfd4da", "#0b6fb8", "#d1401f", "#eda013"
@@ -41,6 +42,7 @@ def _require_matplotlib() -> None:
 
 
 def given_positions(positions: Any, labels: Sequence[Any]) -> Floats:
+    positions = rows_by_label(positions, labels)
     if isinstance(positions, Mapping):
         for label in labels:
             if label not in positions:

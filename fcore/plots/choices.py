@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fcore.model.errors import InfeasibleError, InputError
-from fcore.model.solution import Solution, Witness
+from fcore.model.solution import Plan, Solution, Witness
 from fcore.model.wording import counted
 from fcore.plots.canvas import BLUE, INK, MOST_IN_COLUMNS, MOST_LABELS, ORANGE, RED, number
 from fcore.plots.matrix import plot_matrix
@@ -18,7 +18,8 @@ def plot_solution(
     solution: Solution, path: Any = None, *, ax: Any = None, positions: Any = None
 ) -> Any:
     graph, chosen, counts = solution._graph, solution.edge_ids, solution.counts
-    title = f"{counted(sum(counts.tolist()), 'edge')} of total weight {number(solution.weight)}"
+    size = len(chosen) if isinstance(solution, Plan) else sum(counts.tolist())
+    title = f"{counted(size, 'edge')} of total weight {number(solution.weight)}"
     placed = positions is not None or graph._coordinates is not None
     crowded = graph.vertex_count > MOST_IN_COLUMNS or len(chosen) > MOST_LABELS
     if crowded and not placed and graph._sides is not None and all(map(len, graph._sides)):
@@ -31,8 +32,8 @@ def plot_solution(
     )
     if len(chosen) <= MOST_LABELS / 2:
         weighted = (graph._weights_of(chosen) != 1).any()
-        if weighted or (counts > 1).any():
-            times = [f"{count} \N{MULTIPLICATION SIGN} " * (count > 1) for count in counts.tolist()]
+        if weighted or (counts != 1).any():
+            times = [f"{number(n)} \N{MULTIPLICATION SIGN} " * (n != 1) for n in counts.tolist()]
             texts = map(str.__add__, times, scene.weights(chosen))
             canvas.edge_texts(scene.at(chosen), texts, BLUE)
     used = np.isin(np.arange(graph.vertex_count), graph._ends_of(chosen))

@@ -28,6 +28,7 @@ from fcore import (
     Tour,
     at_most,
     max_weight_matching,
+    optimal_transport,
     postman_tour,
 )
 
@@ -147,6 +148,22 @@ def test_a_series_is_not_silently_taken_by_position():
         Network([("c", "b"), ("a", "b")], cost=weights)
     frame = pd.DataFrame(TABLE)
     assert listed(Graph(frame[["from", "to"]], frame.km.sort_values(ascending=False))) == EDGES
+
+
+def test_required_edges_follow_the_pairs_of_a_series():
+    path = Graph([("a", "b"), ("b", "c"), ("c", "d")], [1, 10, 100])
+    required = pd.Series({("d", "c"): True, ("a", "b"): False, ("b", "c"): False})
+    assert postman_tour(path, required=required).weight == 200
+
+
+def test_masses_from_a_sorted_frame_beside_a_bare_matrix_get_a_warning():
+    masses, cost = pd.Series([3, 1], index=[1, 0]), np.array([[0], [10]])
+    with pytest.warns(UserWarning, match="supply is lined up by its index"):
+        assert optimal_transport(masses, [4], cost).weight == 30
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        assert optimal_transport(masses.sort_index(), [4], cost).weight == 30
+        assert optimal_transport(masses, [4], pd.DataFrame(cost, index=[1, 0])).weight == 10
 
 
 def test_streets_with_lengths_and_no_weights_get_a_warning():

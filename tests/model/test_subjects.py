@@ -48,6 +48,9 @@ def test_frames_are_lined_up_by_their_labels():
     assert best.to_pandas().iloc[:, :2].to_numpy().tolist() == [["a", "d"], ["b", "c"]]
     by_two = Graph.from_points(table[["age"]], groups=table[["site", "pay"]].assign(pay=0))
     assert by_two.edges == ((0, 2), (0, 4), (1, 3), (2, 4))
+    strata = table[["site", "pay"]], table[["pay", "site"]]
+    assert Graph.from_points(X, Y=Y, labels=True, groups=strata).edge_count == 0
+    assert Graph.from_points(X, Y=X, labels=True, groups=strata).edges == (("a", "a"), ("b", "b"))
     with pytest.raises(InputError, match="has the columns"):
         Graph.from_points(X, Y=Y.rename(columns={"pay": "wage"}))
     with pytest.raises(InputError, match="point 1 has no group"):

@@ -18,6 +18,7 @@ from fcore import (
     Network,
     at_most,
     max_weight_matching,
+    optimal_transport,
     postman_tour,
     read_graph,
 )
@@ -167,3 +168,16 @@ def test_without_matplotlib_the_command_says_what_to_install(monkeypatch, tmp_pa
     result = fcore("match {} --max --plot {}", EXAMPLES / "players.csv", tmp_path / "a.png")
     assert (result.exit_code, result.stdout) == (2, "")
     assert "pip install matplotlib" in result.stderr
+
+
+def test_positions_in_a_frame_follow_its_index(ax):
+    pandas = pytest.importorskip("pandas")
+    places = pandas.DataFrame({"x": [5, 0, 1], "y": [5, 0, 2]}, index=[*"cab"])
+    max_weight_matching(Graph([("a", "b"), ("b", "c")], [2, 1])).plot(ax=ax, positions=places)
+    assert segments(ax, keyed(ax, "chosen")) == [[[0, 0], [1, 2]]]
+
+
+def test_a_transport_plan_shows_its_masses(ax):
+    optimal_transport([1.0], [0.25, 0.75], [[4, 8]]).plot(ax=ax)
+    assert ax.get_title() == "2 edges of total weight 7"
+    assert "0.25 \N{MULTIPLICATION SIGN} 4" in [text.get_text() for text in ax.texts]

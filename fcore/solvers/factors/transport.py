@@ -19,6 +19,7 @@ from fcore.model.amounts import Amounts, is_whole, read_amounts
 from fcore.model.arrays import Floats, Int64s, Integers, magnitude, with_room
 from fcore.model.errors import CertificateError, InfeasibleError, InputError
 from fcore.model.foreign import Matrix
+from fcore.model.frames import warn_if_shuffled
 from fcore.model.graph import Graph
 from fcore.model.grid import EXACT
 from fcore.model.network import PerVertex
@@ -165,6 +166,9 @@ def _posed(cost: Any, left: Any, right: Any, step: Fraction) -> FactorProblem:
             f"{len(right)} demands"
         )
     problem = BipartiteSolver(cost, left, right, objective="min")._problem
+    if not (isinstance(cost, Graph) or hasattr(cost, "iloc")):
+        for name, masses in (("supply", left), ("demand", right)):
+            warn_if_shuffled(masses, name)
     graph = problem.graph
     if graph._capacity is not None and graph._sides is not None:
         room = np.minimum(graph._capacity.astype(object) // step, np.array(UNLIMITED, object))

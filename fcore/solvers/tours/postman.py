@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sized
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,6 +20,7 @@ from fcore.model.errors import (
     UnboundedError,
 )
 from fcore.model.foreign import NetworkxGraph
+from fcore.model.frames import by_edge, is_series
 from fcore.model.graph import Graph
 from fcore.model.network import Network
 from fcore.model.sums import total
@@ -102,6 +103,9 @@ def postman_tour(
     """
     streets, engine, random = as_streets(graph), engine_for(method, presolve), generator(rng)
     graph = streets.graph
+    if is_series(required) and len(cast("Sized", required)) == graph.edge_count:
+        turn = not streets.directed
+        required = by_edge(required, None, graph._ends, graph._labels, "required", turn)
     itinerary = itinerary_on(graph, start, end, closed, required)
     with monitored(time_limit, progress) as monitor:
         reduction = TourReduction(streets, itinerary)
