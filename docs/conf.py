@@ -1,7 +1,9 @@
 """Sphinx's settings. The pages are plain Markdown, and the reference comes from the package."""
 
+import re
 import textwrap
 from pathlib import Path
+from typing import Any
 
 import click
 from docutils import nodes
@@ -56,6 +58,15 @@ def link_public_names(app: Sphinx, doctree: nodes.document) -> None:
             link += literal
 
 
+def hide_private_arguments(*event: Any) -> tuple[str, str | None] | None:
+    """Results have fields such as ``_graph``, which only fcore fills in."""
+    signature, returns = event[-2:]
+    public = re.sub(r"(, )?\b_\w+(=(\w+\(.*?\)|[^,)]*))?", "", signature or "")
+    public = public.replace(", *)", ")")
+    return (public, returns) if signature and public != signature else None
+
+
 def setup(app: Sphinx) -> None:
     app.connect("builder-inited", write_commands)
+    app.connect("autodoc-process-signature", hide_private_arguments, priority=400)
     app.connect("doctree-read", link_public_names)
