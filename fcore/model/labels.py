@@ -357,5 +357,9 @@ def is_label(label: Any) -> bool:
         return False
 
 
+def is_missing(value: Any) -> bool:
+    return value is None or not is_label(value)
+
+
 def _unknown(noun: str, edge: int, label: Any) -> InputError:
     return InputError(f"{noun} {edge} has the end {label!r}, which is not among the vertices")

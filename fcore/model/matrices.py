@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from fcore.model.arrays import Bools, Int32s
 from fcore.model.errors import InputError
-from fcore.model.labels import check_counts, is_label
+from fcore.model.labels import check_counts, is_missing
 from fcore.model.values import as_int64_or_float64, exact_numbers, numeric_array
 
 # Mirrored float entries may differ by this many roundings, as those of numpy.corrcoef do.
@@ -48,7 +48,7 @@ def _equal(array: NDArray[Any], missing: Any) -> Bools:
     """NaN equals NaN here, and also the None and NA that frames have in its place."""
     if array.dtype != object:
         return array == missing if missing == missing else array != array
-    absent = [value is None or not is_label(value) for value in array.flat]
+    absent = list(map(is_missing, array.flat))
     if missing == missing:
         absent = [
             not gap and value == missing for gap, value in zip(absent, array.flat, strict=True)

@@ -17,7 +17,7 @@ from fcore.model.coordinates import Names, checked_coordinates, measured
 from fcore.model.edges.points import PointEdges
 from fcore.model.errors import InputError
 from fcore.model.frames import axis_labels, by_row
-from fcore.model.labels import Labels, check_counts
+from fcore.model.labels import Labels, check_counts, is_missing
 from fcore.model.values import frozen
 
 
@@ -128,12 +128,7 @@ def _numbered(values: list[Any], names: Names) -> Int32s:
     except TypeError as error:
         raise InputError(f"groups must hold numbers, text or tuples of them: {error}") from None
     for value, number in numbers.items():
-        if any(map(_is_missing, value if isinstance(value, tuple) else [value])):
+        if any(map(is_missing, value if isinstance(value, tuple) else [value])):
             point = names.point(int((groups == number).argmax()))
             raise InputError(f"{point} has no group: its value is {value!r}")
     return frozen(groups)
-
-
-def _is_missing(value: Any) -> bool:
-    same = value == value  # pandas' NA answers with itself
-    return value is None or not (isinstance(same, bool | np.bool_) and same)

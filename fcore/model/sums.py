@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from operator import mul
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,8 @@ def total(values: Integers) -> int:
 
 
 def dot(first: Integers, second: Integers) -> int:
+    if len(first) == len(second) <= 64:
+        return sum(map(mul, first.tolist(), second.tolist()))
     largest = max(magnitude(first), 1) * max(magnitude(second), 1) * len(first)
     if largest < 2**63:
         return int(first.astype(np.int64, copy=False) @ second.astype(np.int64, copy=False))

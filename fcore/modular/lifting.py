@@ -99,31 +99,6 @@ def solution_degrees(
     return degrees
 
 
-def solve_rational(
-    field: Field,
-    matrix: PolynomialMatrix,
-    right: Floats,
-    outputs: PolynomialMatrix,
-    rng: np.random.Generator,
-    monitor: Monitor,
-    *,
-    skew: bool = False,
-) -> tuple[Floats, Floats] | None:
-    """``outputs @ matrix^-1 @ right`` as numerators, by row and column, and one denominator.
-
-    Both are in powers of z, lowest first. The denominator is the least one of matrix^-1 @ right.
-    """
-    system = _System.at_random_point(field, matrix, rng, monitor, skew)
-    fractions = None if system is None else system.fractions(right)
-    if system is None or fractions is None:
-        return None
-    numerators = [
-        system.in_powers_of_z(system.numerators(fraction, outputs, 0, fraction.length))
-        for fraction in fractions
-    ]
-    return np.stack(numerators, axis=1), system.in_powers_of_z(fractions[0].denominator.T)[0]
-
-
 def _block_pays(field: Field, matrix: PolynomialMatrix, skew: bool) -> bool:
     """Whether the speed of matrix products outweighs a matrix reconstruction."""
     order, terms, tuning = matrix.shape[0], matrix.varying_terms, field.thresholds

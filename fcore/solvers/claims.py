@@ -7,8 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from fcore.model.arrays import narrowed
+from fcore.certify.factor import integer_vector
+from fcore.model.arrays import Int64s, narrowed
 from fcore.model.errors import CertificateError
+from fcore.model.graph import Graph
 from fcore.model.solution import Solution
 from fcore.model.tour import Tour
 
@@ -39,3 +41,10 @@ def claimed_array(values: Any) -> Any:
     if isinstance(values, list | tuple) and all(isinstance(value, Integral) for value in values):
         return narrowed(np.array([int(value) for value in values], object))
     return values
+
+
+def claimed_edges(graph: Graph, values: Any) -> Int64s:
+    edge_ids = integer_vector(claimed_array(values), "edge_ids")
+    if len(edge_ids) and not 0 <= edge_ids.min() <= edge_ids.max() < graph.edge_count:
+        raise CertificateError(f"edge_ids must be among the {graph.edge_count} edges of the graph")
+    return edge_ids

@@ -17,7 +17,6 @@ from fcore.modular.lifting import (
     generic_degrees,
     generic_denominator,
     solution_degrees,
-    solve_rational,
 )
 from fcore.modular.polynomial import NO_DEGREE, degrees_of
 from fcore.modular.series import Series
@@ -81,12 +80,14 @@ def test_solutions_satisfy_the_system_or_are_refused_even_for_tiny_primes():
         field = random_field(rng)
         dense, skew = random_system(field, rng)
         right = field.random(rng, (len(dense), rng.choice([1, 1, 2, 9, 18])))
-        answer = solve_rational(
-            field, sparse(dense), right, identity(len(dense)), rng, Monitor(), skew=skew
-        )
-        solved.setdefault(field.prime, []).append(answer is not None)
-        if answer is not None:
-            numerators, denominator = answer
+        system = lifting._System.at_random_point(field, sparse(dense), rng, Monitor(), skew)
+        fractions = system and system.fractions(right)
+        solved.setdefault(field.prime, []).append(fractions is not None)
+        if fractions is not None:
+            outputs = identity(len(dense))
+            columns = [system.numerators(each, outputs, 0, each.length) for each in fractions]
+            numerators = np.stack(list(map(system.in_powers_of_z, columns)), axis=1)
+            denominator = system.in_powers_of_z(fractions[0].denominator.T)[0]
             difference = plain_polynomial_product(dense, numerators.swapaxes(1, 2), field.prime)
             difference[:, : len(denominator)] -= balanced(
                 right[:, None] * denominator[:, None], field.prime

@@ -8,7 +8,8 @@ from support.soak import cases
 
 from fcore.model.arrays import magnitude
 from fcore.model.standard import MAX_WEIGHT
-from fcore.reductions.weights.scaling import float_total, integer_total, scale_weights
+from fcore.model.sums import dot
+from fcore.reductions.weights.scaling import float_total, scale_weights
 
 
 def written(values):
@@ -69,7 +70,7 @@ def test_the_best_choice_for_the_integers_is_within_the_error_bound():
         scaled = scale_weights(values, 8, copies if seed % 4 else None)
         assert magnitude(scaled.integers) <= MAX_WEIGHT
         choices = rng.multinomial(copies, np.ones(9) / 9, 12)[:, :8]
-        totals = [integer_total(scaled.integers, counts) for counts in choices]
+        totals = [dot(scaled.integers, counts) for counts in choices]
         picked = totals.index(max(totals))
         readings = [[Fraction(value) for value in values]] + [written(values)] * scaled.exact
         true = [[np.dot(reading, row.tolist()) for row in choices] for reading in readings]

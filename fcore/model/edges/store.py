@@ -31,6 +31,10 @@ class EdgeStore(ABC):
     def weights_of(self, ids: NDArray[Any]) -> NDArray[Any]:
         """Their weights, int64, Python ints or finite float64."""
 
+    def exact_weights_of(self, ids: NDArray[Any]) -> NDArray[Any]:
+        """The same, but as Fractions if they were given so."""
+        return self.weights_of(ids) if self.fractions is None else self.fractions[ids]
+
     def all_ids(self) -> Int64s:
         """Raises LimitError if the edges are too many to list."""
         check_counts(0, self.count)

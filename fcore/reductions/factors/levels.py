@@ -74,7 +74,8 @@ class Levels:
 
     def worst(self, edge_ids: Int64s) -> Any:
         """The highest level among some edges."""
-        return self.of(_exact(self.problem.graph._store, edge_ids)).max() if len(edge_ids) else None
+        store = self.problem.graph._store
+        return self.of(store.exact_weights_of(edge_ids)).max() if len(edge_ids) else None
 
     def up_to(self, level: Any, strictly: bool = False) -> Excerpt:
         if level is None:
@@ -165,8 +166,4 @@ class Levels:
 
     def _listed(self, store: EdgeStore, ids: Int64s) -> Excerpt:
         ends = store.ends.take(ids, axis=0) if type(store) is ListedEdges else store.ends_of(ids)
-        return Excerpt(self.problem, ListedEdges(ends, _exact(store, ids)), ids)
-
-
-def _exact(store: EdgeStore, ids: Int64s) -> NDArray[Any]:
-    return store.weights_of(ids) if store.fractions is None else store.fractions[ids]
+        return Excerpt(self.problem, ListedEdges(ends, store.exact_weights_of(ids)), ids)

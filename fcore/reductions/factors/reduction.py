@@ -17,7 +17,7 @@ from fcore.model.implicit import Form
 from fcore.model.problem import FactorProblem
 from fcore.model.solution import Certificate, Solution
 from fcore.model.standard import Obstruction, Optimum
-from fcore.model.sums import total
+from fcore.model.sums import dot, total
 from fcore.model.values import as_floats, frozen, is_repeated
 from fcore.reductions.factors.intervals import Bounds
 from fcore.reductions.factors.remainder import remainder_of
@@ -31,7 +31,6 @@ from fcore.reductions.weights.scaling import (
     ScaledWeights,
     capped,
     float_total,
-    integer_total,
     scale_weights,
 )
 from fcore.structures.monitor import Monitor
@@ -193,10 +192,10 @@ class Reduction(ABC):
         """The weight of a choice, and its error bound if it is optimal for `form`."""
         weights = self.problem.graph._weights_of(edge_ids)
         if weights.dtype.kind != "f":
-            return integer_total(weights, counts), 0
+            return dot(weights, counts), 0
         scaled = self.scaled
         if scaled.exact:
-            return scaled.value(integer_total(self._integers_of(edge_ids), counts)), 0.0
+            return scaled.value(dot(self._integers_of(edge_ids), counts)), 0.0
         weight = float_total(weights, counts)
         if not self.problem.sign:
             return weight, 0.0

@@ -12,8 +12,9 @@ from fcore.model.graph import Graph
 from fcore.model.grid import Grid
 from fcore.model.gsp import SignedGraph
 from fcore.model.standard import Duals, Optimum, StandardForm
+from fcore.model.sums import dot
 from fcore.reductions.paths.branching import branched, used_branches
-from fcore.reductions.weights.scaling import first_grid, float_total, integer_total, scale_weights
+from fcore.reductions.weights.scaling import first_grid, float_total, scale_weights
 
 NO_VERTICES = np.zeros(0, np.int64)
 
@@ -101,7 +102,7 @@ class JoinReduction:
         """The weight of these edges, and its error bound if they hold a lightest join."""
         once = np.ones(len(edge_ids), np.int64)
         if self.scaled.exact:
-            return self.scaled.value(integer_total(self.scaled.integers[edge_ids], once)), 0.0
+            return self.scaled.value(dot(self.scaled.integers[edge_ids], once)), 0.0
         weight = float_total(self.graph._weights[edge_ids], once)
         # The ulp covers the rounding of the total itself.
         return weight, self.scaled.error_bound(self.graph.edge_count + 1) + math.ulp(weight)

@@ -14,7 +14,6 @@ import math
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
-from operator import mul
 from typing import Any
 
 import numpy as np
@@ -23,6 +22,7 @@ from numpy.typing import NDArray
 from fcore.model.arrays import Floats, Int64s, Integers, magnitude, narrowed, with_room
 from fcore.model.grid import EXACT, Grid
 from fcore.model.standard import MAX_WEIGHT
+from fcore.model.sums import dot
 from fcore.model.values import as_floats, common_denominator, is_rational
 from fcore.model.wide import MAX_WEIGHT_BITS
 from fcore.reductions.weights.grids import (
@@ -185,13 +185,6 @@ def _common_fractions(weights: NDArray[Any]) -> ScaledWeights:
     return ScaledWeights(narrowed(np.array(integers, object)), Fraction(1, common), floating=True)
 
 
-def integer_total(integers: Integers, counts: Int64s) -> int:
-    """The exact sum of ``integers * counts``."""
-    if len(counts) > 64 and magnitude(integers) * magnitude(counts) * len(counts) < 2**63:
-        return int(integers @ counts)
-    return sum(map(mul, integers.tolist(), counts.tolist()))
-
-
 def float_total(weights: Floats, counts: Int64s) -> float:
     """The sum of ``weights * counts``, rounded only once."""
     if not np.count_nonzero(counts != 1):
@@ -206,7 +199,7 @@ def exact_total(weights: Floats, counts: Int64s) -> Fraction:
     mantissas, exponents = np.frexp(weights)
     lowest = int(exponents.min(initial=0))
     whole = np.ldexp(mantissas, FLOAT_BITS).astype(np.int64).astype(object)
-    total = integer_total(whole << (exponents - lowest).astype(object), counts)
+    total = dot(whole << (exponents - lowest).astype(object), counts)
     return total * Fraction(2) ** (lowest - FLOAT_BITS)
 
 

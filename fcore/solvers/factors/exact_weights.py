@@ -23,11 +23,12 @@ from fcore.model.errors import InfeasibleError, InputError, LimitError, Unbounde
 from fcore.model.problem import FactorProblem, SizeRange
 from fcore.model.solution import Certificate, ExactCertificate, Solution
 from fcore.model.standard import Obstruction, StandardForm, edge_counts
+from fcore.model.sums import dot
 from fcore.model.values import UNLIMITED, as_fraction
 from fcore.reductions.factors.intervals import with_hubs
 from fcore.reductions.factors.listed import ListedReduction
 from fcore.reductions.factors.remainder import require_single_options
-from fcore.reductions.weights.scaling import integer_total, nearest_float
+from fcore.reductions.weights.scaling import nearest_float
 from fcore.solvers.factors.pipeline import Pipeline
 from fcore.solvers.factors.verification import verify_solution
 from fcore.structures.monitor import Monitor
@@ -111,7 +112,7 @@ class _Question:
         """With a fixed size, the least weight comes off each edge, so that it meets the hub's 0."""
         bounds, weights = self.reduction.bounds, self.reduction.scaled.integers
         rest = self.problem.remainder
-        self.offset = 0 if rest is None else integer_total(weights[rest.ids], rest.taken)
+        self.offset = 0 if rest is None else dot(weights[rest.ids], rest.taken)
         usable = (bounds.capacity > 0) & (bounds.high[bounds.ends] > 0).all(axis=1)
         if isinstance(size, int) and size and usable.any():
             least = int(weights[usable].min())

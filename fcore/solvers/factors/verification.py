@@ -24,7 +24,7 @@ from fcore.model.sums import total
 from fcore.reductions.factors.intervals import with_hub_edges
 from fcore.reductions.factors.listed import ListedReduction
 from fcore.reductions.factors.reduction import Reduction
-from fcore.solvers.claims import claimed_array, claimed_number, verify_figures
+from fcore.solvers.claims import claimed_array, claimed_edges, claimed_number, verify_figures
 from fcore.structures.incidence import degrees_of
 
 
@@ -110,10 +110,8 @@ def feasible_choice(problem: FactorProblem, solution: Solution) -> tuple[Int64s,
     if problem.remainder is not None:
         problem = problem.remainder.posed
     graph = problem.graph
-    edge_ids = integer_vector(claimed_array(solution.edge_ids), "edge_ids")
+    edge_ids = claimed_edges(graph, solution.edge_ids)
     counts = integer_vector(claimed_array(solution.counts), "counts", len(edge_ids))
-    if len(edge_ids) and not 0 <= edge_ids.min() <= edge_ids.max() < graph.edge_count:
-        raise CertificateError(f"edge_ids must be among the {graph.edge_count} edges of the graph")
     if (edge_ids[1:] <= edge_ids[:-1]).any():
         raise CertificateError("edge_ids must be in ascending order, without repeats")
     if (wrong := (counts < 1) | (counts > problem.capacity_of(edge_ids))).any():

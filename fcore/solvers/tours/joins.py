@@ -21,7 +21,7 @@ from fcore.model.standard import Optimum
 from fcore.model.values import frozen
 from fcore.reductions.paths.joins import JoinReduction, count_ends
 from fcore.reductions.weights.refinement import is_negligible
-from fcore.solvers.claims import claimed_array, verify_figures
+from fcore.solvers.claims import claimed_array, claimed_edges, verify_figures
 from fcore.solvers.factors.small.jobs import join_job_for
 from fcore.solvers.tours.refusals import refuse_odd_terminals
 from fcore.structures.monitor import Monitor
@@ -170,13 +170,6 @@ def _terminal_mask(graph: Graph, terminals: Iterable[Hashable]) -> Bools:
             raise InputError(f"the terminal {label!r} is given twice")
         mask[number] = True
     return mask
-
-
-def claimed_edges(graph: Graph, values: Any) -> Int64s:
-    edge_ids = integer_vector(claimed_array(values), "edge_ids")
-    if len(edge_ids) and not 0 <= edge_ids.min() <= edge_ids.max() < graph.edge_count:
-        raise CertificateError(f"edge_ids must be among the {graph.edge_count} edges of the graph")
-    return edge_ids
 
 
 def check_join(reduction: JoinReduction, join: Int64s, certificate: Any, taken: Int64s) -> None:

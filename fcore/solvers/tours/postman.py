@@ -27,7 +27,7 @@ from fcore.model.sums import total
 from fcore.model.tour import Itinerary, Streets, Tour
 from fcore.model.values import frozen
 from fcore.reductions.paths.tours import TourReduction
-from fcore.solvers.tours.joins import claimed_edges
+from fcore.solvers.claims import claimed_edges
 from fcore.solvers.tours.plans import FlowPlanner, JoinPlanner, Plan
 from fcore.solvers.tours.problem import as_streets, itinerary_on
 from fcore.solvers.tours.refusals import refuse_shared_capacity, refuse_unfit_streets

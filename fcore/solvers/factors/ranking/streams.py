@@ -147,7 +147,6 @@ def _left_out(problem: FactorProblem, reduction: Reduction) -> list[FactorProble
 
 def _exact_total(graph: Graph, edge_ids: Int64s, counts: Int64s, decimal: bool) -> Fraction:
     """With ``decimal``, a float stands for the decimal that it was written as."""
-    fractions = graph._store.fractions
-    weights = (graph._weights_of(edge_ids) if fractions is None else fractions[edge_ids]).tolist()
+    weights = graph._store.exact_weights_of(edge_ids).tolist()
     exact = (Fraction(repr(w) if decimal and isinstance(w, float) else w) for w in weights)
     return sum((w * count for w, count in zip(exact, counts.tolist(), strict=True)), Fraction(0))
