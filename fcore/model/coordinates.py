@@ -71,7 +71,8 @@ def measured_by_tsplib(given: NDArray[Any], kind: str) -> Points:
 
 def checked_coordinates(X: Any, names: Names, name: str = "the points") -> NDArray[Any]:
     """A checked int64 or float64 copy."""
-    array = numeric_array(X, name)
+    # The columns of a frame may be rounded to one type, as distances are floats anyway.
+    array = numeric_array(np.asarray(X) if hasattr(X, "columns") else X, name)
     if array.ndim != 2 or array.shape[1] == 0:
         advice = "; for points on a line, use X.reshape(-1, 1)" if array.ndim == 1 else ""
         raise InputError(f"{name} must have shape (n, d), not {array.shape}{advice}")

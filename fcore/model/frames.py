@@ -5,7 +5,7 @@ Data that carries labels is lined up by them, and never silently taken by positi
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence, Set
 from typing import Any
 
 import numpy as np
@@ -48,7 +48,9 @@ def column_of(frame: Any, name: Hashable, role: str) -> Any:
         if names.count(name) > 1:
             raise InputError(f"{role} is {name!r}, but several columns have that name")
         if name in names:
-            return frame[name]
+            if isinstance(column := frame[name], Mapping | Set | str):
+                raise InputError(f"the column {name!r} is a {type(column).__name__}, not a list")
+            return column
         if name is not None and _is_pandas_frame(frame) and name in frame.index.names:
             return frame.index.get_level_values(name)
     known = listed(map(repr, names[:12]), len(names))
@@ -119,6 +121,8 @@ def by_row(values: Any, frame: Any, name: str) -> Any:
     ):
         return values
     if values.index.is_unique and frame.index.isin(values.index).all():
+        if _counts_rows(frame.index):
+            warn_if_shuffled(values, name)
         return values.loc[frame.index]
     if _counts_rows(values.index) or _counts_rows(frame.index):
         return values
@@ -168,13 +172,13 @@ def by_vertex(values: Any, labels: Labels, name: str) -> Any:
 
 
 def warn_if_shuffled(values: Any, name: str) -> None:
-    """Beside a bare matrix, a sorted frame's old row numbers pass for the matrix's positions."""
-    if not is_series(values) or _counts_rows(values.index) or values.index.dtype.kind not in "iu":
+    """Beside data without labels, a sorted frame's old row numbers pass for positions."""
+    if not hasattr(values, "iloc") or values.index.dtype.kind not in "iu":
         return
-    if _counts_rows(values.index.sort_values()):
+    if not _counts_rows(values.index) and _counts_rows(values.index.sort_values()):
         warn(
-            f"{name} is lined up by its index, which holds the matrix's positions in another "
-            "order; give .to_numpy() to take it as it stands, or .sort_index()"
+            f"{name} is lined up by its index, which holds row numbers in another order; give "
+            ".to_numpy() to take it as it stands, or .sort_index()"
         )
 
 
@@ -213,6 +217,10 @@ def axis_labels(data: Any, axis: int, count: int, labels: Any) -> Labels:
         return Labels(range(count), own)
     if labels is True and not hasattr(data, "columns"):
         raise InputError(f"labels=True needs a frame, not {type(data).__name__}; give the labels")
+    if isinstance(labels, set | frozenset):
+        raise InputError("labels must be in order, which a set is not")
+    if own and is_series(labels) and labels.index.is_unique and set(own) <= set(labels.index):
+        labels = labels.loc[own]
     try:
         found = given_labels((own or count) if labels is True else labels)
     except InputError as error:

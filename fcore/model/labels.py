@@ -107,7 +107,7 @@ def joined(first: Labels, second: Labels) -> Labels:
 def paired(first: Any, second: Any) -> NDArray[Any] | list[tuple[Any, Any]]:
     """Two columns of labels as pairs. NumPy would round ids to give both one dtype."""
     columns = first, second
-    if all(hasattr(column, "__array__") for column in columns):
+    if all(hasattr(column, "__array__") and not np.ma.isMA(column) for column in columns):
         arrays = [np.asarray(column) for column in columns]
         if all(array.ndim == 1 and len(array) and array.dtype.kind in "iuf" for array in arrays):
             whole = [_integer_pairs(array) for array in arrays]

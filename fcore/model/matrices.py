@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from decimal import Decimal
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -35,6 +36,8 @@ def without_missing(matrix: Any, missing: Any) -> Any:
         return matrix
     if not isinstance(missing, Real | np.bool_):
         raise InputError(f"missing must be a number, not {missing!r}")
+    if isinstance(missing, np.float64):  # NumPy rounds only a Python float to the entries' type
+        missing = float(missing)
     if is_sparse(matrix):
         stored = _stored(matrix).tocsr().tocoo()
         keep = ~_equal(stored.data, missing)
@@ -125,7 +128,8 @@ def dense_values(matrix: Any, diagonal: bool = True) -> tuple[NDArray[Any], Bool
     if not diagonal:
         np.fill_diagonal(present, False)
     if array.dtype == object:  # so that integers beside infinities stay exact
-        infinite = [isinstance(value, float) and np.isinf(value) for value in array.flat]
+        kinds = float, np.floating, Decimal
+        infinite = [isinstance(value, kinds) and abs(value) == np.inf for value in array.flat]
         present &= ~np.array(infinite, bool).reshape(array.shape)
         array = np.where(present, array, 0)
     width = array.shape[1]
@@ -200,8 +204,9 @@ def _one_triangle(entries: Entries, tolerance: float) -> Entries:
 
 
 def _tolerance(matrix: Any) -> float:
-    dtype = np.float32 if getattr(matrix, "dtype", None) == np.float32 else np.float64
-    return SYMMETRY_ROUNDINGS * float(np.finfo(dtype).eps)
+    given = getattr(matrix, "dtypes", [getattr(matrix, "dtype", None)])
+    single = all(str(dtype).lower() == "float32" for dtype in given)
+    return SYMMETRY_ROUNDINGS * float(np.finfo(np.float32 if single else np.float64).eps)
 
 
 def _differ(first: NDArray[Any], second: NDArray[Any], tolerance: float) -> Bools:

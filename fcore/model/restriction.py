@@ -69,6 +69,8 @@ UNRESTRICTED = Restriction(_NONE, _NONE, _NONE, frozen(np.empty((0, 2), np.int32
 
 def vertex_pairs(graph: Graph, given: Any, name: str) -> Int32s:
     """The vertex numbers of pairs of labels. With two sides, the left label is expected first."""
+    if isinstance(given, np.ndarray) and given.dtype == bool and given.size:
+        raise InputError(f"{name} must be pairs of labels, not a mask; see numpy.argwhere")
     flat = flat_labels(given, f"{name} pair")
     left, right = graph._sides or (graph.vertices, graph.vertices)
     offset, numbers = len(left) if graph.bipartite else 0, []

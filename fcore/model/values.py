@@ -166,15 +166,24 @@ def numeric_array(values: Any, name: str) -> NDArray[Any]:
     except (ValueError, TypeError) as error:
         raise InputError(f"{name} is not a regular array of numbers: {error}") from None
     kind = array.dtype.kind
-    if isinstance(values, list | tuple) and (
-        kind in "US" or (kind == "f" and (np.abs(array) >= np.float64(2**53)).any())
-    ):
-        return np.array(values, dtype=object)
+    if isinstance(values, list | tuple):
+        if array.ndim == 2 and type(values[0]) is not list and any(map(np.ma.is_masked, values)):
+            raise InputError(f"{name} has masked rows; join them with numpy.ma.array")
+        if kind in "US" or (kind == "f" and (np.abs(array) >= np.float64(2**53)).any()):
+            return np.array(values, dtype=object)
+    elif kind == "f" and array.ndim == 2 and _rounds_a_column(values, array):
+        return np.array(values.astype(object) if hasattr(values, "iloc") else values.rows(), object)
     if kind in "US":
         return array.astype(object)
     if kind not in "biufO":
         raise InputError(f"{name} must hold real numbers, not {array.dtype}")
     return array
+
+
+def _rounds_a_column(frame: Any, floats: NDArray[Any]) -> bool:
+    """A pandas or polars frame makes floats of long integers if its columns differ in type."""
+    whole = ["int" in str(dtype).lower() for dtype in getattr(frame, "dtypes", ())]
+    return any(whole) and bool((np.abs(floats[:, whole]) >= np.float64(2**53)).any())
 
 
 def exact_numbers(array: NDArray[Any], where: Place) -> NDArray[Any]:
@@ -195,7 +204,7 @@ def exact_numbers(array: NDArray[Any], where: Place) -> NDArray[Any]:
     for position, value in enumerate(values):
         if not isinstance(value, Real | Decimal | np.bool_):
             raise InputError(f"{where(position)} is {value!r}, not a number")
-        if isinstance(value, int | Fraction) and abs(int(value)) > sys.float_info.max:
+        if _is_beyond_floats(value):
             raise InputError(
                 f"{where(position)} is outside the range of float64, in which totals are given "
                 "unless all entries are integers"
@@ -211,6 +220,12 @@ def exact_numbers(array: NDArray[Any], where: Place) -> NDArray[Any]:
     fractions = list(map(as_fraction, values))
     exact = common_denominator(fractions) is not None
     return (np.array(fractions, object) if exact else floats).reshape(array.shape)
+
+
+def _is_beyond_floats(value: Any) -> bool:
+    if isinstance(value, Decimal):
+        return value.is_finite() and math.isinf(value)
+    return isinstance(value, int | Fraction) and abs(int(value)) > sys.float_info.max
 
 
 def _integers(values: list[int], where: Place) -> NDArray[Any]:
@@ -275,7 +290,7 @@ def _from_objects(array: NDArray[Any], where: Place) -> NDArray[Any]:
             raise InputError(f"{where(position)} is {value!r}, not a number")
     integral = all(isinstance(value, Integral | np.bool_) for value in values)
     for position, value in enumerate(values):
-        if isinstance(value, int | Fraction) and abs(int(value)) > sys.float_info.max:
+        if _is_beyond_floats(value):
             raise InputError(f"{where(position)} is outside the range of float64")
         if isinstance(value, Integral):
             number = int(value)

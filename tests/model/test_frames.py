@@ -3,6 +3,7 @@ import io
 import math
 import pickle
 import warnings
+from decimal import Decimal
 
 import networkx as nx
 import numpy as np
@@ -27,6 +28,7 @@ from fcore import (
     Solution,
     Tour,
     at_most,
+    linear_sum_assignment,
     max_weight_matching,
     optimal_transport,
     postman_tour,
@@ -164,6 +166,51 @@ def test_masses_from_a_sorted_frame_beside_a_bare_matrix_get_a_warning():
         warnings.simplefilter("error")
         assert optimal_transport(masses.sort_index(), [4], cost).weight == 30
         assert optimal_transport(masses, [4], pd.DataFrame(cost, index=[1, 0])).weight == 10
+
+
+@pytest.mark.parametrize("kind", [pd.DataFrame, polars_frame])
+def test_long_integers_stay_exact_beside_a_column_of_floats(kind):
+    cost = kind({"a": [2**60 + 1, 2**60], "b": [1.0, 1.0]})
+    assert BipartiteSolver(cost, objective="min").solve().pairs == [(0, 1), (1, 0)]
+    assert linear_sum_assignment(cost)[1].tolist() == [1, 0]
+    assert Graph.from_points(cost).edge_count == 1
+
+
+@pytest.mark.parametrize("absent", [math.inf, np.float32("inf"), Decimal("Infinity")])
+def test_long_integers_stay_exact_beside_any_infinity(absent):
+    assert Graph.from_biadjacency([[2**80 + 1, absent]]).weights.tolist() == [2**80 + 1]
+
+
+def test_single_precision_is_compared_as_such():
+    entries = np.array([[0, 0.1], [0.1 + 1e-8, 0]], np.float32)
+    assert Graph.from_matrix(pd.DataFrame(entries)).edge_count == 1
+    assert Graph.from_biadjacency(entries[:1], missing=np.float64(0.1)).edges == ((0, 0),)
+
+
+def test_labels_and_groups_beside_a_frame():
+    points, names = pd.DataFrame({"x": [0, 1, 5]}, [7, 8, 9]), pd.Series([*"cba"], [9, 8, 7])
+    assert Graph.from_points(points, labels=names, max_distance=1).edges == (("a", "b"),)
+    with pytest.warns(UserWarning, match="groups is lined up by its index"):
+        Graph.from_points(points.reset_index(drop=True), groups=pd.Series([*"aab"], [2, 0, 1]))
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda: Graph.from_frame(pd.DataFrame(TABLE).to_dict(), ("from", "to")), "is a dict"),
+        (
+            lambda: Graph.from_frame({0: np.ma.array([1, 2], mask=[0, 1]), 1: np.ones(2)}, (0, 1)),
+            "row 1 has no label",
+        ),
+        (lambda: Graph.from_biadjacency([np.ma.array([1, 2], mask=[1, 0])]), "masked rows"),
+        (lambda: Graph.from_biadjacency([[Decimal("1e999"), 1]]), "outside the range"),
+        (lambda: Graph.from_points([[0], [1]], labels={"a", "b"}), "a set is not"),
+        (lambda: BipartiteSolver(np.eye(2)).restrict(forced=np.eye(2, dtype=bool)), "not a mask"),
+    ],
+)
+def test_what_would_be_misread_is_refused(call, cause):
+    with pytest.raises(InputError, match=cause):
+        call()
 
 
 def test_streets_with_lengths_and_no_weights_get_a_warning():
