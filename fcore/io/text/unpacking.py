@@ -14,11 +14,11 @@ from fcore.model.errors import FcoreError, InputError, LimitError
 
 NPY_MAGIC = b"\x93NUMPY"
 ZIP_MAGIC = b"PK\x03\x04"
-# The signature and the module of each compressor. A Python may be built without some of them.
+# The signature of each compressor. A Python may be built without the modules for some of them.
 COMPRESSORS = {
-    "gzip": (rb"\x1f\x8b", "gzip"),
-    "bzip2": (rb"BZh[1-9](1AY&SY|\x17rE8P\x90)", "bz2"),
-    "xz": (rb"\xfd7zXZ\x00", "lzma"),
+    "gzip": rb"\x1f\x8b",
+    "bzip2": rb"BZh[1-9](1AY&SY|\x17rE8P\x90)",
+    "xz": rb"\xfd7zXZ\x00",
 }
 SIGNATURE_BYTES = 10
 CHUNK_BYTES = 2**20
@@ -27,16 +27,16 @@ CHUNK_BYTES = 2**20
 def read_unpacked(name: str, stream: IO[Any]) -> tuple[bytes, str | None]:
     """The content, and its own name if it was the only file of a zip archive."""
     raw = _Counted(stream)
-    for kind, (signature, module) in COMPRESSORS.items():
+    for kind, signature in COMPRESSORS.items():
         if re.match(signature, raw.ahead):
             with _undamaged(name, kind):
-                return _gather(name, import_module(module).open(raw), raw), None
+                return _gather(name, _unpacked(kind, raw), raw), None
     # An array takes the same room in memory as on disk, so its size is not limited.
-    data = _gather(name, raw, raw, limited=not raw.ahead.startswith(NPY_MAGIC))
+    data = _gather(name, _chunks(raw), raw, limited=not raw.ahead.startswith(NPY_MAGIC))
     if data.startswith(ZIP_MAGIC):
         with opened_zip(name, data) as (archive, members):
             if len(members) == 1:
-                return _gather(name, archive.open(members[0]), raw), members[0]
+                return _gather(name, _chunks(archive.open(members[0])), raw), members[0]
     return data, None
 
 
@@ -86,10 +86,39 @@ class _Counted(io.RawIOBase):
         return chunk
 
 
-def _gather(name: str, plain: Any, raw: _Counted, limited: bool = True) -> bytes:
+def _chunks(stream: Any) -> Iterator[bytes]:
+    while chunk := stream.read(CHUNK_BYTES):
+        yield chunk
+
+
+def _unpacked(kind: str, raw: _Counted) -> Iterator[bytes]:
+    """Several streams may follow each other. bz2.open and lzma.open skip a later one if damaged."""
+    if kind == "gzip":
+        yield from _chunks(import_module("gzip").open(raw))
+        return
+    start = (
+        import_module("bz2").BZ2Decompressor
+        if kind == "bzip2"
+        else import_module("lzma").LZMADecompressor
+    )
+    stream = start()
+    for packed in _chunks(raw):
+        while packed or not (stream.eof or stream.needs_input):
+            if stream.eof:
+                if not (packed := packed.lstrip(b"\0")):  # padding
+                    break
+                stream = start()
+            if chunk := stream.decompress(packed, CHUNK_BYTES):
+                yield chunk
+            packed = stream.unused_data
+    if not stream.eof:
+        raise EOFError("its end is missing")
+
+
+def _gather(name: str, chunks: Iterator[bytes], raw: _Counted, limited: bool = True) -> bytes:
     content = io.BytesIO()
     line_start, has_lines = 0, True
-    while chunk := plain.read(CHUNK_BYTES):
+    for chunk in chunks:
         start = content.tell()
         _check_expansion(name, start + len(chunk), raw.consumed)
         if limited:
