@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import io
 import math
+import operator
+import warnings
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -22,6 +25,7 @@ from fcore.io.text.unpacking import NPY_MAGIC, opened_zip
 from fcore.io.text.writing import DELIMITER, as_text
 from fcore.model.graph import Graph
 from fcore.model.labels import Labels
+from fcore.model.standard import MAX_EDGES
 
 AS_MATRIX = 4  # the evidence for a matrix, which is what an array usually is
 
@@ -70,13 +74,17 @@ def npz_graph(source: Source, settings: Settings) -> Graph:
     if not {"format", "shape", "data"} <= parts.keys():
         names = ", ".join(map(repr, list(parts)[:8]))
         raise source.error(f"this is no sparse matrix but the arrays {names}; save one as .npy")
+    if (dtype := parts["data"].dtype).kind not in "biuf" or dtype.char == "e":
+        raise source.error(f"expected a sparse matrix of real numbers, not of {dtype}")
     try:
-        kind, shape = parts["format"].item(), tuple(map(int, parts["shape"]))
+        kind, shape = parts["format"].item(), tuple(map(operator.index, parts["shape"]))
         kind = kind.decode() if isinstance(kind, bytes) else kind
         check_declared(source.name, max(shape), parts["data"].size)
         places = {"coo": ["row", "col"], "dia": ["offsets"]}.get(kind, ["indices", "indptr"])
         indices = tuple(parts["coords"]) if "coords" in parts else [parts[name] for name in places]
-        given = (parts["data"], tuple(indices)) if kind == "coo" else (parts["data"], *indices)
+        _check_indices(indices, parts.get("indptr"), len(parts["data"]))
+        values = parts["data"].astype(dtype.newbyteorder("="))
+        given = (values, tuple(indices)) if kind == "coo" else (values, *indices)
         kinds = {"csr", "csc", "bsr", "coo", "dia"}
         matrix = getattr(sparse, f"{kind}_matrix" if kind in kinds else "")(given, shape, copy=True)
         if hasattr(matrix, "check_format"):
@@ -85,6 +93,15 @@ def npz_graph(source: Source, settings: Settings) -> Graph:
         raise source.error(f"the sparse matrix is damaged ({str(error)[:100]})") from None
     source.choices.append("a sparse matrix")
     return _numbered(source, matrix, settings)
+
+
+def _check_indices(arrays: Iterable[np.ndarray], starts: np.ndarray | None, count: int) -> None:
+    """SciPy rounds indices, drops the entries after the last row, and may follow a bad start."""
+    for array in arrays:
+        if array.dtype.kind not in "iu" or ((array > MAX_EDGES) | (array < -MAX_EDGES)).any():
+            raise ValueError("an index is too large, or is no integer")
+    if starts is not None and (starts[-1] != count or (starts[1:] < starts[:-1]).any()):
+        raise ValueError("its rows do not share out its entries")
 
 
 def _numbered(source: Source, matrix: Any, settings: Settings) -> Graph:
@@ -101,7 +118,9 @@ def _array(source: Source) -> np.ndarray:
         major, _ = np.lib.format.read_magic(stream)
         formats = np.lib.format
         read = formats.read_array_header_1_0 if major == 1 else formats.read_array_header_2_0
-        shape, fortran, dtype = read(stream)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            shape, fortran, dtype = read(stream)
     except Exception as error:  # the header is Python text, which can fail in many ways
         raise source.error(f"the .npy header is damaged ({str(error)[:100]})") from None
     if dtype.hasobject:
