@@ -7,6 +7,7 @@ import io
 import json
 import lzma
 import pickle
+import re
 import sys
 import tarfile
 import zipfile
@@ -20,7 +21,7 @@ from scipy import sparse
 from support.files import fcore, listed, read, solved, stream
 
 from fcore import FlowSolver, InputError, LimitError, read_graph, read_network
-from fcore.io.text import limits
+from fcore.io.text import limits, unpacking
 
 EDGES = [("ann", "bo", 3), ("bo", "Cy Lee", 4.5)]
 ROWS = [("from", "to", "km"), *EDGES]
@@ -103,15 +104,122 @@ def test_one_workbook_holds_the_graph_and_its_degrees(tmp_path):
     assert fcore("verify {} -", book, stdin=json.dumps(result)).exit_code == 0
 
 
-@pytest.mark.parametrize(
-    ("module", "content"),
-    [("openpyxl", workbook(a=ROWS)), ("networkx", b"graph [ ]")],
-    ids=["openpyxl", "networkx"],
-)
-def test_a_missing_extra_is_named(module, content, monkeypatch):
-    monkeypatch.setitem(sys.modules, module, None)
-    with pytest.raises(InputError, match=f"needs {module}: pip install"):
+def test_a_missing_extra_is_named(monkeypatch):
+    content = workbook(a=ROWS)
+    monkeypatch.setitem(sys.modules, "openpyxl", None)
+    with pytest.raises(InputError, match="needs openpyxl: pip install"):
         read(content)
+
+
+def edited(book, **changes):
+    """With each pair of an old and a new text replaced in the members that hold that word."""
+    with zipfile.ZipFile(io.BytesIO(book)) as archive:
+        members = {name: archive.read(name).decode() for name in archive.namelist()}
+    for word, (old, new) in changes.items():
+        members |= {name: re.sub(old, new, text) for name, text in members.items() if word in name}
+    return zipped(members)
+
+
+def merged(rows, cells):
+    ranges = f'</sheetData><mergeCells><mergeCell ref="{cells}"/></mergeCells>'
+    return edited(workbook(a=rows), sheet2=("</sheetData>", ranges))
+
+
+def test_merged_cells():
+    edges = [(1, 2, 5), (1, 3, 6), (2, 3, 7)]
+    frame = pd.DataFrame(edges, columns=ROWS[0]).set_index(["from", "to"])
+    assert read(written(pd.DataFrame.to_excel, frame)) == edges
+    assert read(merged([[2024], *ROWS], "A1:C1")) == EDGES
+    with pytest.raises(InputError, match="B2:C2 hold one number"):
+        read(merged([[None, "x", "y"], ["a", 1], ["b", 2, 3]], "B2:C2"))
+
+
+def test_formulas():
+    book = workbook(a=[[None, "x", "y"], ["a", 1, '=IF(B2=1,"",3)']])
+    cell = r'<c r="C2">(<f>.*</f>)<v ?(/>|></v>)'
+    assert read(edited(book, sheet2=(cell, r'<c r="C2" t="str">\1<v/>'))) == [("a", "x", 1)]
+    zero = edited(book, sheet2=(cell, r'<c r="C2">\1<v>0</v>'))
+    calculated = edited(zero, workbook=('fullCalcOnLoad="1"', ""))
+    assert read(calculated) == [("a", "x", 1), ("a", "y", 0)]
+    for content in (book, zero):
+        with pytest.raises(InputError, match="C2 has no saved value"):
+            read(content)
+
+
+def test_no_row_of_a_sheet_is_lost(caplog):
+    assert read(edited(workbook(a=ROWS), sheet2=('<row r="2"', '<row hidden="1" r="2"'))) == EDGES
+    assert "1 hidden row" in caplog.text
+    with pytest.raises(InputError, match="row 2 is out of order"):
+        read(edited(workbook(a=ROWS), sheet2=('<row r="3"', '<row r="2"')))
+    with pytest.raises(InputError, match="'a', 'b'"):
+        read(workbook(a=ROWS, b=[[0, 0]]))
+
+
+@pytest.mark.parametrize("decimal", [None, ","])
+def test_the_point_of_a_stored_number_separates_no_thousands(decimal):
+    rows = [("a", "b", 1.234), ("b", "c", "2,5")]
+    G = nx.Graph([(u, v, {"weight": weight}) for u, v, weight in rows])
+    for content in [
+        workbook(a=rows),
+        json.dumps(rows),
+        *(written(write, G) for write in (nx.write_graphml, nx.write_gml, nx.write_edgelist)),
+    ]:
+        assert read(content, decimal=decimal) == [("a", "b", 1.234), ("b", "c", 2.5)]
+    assert read("a b {'weight': 1.234}", decimal=decimal) == [("a", "b", 1.234)]
+
+
+@pytest.mark.parametrize("pack", PACKERS[:3])
+def test_every_stream_of_a_packed_file_is_read(pack, monkeypatch):
+    monkeypatch.setattr(unpacking, "CHUNK_BYTES", 7)
+    first, second = pack(TEXT[:20]), pack(TEXT[20:])
+    assert read(first + second) == read(first + bytes(16) + second + bytes(16)) == EDGES
+    monkeypatch.undo()
+    for rest in (TEXT[20:], second[:-5], second[:14] + bytes(4) + second[18:]):
+        with pytest.raises(InputError, match="damaged or cut short"):
+            read(first + rest)
+
+
+def graphml(elements, keys=""):
+    nodes = '<node id="a"/><node id="b"/><node id="c"/>'
+    return f"<graphml>{keys}<graph>{nodes}{elements}</graph></graphml>"
+
+
+def test_edges_keep_their_order_and_their_first_ends():
+    key = '<key id="w" attr.name="weight" attr.type="double"><default>9</default></key>'
+    edges = '<edge source="c" target="b"><data key="w">1e-05</data></edge>'
+    edges += '<edge id="e" source="b" target="a"/>' * 2
+    gml = 'graph [ node [ id 1 label "a" ] node [ id 2 label "&#98;" ] node [ id 3 label "c" ]'
+    gml += " edge [ source 3 target 2 weight 1e-05 ]" + " edge [ source 2 target 1 weight 9 ]" * 2
+    for content in (graphml(edges, key), gml + " # the end\n]"):
+        assert read(content) == [("c", "b", 1e-05), ("b", "a", 9), ("b", "a", 9)]
+
+
+@pytest.mark.parametrize("label", ["a,b", "a;b", "a|b", "a}b", "a{b", '"a"', "#a", "a:b", "é&amp;"])
+@pytest.mark.parametrize("write", [nx.write_edgelist, nx.write_graphml, nx.write_gml, node_link])
+def test_odd_labels(label, write):
+    for edges in ([(label, "k", 2), ("k", "m", 3)], [("m", "k", 3), ("k", label, 2)]):
+        G = nx.Graph([(u, v, {"weight": weight}) for u, v, weight in edges])
+        assert read(written(write, G)) == edges
+
+
+def test_json_keeps_the_index_of_a_frame_and_a_single_record():
+    frame = pd.DataFrame(EDGES, columns=ROWS[0])
+    for index in ("from", ["from", "to"]):
+        assert read(frame.set_index(index).to_json(orient="split")) == EDGES
+    numbered = pd.DataFrame({"to": [7, 9], "weight": [3, 4]}, index=[5, 7])
+    for orient in ("split", "columns", "index"):
+        assert read(frame[::-1].to_json(orient=orient)) == EDGES[::-1]
+        assert read(numbered.to_json(orient=orient), ends=(1, 2)) == [(5, 7, 3), (7, 9, 4)]
+    assert read(frame[:1].to_json(orient="records", lines=True)) == EDGES[:1]
+
+
+def test_networks_from_pajek_and_konect(caplog):
+    network = read_network(stream("*Vertices 2\n*Arcs\n1 2 5 w 2 capacity 3\n"))
+    assert FlowSolver(network, source=1, sink=2).solve().cost == 15
+    assert read_network(stream("% asym positive\n% 3 2 2\n1 1 3\n2 1 4\n")).arcs == ((1, 1), (2, 1))
+    assert "counts 3 edges" in caplog.text
+    with pytest.raises(InputError, match="two sides"):
+        read_network(stream("% bip unweighted\n1 2\n"))
 
 
 @pytest.mark.parametrize("write", WRITERS)
@@ -241,6 +349,20 @@ ENTITY = '<!DOCTYPE graphml [<!ENTITY a "aaaa">]>'
         (npz(a=[1], b=[2]), "the arrays 'a', 'b'"),
         (npz(format="csr", shape=[2, 2], data=[1], indices=[7], indptr=[0, 1, 1]), "damaged"),
         (npz(format="csr", shape=[2, 2], data=np.array([{}], object)), "pickled"),
+        (npz(format="csr", shape=[2, 2], data=[1], indices=[1], indptr=[0, 99, 0]), "damaged"),
+        (npz(format="csr", shape=[2, 2], data=[1], indices=[1], indptr=[0, 0, 0]), "damaged"),
+        (npz(format="coo", shape=[2, 2], data=[1], row=[0.5], col=[1]), "damaged"),
+        (graphml('<edge source="a" target="z"/>'), "edge 1 has the end 'z'"),
+        (graphml('<edge source="a"/>'), "edge 1 lacks an end"),
+        (graphml("<node/>"), "node 4 has no id"),
+        (graphml('<node id="d"><graph/></node>'), "one graph"),
+        ("graph [\n node [ id ]\n]", "line 2: this is not valid GML"),
+        ('graph [ node [ id 1 label "&#55296;" ] ]', "node 1 has .* no character"),
+        (r'[["a", "b"], ["a", "\ud800"]]', "record 2 has .* no character"),
+        ('{"a": ["b", "c"], "b": ["a", "c"], "c": ["a", "b"]}', "lists of neighbours"),
+        ("a b {'weight': 0x" + "f" * 4000 + "}", "line 1"),
+        ("*Vertices 2\n1 a\n1 b\n", "line 3: vertex 1 is listed twice"),
+        ("*Vertices 2\n*Edges\n1 2 3 4\n", "line 3"),
         (pickle.dumps(EDGES), "a pickle"),
         (tar(), "a tar archive"),
         (b"PAR1\x15\x04", "Parquet"),

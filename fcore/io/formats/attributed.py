@@ -1,24 +1,19 @@
-"""Graphs whose edges have named attributes: GraphML, GML and networkx's edge lists.
+"""Graphs whose edges have named attributes, as in GraphML, GML and node-link JSON.
 
 The attributes become the columns of a table, so the weight is chosen as it is in any other.
 """
 
 from __future__ import annotations
 
-import ast
 import math
 import re
-import warnings
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from fcore.io.edges import from_arcs
 from fcore.io.settings import Settings
-from fcore.io.tables.contest import table_graph
-from fcore.io.tables.dialect import split_sheet
 from fcore.io.tables.edge_list import EdgeList, Roles
 from fcore.io.tables.edge_rows import (
     graph_roles,
@@ -28,19 +23,17 @@ from fcore.io.tables.edge_rows import (
     network_roles,
 )
 from fcore.io.tables.table import Table
-from fcore.io.text.grid import Grid, shown
+from fcore.io.text.grid import Grid
 from fcore.io.text.source import Source
-from fcore.io.text.writing import DELIMITER, as_text
-from fcore.model.errors import FcoreError
+from fcore.io.text.writing import DELIMITER, as_text, encoded
 from fcore.model.graph import Graph
 from fcore.model.labels import Labels
 from fcore.model.network import Network
 from fcore.model.wording import counted
 
-DICT_SIGNATURE = (
-    rb"(?:[ \t]*(?:#[^\n]*|\r)?\n){0,500}[^\n{}]+[ \t,;|]\{(?:\}[ \t\r]*(?:\n|\Z)|'[^'\n]*': )"
-)
 MOST_ATTRIBUTES = 150
+
+Nodes: TypeAlias = dict[Any, tuple[Any, dict[str, Any]]]  # the label and attributes of each id
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,8 +41,7 @@ class Attributed:
     source: Source
     title: str
     edges: list[tuple[Any, Any, dict[str, Any]] | None]  # None for a line that holds no edge
-    # The label and the attributes of each id that `edges` use. Left out, those hold labels.
-    nodes: dict[Any, tuple[Any, dict[str, Any]]] | None = None
+    nodes: Nodes | None = None  # left out, the ends of `edges` are labels and not ids
     directed: bool = False
 
     def graph(self, settings: Settings) -> Graph:
@@ -89,6 +81,8 @@ class Attributed:
             texts = list(map(str, self.nodes))
             if len(set(texts)) < len(texts):
                 raise self.source.error("two nodes have the same id")
+        for place, text in enumerate(texts, 1):
+            encoded(text, self.source, f"node {place}")
         whole = all(re.fullmatch(r"0|-?[1-9][0-9]{0,17}", text) for text in texts)
         return Labels(list(map(int, texts)) if whole else texts)
 
@@ -113,6 +107,8 @@ class Attributed:
                 return []
             *ends, data = edge
             if number is not None:
+                if None in ends:
+                    raise source.error(f"edge {place} lacks an end")
                 if unknown := [end for end in ends if end not in number]:
                     raise source.error(f"edge {place} has the end {unknown[0]!r}, which is no node")
                 ends = [number[end] for end in ends]
@@ -126,95 +122,13 @@ class Attributed:
         return EdgeList(table, (0, 1), table.chosen_apart(**roles), declared=True)
 
 
-def _from_networkx(source: Source, title: str, parse: Callable[[Any, str], Any]) -> Attributed:
-    try:
-        import networkx
-    except ImportError:
-        advice = "pip install 'fcore-solver[networkx]'"
-        raise source.error(f"reading {title} needs networkx: {advice}") from None
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            G = parse(networkx, source.data.decode())
-    except (FcoreError, MemoryError):
-        raise
-    except Exception as error:  # its parsers let every kind of error through
-        raise source.error(f"this is not valid {title}: {str(error)[:200]}") from None
-    node_default, edge_default = (
-        found if isinstance(found := G.graph.get(name), dict) else {}
-        for name in ("node_default", "edge_default")
-    )
-    # In GML the ids are mere numbers, and the labels are what networkx calls the nodes.
-    nodes = {
-        node: (data.get("label", node) if title == "GML" else node, node_default | data)
-        for node, data in G.nodes(data=True)
-    }
-    edges: list[Any] = [(u, v, edge_default | data) for u, v, data in G.edges(data=True)]
-    return Attributed(source, title, edges, nodes, G.is_directed())
-
-
-def graphml(source: Source) -> Attributed:
-    if b"<!ENTITY" in source.data:
-        raise source.error("the file declares XML entities, which are never expanded")
-    if len(re.findall(rb"<graph[\s>]", source.data)) > 1:
-        raise source.error("the file has several graphs, or one inside another")
-    graph = _from_networkx(source, "GraphML", lambda nx, text: nx.parse_graphml(text))
-    # networkx merges parallel edges that share an id.
-    if len(re.findall(rb"<edge\s", re.sub(rb"(?s)<!--.*?(-->|\Z)", b"", source.data))) > len(
-        graph.edges
-    ):
-        raise source.error("some edges between the same two nodes have the same id")
-    return graph
-
-
-def gml(source: Source) -> Attributed:
-    return _from_networkx(source, "GML", lambda nx, text: nx.parse_gml(text, label=None))
-
-
-def dicts_graph(source: Source, settings: Settings) -> Graph:
-    if (plain := _plain_weights(source)) is not None:
-        return table_graph(split_sheet(plain, settings.delimiter), _declared(settings))
-    return _dicts(source).graph(settings)
-
-
-def dicts_network(source: Source, settings: Settings) -> Network:
-    return _dicts(source).network(settings)
-
-
-def _declared(settings: Settings) -> Settings:
-    weight = 3 if settings.weight == "weight" else settings.weight
-    return replace(settings, format="edges", header=False, ends=(1, 2), weight=weight)
-
-
-def _plain_weights(source: Source) -> Source | None:
-    """The usual case, a weight and nothing else on every edge, as a table: that is much faster."""
-    data = source.data
-    count = data.count(b"{")
-    if data.count(b"{'weight': ") != count or data.count(b":") != count or b"(" in data:
-        return None
-    return replace(source, data=data.replace(b"{'weight': ", b"").replace(b"}", b""))
-
-
-def _dicts(source: Source) -> Attributed:
-    """What networkx.write_edgelist writes. Only literals are understood, and nothing is run."""
-    edges: list[Any] = []
-    for line, text in enumerate(map(bytes.decode, source.data.splitlines()), 1):
-        front, brace, back = text.strip().partition("{")
-        if not text.strip() or (front.startswith("#") and (not brace or front[1:2] in " #")):
-            edges.append(None)
-            continue
-        delimiter = front.rstrip(" ")[-1:] if front.rstrip(" ").endswith(tuple(",;|\t")) else " "
-        ends = re.findall(rf"\([^()]*\)|[^{delimiter}]+", front.rstrip(" "))
-        try:
-            literal = re.sub(r"np\.\w+\(([^()]*)\)", r"\1", brace + back)
-            literal = re.sub(r"(?<=: )(-?)inf\b(?=[,}])", r"\g<1>1e999", literal)
-            data = ast.literal_eval(
-                re.sub(r"(?<=: )nan\b(?=[,}])|np\.(True|False)_", "None", literal)
-            )
-        except (ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
-            data = None
-        if len(ends) != 2 or not isinstance(data, dict):
-            expected = "two labels and a dict of plain values"
-            raise source.error(f"expected {expected}, but found {shown(text)}", line)
-        edges.append((*ends, data))
-    return Attributed(source, "networkx's edge list", edges)
+def nodes_by_id(source: Source, nodes: list[tuple[Any, Any, dict[str, Any]]]) -> Nodes:
+    """From the id, the label and the attributes of each node."""
+    found: Nodes = {}
+    for place, (node, label, data) in enumerate(nodes, 1):
+        if node is None:
+            raise source.error(f"node {place} has no id")
+        if node in found:
+            raise source.error(f"node {place} has the same id as an earlier one, {node!r}")
+        found[node] = label, data
+    return found

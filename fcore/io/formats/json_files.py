@@ -7,10 +7,12 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from fcore.io.formats.attributed import Attributed
+from fcore.io.formats.attributed import Attributed, nodes_by_id
 from fcore.io.settings import Settings
+from fcore.io.tables import words
 from fcore.io.tables.contest import table_graph, table_network
 from fcore.io.tables.dialect import Sheet, split_sheet
+from fcore.io.text.grid import shown
 from fcore.io.text.source import Source
 from fcore.io.text.writing import DELIMITER, as_text
 from fcore.model.graph import Graph
@@ -23,14 +25,14 @@ def json_graph(source: Source, settings: Settings) -> Graph:
     content = _parsed(source)
     if linked := _node_link(source, content):
         return linked.graph(settings)
-    return table_graph(*_table(source, content, settings))
+    return table_graph(*_table(source, _as_edges(source, content), settings))
 
 
 def json_network(source: Source, settings: Settings) -> Network:
     content = _parsed(source)
     if linked := _node_link(source, content):
         return linked.network(settings)
-    return table_network(*_table(source, content, settings))
+    return table_network(*_table(source, _as_edges(source, content), settings))
 
 
 def json_sheets(source: Source, settings: Settings) -> dict[str, Callable[[], Sheet]]:
@@ -80,18 +82,29 @@ def _node_link(source: Source, content: Any) -> Attributed | None:
         return str(tuple(node)) if isinstance(node, list | dict) else node
 
     # Without ids, as in older files of D3, links count the nodes from 0.
-    nodes = {
-        hashable(data.get("id", at)): (hashable(data.get("id", data.get("name", at))), data)
+    listed = [
+        (hashable(data.get("id", at)), hashable(data.get("id", data.get("name", at))), data)
         for at, data in enumerate(content["nodes"])
-    }
-    if len(nodes) < len(content["nodes"]):
-        raise source.error("two nodes have the same id")
+    ]
+    nodes = nodes_by_id(source, listed)
     edges: list[Any] = []
     for link in lists[0]:
         if content.get("multigraph"):
             link.pop("key", None)
         edges.append((hashable(link.pop("source")), hashable(link.pop("target")), link))
     return Attributed(source, "node-link JSON", edges, nodes, bool(content.get("directed")))
+
+
+def _as_edges(source: Source, content: Any) -> Any:
+    """Tells a table's columns from a single edge, and from lists of neighbours."""
+    if not isinstance(content, dict):
+        return content
+    values = list(content.values())
+    if words.end_columns(list(content)):
+        return [content] if _is_row(values) else content
+    if all(map(_is_row, values)) and all(str(end) in content for ends in values for end in ends):
+        raise source.error("these are lists of neighbours; save one edge a record")
+    return content
 
 
 def _table(source: Source, content: Any, settings: Settings) -> tuple[Sheet, Settings]:
@@ -109,9 +122,15 @@ def _names_and_rows(source: Source, content: Any) -> tuple[list[Any] | None, Any
     if isinstance(content, dict):
         values = list(content.values())
         if {"columns", "data"} <= content.keys() and isinstance(content["columns"], list):
-            return content["columns"], _names_and_rows(source, content["data"])[1]
-        if len(lists := [each for each in values if each and _are_records(each)]) == 1:
-            return _names_and_rows(source, lists[0])
+            rows = list(_names_and_rows(source, content["data"])[1])
+            return _indexed(source, content["columns"], rows, content.get("index"))
+        if (
+            len(lists := [name for name, each in content.items() if each and _are_records(each)])
+            == 1
+        ):
+            others = [name for name in content if isinstance(content[name], list)]
+            source.ignored.extend(shown(name) for name in others[:12] if name != lists[0])
+            return _names_and_rows(source, content[lists[0]])
         if not any(isinstance(each, list | dict) for each in values):
             return None, content.items()
         if all(
@@ -121,9 +140,11 @@ def _names_and_rows(source: Source, content: Any) -> tuple[list[Any] | None, Any
         if _are_records(values) and all(each.keys() == values[0].keys() for each in values):
             by_column, by_row = (all(map(str.isdigit, keys)) for keys in (values[0], content))
             if by_column and not by_row:
-                return list(content), ([each[row] for each in values] for row in values[0])
+                rows = [[each[row] for each in values] for row in values[0]]
+                return _indexed(source, list(content), rows, list(values[0]))
             if by_row and not by_column:
-                return _names_and_rows(source, values)
+                rows = [[each[name] for name in values[0]] for each in values]
+                return _indexed(source, list(values[0]), rows, list(content))
     elif content and _are_records(content):
         names = list(dict.fromkeys(name for record in content for name in record))
         if len(names) <= MOST_FIELDS:
@@ -131,3 +152,14 @@ def _names_and_rows(source: Source, content: Any) -> tuple[list[Any] | None, Any
     elif isinstance(content, list) and all(map(_is_row, content)):
         return None, content
     raise source.error("expected JSON that is a list of records or rows, or has nodes and links")
+
+
+def _indexed(source: Source, names: list[Any], rows: list[Any], index: Any) -> tuple[Any, Any]:
+    """An index that does more than count the rows comes first, without a name, as in CSV."""
+    counter = range(len(rows))
+    if index in (None, list(counter), list(map(str, counter))):
+        return names, rows
+    if not isinstance(index, list) or len(index) != len(rows):
+        raise source.error(f"the index does not have one entry for each of the {len(rows)} rows")
+    levels = [entry if isinstance(entry, list) else [entry] for entry in index]
+    return [""] * len(levels[0]) + names, ([*a, *b] for a, b in zip(levels, rows, strict=True))

@@ -6,10 +6,11 @@ import re
 from dataclasses import replace
 
 from fcore.io.settings import Settings
-from fcore.io.tables.contest import table_graph
-from fcore.io.tables.dialect import split_sheet
+from fcore.io.tables.contest import table_graph, table_network
+from fcore.io.tables.dialect import Sheet, split_sheet
 from fcore.io.text.source import Source
 from fcore.model.graph import Graph
+from fcore.model.network import Network
 
 SIGNATURE = (
     rb"%[ \t]*(sym|asym|bip)[ \t]+(unweighted|positive|(?:multi)?(?:pos)?weighted|(?:multi)?signed"
@@ -19,19 +20,32 @@ SIGNATURE = (
 
 def konect_graph(source: Source, settings: Settings) -> Graph:
     """The columns are two ends, a weight or multiplicity, and a time."""
-    header = re.match(SIGNATURE, source.data)
+    sheet, settings = _table(source, settings)
+    if settings.weight is None and sheet.rows.filled_widths[0] > 2:
+        settings = replace(settings, weight=3)
+    return table_graph(sheet, settings)
+
+
+def konect_network(source: Source, settings: Settings) -> Network:
+    sheet, settings = _table(source, settings)
+    if settings.bipartite:
+        raise source.error("this KONECT file numbers each of two sides from 1, unlike a network")
+    return table_network(sheet, settings)
+
+
+def _table(source: Source, settings: Settings) -> tuple[Sheet, Settings]:
+    header = re.match(SIGNATURE + rb"\s*(?:%[ \t]*(\d{1,18})\s)?", source.data)
     assert header is not None
     if header[2] == b"dynamic" and settings.weight is None:
         raise source.error("this KONECT file lists edges that are added and removed over time")
     sheet = split_sheet(source, settings.delimiter)
-    weighted = settings.weight is None and sheet.rows.filled_widths[0] > 2
+    if header[3] and int(header[3]) > len(sheet.rows):
+        source.note(f"the header counts {int(header[3])} edges, but {len(sheet.rows)} are listed")
     source.choices.append("KONECT's two sides" if header[1] == b"bip" else "KONECT")
-    settings = replace(
+    return sheet, replace(
         settings,
         format="edges",
         header=False,
         ends=settings.ends or (1, 2),
-        weight=3 if weighted else settings.weight,
         bipartite=settings.bipartite or header[1] == b"bip",
     )
-    return table_graph(sheet, settings)

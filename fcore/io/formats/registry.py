@@ -7,7 +7,17 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from fcore.io.formats import arrays, attributed, dimacs, json_files, konect, pajek
+from fcore.io.formats import (
+    arrays,
+    attributed,
+    dimacs,
+    edge_dicts,
+    gml,
+    graphml,
+    json_files,
+    konect,
+    pajek,
+)
 from fcore.io.formats.matrix_market import matrix_market_graph
 from fcore.io.formats.tsplib import tsplib_graph
 from fcore.io.formats.workbooks import workbook_sheets
@@ -70,7 +80,7 @@ FORMATS = [
     ),
     Format(
         "a .npz file",
-        ZIP_MAGIC + rb"(?s:.{26})\w+\.npy",
+        ZIP_MAGIC + rb"(?s:.{26})[^\0/]{1,200}?\.npy",
         arrays.npz_graph,
         binary=True,
         columns=False,
@@ -125,13 +135,11 @@ FORMATS = [
         suffixes="tsp atsp hcp vrp",
         columns=False,
     ),
-    Format(
-        "a GraphML file", rb"(?s)\s*(<[?!].{0,4000}?)?<graphml\b", **_through(attributed.graphml)
-    ),
+    Format("a GraphML file", rb"(?s)\s*(<[?!].{0,4000}?)?<graphml\b", **_through(graphml.load)),
     Format(
         "a GML file",
         rb"(\s*(#|Creator|Version)[^\n]*\n){0,50}\s*graph\s*\[",
-        **_through(attributed.gml),
+        **_through(gml.load),
     ),
     Format(
         "a Pajek file",
@@ -140,18 +148,25 @@ FORMATS = [
     ),
     Format(
         "a JSON file",
-        rb'\s*(\{\s*"[^"\n]*"\s*:|\[\s*\{\s*["}]|\[\s*\[\s*(-?[\d.]+|"[^"\n]*"|null)\s*,)',
+        rb'\s*(\{\s*"[^"\n]*"\s*:|\[\s*\{\s*["}]|\[\s*\[\s*'
+        rb'(-?\d[-+.\deE]*|"[^"\n]*"|null|true|false|NaN|-?Infinity)\s*(,|\]\s*[,\]]))',
         json_files.json_graph,
         json_files.json_network,
         json_files.json_sheets,
         suffixes="json",
     ),
-    Format("a KONECT file", konect.SIGNATURE, konect.konect_graph, sheets=_text_sheets),
+    Format(
+        "a KONECT file",
+        konect.SIGNATURE,
+        konect.konect_graph,
+        konect.konect_network,
+        sheets=_text_sheets,
+    ),
     Format(
         "a networkx edge list",
-        attributed.DICT_SIGNATURE,
-        attributed.dicts_graph,
-        attributed.dicts_network,
+        edge_dicts.SIGNATURE,
+        edge_dicts.dicts_graph,
+        edge_dicts.dicts_network,
     ),
     Format("a GEXF file", rb"(?s)\s*(<[?!].{0,4000}?)?<gexf\b"),
     Format(
@@ -205,7 +220,7 @@ def _by_signature(source: Source, formats: list[Format]) -> Format | None:
 def _text_format(source: Source, settings: Settings) -> Format:
     formats = [each for each in FORMATS if not each.binary]
     if settings.format is not None:  # which says that it is a table
-        tabular = [each for each in formats if each.sheets or each.graph is attributed.dicts_graph]
+        tabular = [each for each in formats if each.sheets or each.graph is edge_dicts.dicts_graph]
         return _by_signature(source, tabular) or TABLE
     suffix = source.suffix
     if suffix == "edge" and re.search(rb"(?m)^e \d+ \d+", source.data[:HEAD_BYTES]):

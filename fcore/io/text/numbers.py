@@ -192,7 +192,11 @@ def _parse(grid: Grid, cells: Int32s, name: str, decimal: str | None) -> Parsed:
                 _refuse_doubt(grid, cells, name, parsed, point)
             return parsed
     texts = _without_symbols(grid.cells.texts(cells))
-    readings = {point: _parse_grouped(texts, point) for point in points}
+    floats = grid.source.floats
+    readings = {
+        point: _parse_grouped([t.replace(".", point) if t in floats else t for t in texts], point)
+        for point in points
+    }
     faults = {point: parsed.kinds == Kind.TEXT for point, parsed in readings.items()}
     point = min(faults, key=lambda point: int(faults[point].sum()))
     refuse(grid, cells, faults[point], name, "is not a number")

@@ -7,7 +7,7 @@ import logging
 import os
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import IO, Any, TypeAlias
@@ -33,6 +33,7 @@ class Source:
     # A table made from another format calls its lines "row" or "edge", and may have added some.
     unit: str = "line"
     added_lines: int = 0
+    floats: Container[str] = ()  # its cells that were numbers there, so their point is no separator
     choices: list[str] = field(default_factory=list)
     ignored: list[str] = field(default_factory=list)
 
@@ -46,7 +47,7 @@ class Source:
         return replace(self, data=text, encoding="utf-8")
 
     def line_name(self, line: int) -> str:
-        return f"{self.unit} {line - self.added_lines}"
+        return f"{self.unit} {line - self.added_lines}" if line > self.added_lines else "the header"
 
     def place(self, line: int | None = None) -> str:
         return self.name if line is None else f"{self.name}, {self.line_name(line)}"

@@ -18,17 +18,27 @@ _PLAIN = re.compile(r"[\w.+-]*")
 def as_text(source: Source, rows: Iterable[Iterable[Any]], unit: str, added: int = 0) -> Source:
     """One line a row. The first ``added`` rows are not counted in messages."""
     lines, size = [], 0
-    for row in rows:
-        lines.append(DELIMITER.join(map(_cell, row)))
+    floats: set[str] = set()
+    for number, row in enumerate(rows, 1 - added):
+        line = DELIMITER.join([_cell(value, floats) for value in row])
+        lines.append(encoded(line, source, f"{unit} {number}" if number else "the header"))
         size += len(lines[-1]) + 1
         check_size(source.name, size)
-    data = "\n".join(lines).encode(errors="replace")
-    return replace(source, data=data, unit=unit, added_lines=added)
+    return replace(source, data=b"\n".join(lines), unit=unit, added_lines=added, floats=floats)
 
 
-def _cell(value: Any) -> str:
-    if type(value) in (int, float):
-        return repr(value)
+def encoded(text: str, source: Source, place: str) -> bytes:
+    """Refuses half of a surrogate pair, which escapes can spell but no output can hold."""
+    try:
+        return text.encode()
+    except UnicodeEncodeError as error:
+        raise source.error(f"{place} has {text[error.start]!r}, which is no character") from None
+
+
+def _cell(value: Any, floats: set[str]) -> str:
+    if type(value) is float:
+        floats.add(text := repr(value))
+        return text
     if isinstance(value, datetime) and value.time() == time():
         value = value.date()
     text = "" if value is None else str(value)
