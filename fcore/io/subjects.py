@@ -136,10 +136,11 @@ class _SubjectTable:
 
     def _refuse_empty_rows(self) -> None:
         """Splitting skips them, which would shift the numbers that stand for the later rows."""
-        rows, data = self.rows, self.rows.source.data
+        rows, data = self.rows, re.sub(rb"\r\n?", b"\n", self.rows.source.data)
         first, last = (rows.line_of(rows.starts[row]) for row in (0, -1))
         marks = re.escape(rows.delimiter.encode() if rows.delimiter != BLANKS else b'"')
-        empty = rb'(?m)^["%b]%b\r?\n' % (marks, b"*" if self.table.width == 1 else b"+")
+        some = b"" if self.table.width == 1 else rb'(?= *["%b])' % marks
+        empty = rb'(?m)^%b[ "%b]*\n' % (some, marks)
         line, counted_to = 1, 0
         for match in re.finditer(empty, data):
             line, counted_to = line + data.count(b"\n", counted_to, match.start()), match.start()

@@ -187,6 +187,21 @@ def test_standardised_differences():
 
 
 @pytest.mark.parametrize(
+    "text",
+    [
+        "x\n1\n#N/A\n3\n4\n",
+        "x,y\n1,1\n#REF!,#DIV/0!\n3,1\n4,1\n",
+        "x\r1\r\r3\r4\r",
+        "x,y\n1,1\n , \n3,1\n4,1\n",
+    ],
+)
+def test_a_row_without_values_does_not_renumber_the_rest(text):
+    result = fcore("match - --min --largest --points x", stdin=text)
+    assert result.exit_code == 2
+    assert "line 3" in result.stderr
+
+
+@pytest.mark.parametrize(
     ("line", "name", "pairs", "weight"),
     [
         (

@@ -12,6 +12,7 @@ import numpy as np
 from fcore.io.tables import words
 from fcore.io.text.grid import BLANKS, Grid, shown
 from fcore.io.text.source import Source
+from fcore.model.arrays import Bools
 
 DELIMITERS = "\t;|,"  # one that comes earlier is less likely to be part of a label or number
 MARKS = "#%"
@@ -19,6 +20,7 @@ SAMPLE_BYTES = 2**16
 SAMPLE_ROWS = 60
 SAMPLE_COLUMNS = 200
 MOST_TITLE_ROWS = 20
+SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z]+(/0)?[!?])")
 
 
 class Sheet(NamedTuple):
@@ -166,6 +168,8 @@ def _blanks_fit_better(mark: str, tabbed: list[list[str]], spaced: list[list[str
 def _without_comments(grid: Grid) -> Grid:
     """Decides on rows such as "#1,bo,3", whose mark may start a comment or a label."""
     marked = grid.cells.marked
+    if marked.any():
+        marked = marked & ~_failed_rows(grid, marked)
     if not marked.any():
         return grid
     plain, doubtful = grid[~marked], np.flatnonzero(marked)
@@ -191,6 +195,16 @@ def _without_comments(grid: Grid) -> Grid:
         above = np.arange(len(grid)) < fitting[0]
         keep |= ~above & (grid.widths > 1 if grid.delimiter != BLANKS else grid.widths == width)
     return grid[keep]
+
+
+def _failed_rows(grid: Grid, marked: Bools) -> Bools:
+    """The rows that fit the table and hold nothing but a spreadsheet's errors, such as #N/A."""
+    failed = np.zeros(len(grid), bool)
+    if not marked.all():
+        fitting = marked & (grid.widths == usual_width(grid.widths[~marked]))
+        for row in np.flatnonzero(fitting).tolist():
+            failed[row] = all(map(SPREADSHEET_ERROR.fullmatch, filter(None, grid.row(row))))
+    return failed
 
 
 def _require_label(grid: Grid, plain: Grid, row: int, weighted: bool) -> None:
