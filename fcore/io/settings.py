@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import shlex
+import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -52,6 +53,8 @@ class Settings:
     against: str | None = None  # the file of the right side
 
     def __post_init__(self) -> None:
+        for name in ("bipartite", "loops", "as_typed"):
+            object.__setattr__(self, name, bool(getattr(self, name)))
         self._check_subjects()
         for name, allowed in (
             ("format", FORMATS),
@@ -73,6 +76,8 @@ class Settings:
                 raise InputError(f"ends must be two columns' names or positions, not {self.ends!r}")
         if not isinstance(self.missing, str | Real | np.bool_ | None):
             raise InputError(f"missing must be a number or a word, not {self.missing!r}")
+        if isinstance(number := self.missing_number, int) and abs(number) > sys.float_info.max:
+            raise InputError("missing is outside the float64 range")
         if isinstance(self.sheet, bool) or not isinstance(self.sheet, str | int | None):
             raise InputError(f"sheet must be a name or a number from 1, not {self.sheet!r}")
         if self.delimiter is not None:

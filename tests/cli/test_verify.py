@@ -195,3 +195,13 @@ def test_the_input_may_be_saved_again_but_not_changed(tmp_path):
 )
 def test_what_is_not_a_result_is_bad_input(text):
     assert fcore("verify {} -", EXAMPLES / "players.csv", stdin=text).exit_code == 2
+
+
+@pytest.mark.parametrize(
+    "options", [{"bipartite": [{}]}, {"bipartite": 2**70}, {"missing": 9**400}]
+)
+def test_strange_options_in_a_result(options):
+    record = json.loads((RESULTS / "match.json").read_text())
+    record["input"]["options"] = options
+    result = fcore("verify {} -", RESULTS / "triangles.csv", stdin=json.dumps(record))
+    assert result.exit_code == 1
