@@ -64,8 +64,9 @@ class Edges:
         return replace(self, ends=np.sort(numbers[self.ends]), labels=(left_labels, right_labels))
 
     def only(self, keep: Any) -> Edges:
-        weights, capacity = (None if a is None else a[keep] for a in (self.weights, self.capacity))
-        return Edges(self.ends[keep], weights, self.labels, capacity)
+        columns = self.weights, self.capacity, self.required
+        weights, capacity, required = (None if each is None else each[keep] for each in columns)
+        return Edges(self.ends[keep], weights, self.labels, capacity, required)
 
 
 def from_listed(edges: Edges, rows: Grid, settings: Settings, share: float) -> Graph:
@@ -135,9 +136,10 @@ def _mirror_images(arcs: Edges, forward: Bools, backward: Bools) -> bool:
         return False
     halves = []
     for half in (arcs.only(forward), arcs.only(backward)):
-        keys, weights = _pair_keys(half.ends), half._weights()
-        order = np.lexsort((weights, keys))
-        halves.append((keys[order], weights[order]))
+        columns = half.required, half.capacity, half._weights(), _pair_keys(half.ends)
+        given = [column for column in columns if column is not None]
+        order = np.lexsort(given)
+        halves.append([column[order] for column in given])
     return all(map(np.array_equal, *halves))
 
 

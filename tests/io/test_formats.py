@@ -202,6 +202,15 @@ def test_odd_labels(label, write):
         assert read(written(write, G)) == edges
 
 
+def test_an_arc_and_its_reverse_are_one_edge_only_if_alike():
+    G = nx.DiGraph(nx.path_graph(3))
+    nx.set_edge_attributes(G, {arc: 0 in arc for arc in G.edges}, "plough")
+    assert solved("postman - --required plough", stdin=written(node_link, G))["weight"] == 2
+    nx.set_edge_attributes(G, {arc: 1 + arc[0] for arc in G.edges}, "capacity")
+    with pytest.raises(InputError, match="no equal reverse"):
+        read(written(node_link, G))
+
+
 def test_json_keeps_the_index_of_a_frame_and_a_single_record():
     frame = pd.DataFrame(EDGES, columns=ROWS[0])
     for index in ("from", ["from", "to"]):

@@ -137,9 +137,9 @@ def _uncalculated(source: Source, place: str) -> InputError:
 
 def _unmerge(source: Source, rows: list[list[Any]], cells: str) -> None:
     """Only the first of merged cells holds their value. A label counts for each row beside it."""
-    from openpyxl.utils import range_boundaries
+    import openpyxl
 
-    left, top, right, bottom = range_boundaries(cells)
+    left, top, right, bottom = openpyxl.utils.range_boundaries(cells)
     if top > len(rows) or left > len(rows[top - 1]):
         return
     first = rows[top - 1]
