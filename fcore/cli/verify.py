@@ -13,7 +13,7 @@ import click
 from fcore.cli import options
 from fcore.cli.factor_task import FactorTask
 from fcore.cli.flow_task import FlowTask
-from fcore.cli.output import write_text
+from fcore.cli.output import tell, write_text
 from fcore.cli.path_task import PathTask
 from fcore.cli.result_file import json_text, lowest_format, read_document
 from fcore.cli.run import Run, summary
@@ -95,6 +95,8 @@ def verify(result: str, **given: Any) -> None:
     verdict, chosen = summary(task, answer), options.changed(run.settings)
     if shown := [f"{name}={value!r}" for name, value in chosen.items() if name != "bipartite"]:
         verdict += f" (read with {', '.join(shown)})"
+        if run.as_json:
+            tell(f"verified: {verdict}")
     figures: Record = {name: record[name] for name in ("weight", "value", "cost") if name in record}
     report: Record = {"format": record["format"], "verified": True, "problem": problem, **figures}
     write_text(json_text(report) if run.as_json else f"verified: {verdict}\n", run.output)

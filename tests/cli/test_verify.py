@@ -205,3 +205,9 @@ def test_strange_options_in_a_result(options):
     record["input"]["options"] = options
     result = fcore("verify {} -", RESULTS / "triangles.csv", stdin=json.dumps(record))
     assert result.exit_code == 1
+
+
+def test_the_options_of_a_result_are_shown_beside_json_too():
+    record = solved("match {} --unweighted", RESULTS / "triangles.csv")
+    result = fcore("verify {} - --json", RESULTS / "triangles.csv", stdin=json.dumps(record))
+    assert "(read with weight=False)" in result.stderr
