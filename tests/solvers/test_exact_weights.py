@@ -278,13 +278,14 @@ def test_the_time_limit_is_obeyed():
 
 @pytest.mark.parametrize("size", [at_least(1), at_least(2), at_most(2), between(1, 3)])
 @pytest.mark.parametrize("forced", [[], [(1, 2)]])
-def test_every_size_in_a_range_can_be_reached(size, forced):
-    path = Graph([(0, 1), (1, 2), (2, 3), (3, 4)], [1, 2, 4, 8])
+@pytest.mark.parametrize("unit", [1, Fraction(1, 3)])
+def test_every_size_in_a_range_can_be_reached(size, forced, unit):
+    path = Graph([(0, 1), (1, 2), (2, 3), (3, 4)], [unit * 2**k for k in range(4)])
     solver = FFactorSolver(path, at_most(2), size=size).restrict(forced=forced)
     totals = [w for w in range(16) if size.low <= w.bit_count() <= size.high]
-    totals = [w for w in totals if w & 2 or not forced]
-    assert solver.achievable_weights() == totals
+    totals = [w * unit for w in totals if w & 2 or not forced]
+    assert solver.achievable_weights() == list(map(float, totals))
     for weight in totals:
         found = solver.solve_exact(weight)
         solver.verify(found)
-        assert found.weight == weight
+        assert found.weight == float(weight)

@@ -151,7 +151,7 @@ class _Question:
         weight = self.reduction.scaled.value(total + self.offset)
         feasibility = cast("Certificate", self.any_choice.certificate)
         if feasibility.beyond is not None:  # its own duals hold for one size only
-            feasibility = Certificate(feasibility.beyond.duals)
+            feasibility = replace(feasibility, duals=feasibility.beyond.duals, beyond=None)
         solution = self.reduction.solution(edge_ids, counts[edge_ids], feasibility, "algebraic")
         solution = replace(solution, certificate=ExactCertificate(weight, feasibility))
         verify_solution(self.reduction, solution)
