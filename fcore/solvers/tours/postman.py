@@ -67,7 +67,7 @@ def postman_tour(
         False lets each end that is not given lie wherever is best.
     required : array_like of int or bool, optional
         The ids of the edges that must be walked, or a mask; the others may be. They must hang
-        together, in whatever directions.
+        together, in whatever directions. A Series of flags indexed by pairs is lined up.
     method, presolve, rng, time_limit, progress
         As in `FFactorSolver.solve`.
 
