@@ -40,6 +40,10 @@ def unordered(edges):
         ("0,1,5\n1,0,7\n5,7,0\n", NUMBERED),
         ("-,1,5\n1,-,7\n5,7,-\n", NUMBERED),
         (",1.0,5.0\n,,7.0\n,,\n", NUMBERED),
+        (
+            "1,,,,\n2,4.5,,,\n3,7.5,6.5,,\n4,1.5,8.5,3.5,\n",
+            [(1, 2, 4.5), (1, 3, 7.5), (1, 4, 1.5), (2, 3, 6.5), (2, 4, 8.5), (3, 4, 3.5)],
+        ),
         ("1 2 3\n2 3 4\n3 4 5\n", [(1, 2, 3), (2, 3, 4), (3, 4, 5)]),
         ("0,1,2\n1,2,3\n2,3,4\n", [(0, 1, 2), (1, 2, 3), (2, 3, 4)]),
         ("0,1,2\n0,1,1.0\n0,2,5.0\n1,2,7.0\n", NUMBERED),
@@ -82,6 +86,7 @@ def test_a_tie_gives_the_option_for_each_reading(text, options):
         ("68,70,60\n46,68,57\n89,37,30\n96,67,35\n", {}),
         ("wer,1,2,3\nEva,8,5,2\nPia,3,5,8\nOla,1,5,7\nCy,9,7,3\nBo,4,3,1\n", {"bipartite": True}),
         ("0,9,5,2\n1,6,2,1\n2,7,2,7\n3,3,5,2\n", {"bipartite": True}),
+        (",origen,destino,n\n0,1,0,9\n1,2,0,37\n2,3,2,-17\n3,4,0,40\n", {}),
         ("0,1,2\n5,7,9\n2,6,7\n1,3,9\n7,3,8\n", {"bipartite": True}),
         ("0,1,2\n" + "".join(f"{v},{v // 2},{v % 9 + 1}\n" for v in range(2, 20)), {}),
     ],
@@ -89,6 +94,13 @@ def test_a_tie_gives_the_option_for_each_reading(text, options):
 def test_integers_that_fit_two_readings_are_refused(text, options):
     with pytest.raises(InputError, match=r"more than one way.*give .*; or .*give "):
         read(text, **options)
+
+
+@pytest.mark.parametrize("height", [3, 5])
+def test_large_numbers_that_would_make_no_two_edges_meet_are_a_matrix(height):
+    rows = ["7676 4365 6704", "2833 6664 5411", "6638 2220 8703", "5983 1962 847", "459 4720 6786"]
+    edges = read("\n".join(rows[:height]), bipartite=True)
+    assert (len(edges), edges[1]) == (3 * height, (0, 1, 4365))
 
 
 def test_a_first_row_0_1_is_an_edge_with_a_note_if_the_list_is_long(caplog):
@@ -189,6 +201,11 @@ def test_results_that_have_2_point_0_for_a_label_still_verify(tmp_path):
 def test_degrees(text, low, high):
     found = read_degrees(stream(text), Labels(range(3)), None)
     assert [bound.tolist() for bound in found] == [low, high]
+
+
+def test_bounds_that_may_be_labels_beside_an_index_are_refused():
+    with pytest.raises(InputError, match="more than one way"):
+        read_degrees(stream("0;0;0\n1;3;4\n2;2;5\n3;1;3\n"), Labels([0, 1, 2, 3]), None)
 
 
 def test_a_limit_on_something_else_is_not_taken_for_the_degree():

@@ -110,6 +110,7 @@ def _with_header(reading: Reading[T], line: str, header: bool) -> Reading[T]:
         reading,
         meaning=f"an edge list whose {line} {'names the columns' if header else 'is an edge'}",
         advice=f"give --{'' if header else 'no-'}header (header={header} in Python)",
+        ruled_out_by=CLEAR_LEAD,
     )
 
 
@@ -130,6 +131,8 @@ def _reading(score: float, edges: EdgeList, build: Callable[[EdgeList], T]) -> R
         f"an edge list with the ends {first} and {second}",
         f"give --format edges --ends {shlex.join(titles)} (ends={titles} in Python)",
         lambda: build(edges),
+        # Named columns come in any order, and then only words in the first show where to start.
+        QUIET_LEAD if edges.table.names and edges.table.sample.numeric[0] else CLEAR_LEAD,
     )
 
 

@@ -79,8 +79,9 @@ def scattered(values: Floats) -> float:
 
 def for_amounts_only(entries: Sample) -> float:
     """That no column holds ids, and that the first two would make edges which hardly meet."""
-    each = min(map(scattered, entries.values.T))
-    return each + 1.5 * scattered(entries.values[:, :2].ravel()) * (each > 0 and len(entries) > 3)
+    each, ends = min(map(scattered, entries.values.T)), entries.values[:, :2].ravel()
+    unmet = len(np.unique(ends)) > 0.85 * len(ends)  # which would leave nothing to choose
+    return each and each + 1.5 * scattered(ends) * ((len(entries) > 3) + unmet)
 
 
 def recurs_like_ids(sample: Sample, column: int) -> bool:
@@ -125,7 +126,7 @@ def _for_numbered_ends(sample: Sample, first: int, second: int, two_sided: bool)
     if common > 2 * chance:
         score += min(common * math.log(common / chance) / 2, 4)
     # Many programs write the smaller end first.
-    if not (sample.is_counter(first) or sample.is_counter(second)):
+    if not (sample.is_counter(first) and (first == 0 or sample.is_counter(second))):
         for low, high in ((one, other), (other, one)):
             if (low < high).all():
                 chance = float(np.mean(np.searchsorted(np.sort(low), high))) / len(low)

@@ -119,10 +119,24 @@ def matrix_layouts(grid: Grid, settings: Settings) -> list[tuple[float, Layout]]
     # What shows that the table is a matrix does not show where its labels are. So no layout is
     # further behind the best than its labels put it, unless it is so narrow as to be a list.
     best, best_fit, _ = max(scored, key=lambda entry: entry[0])
+    no_list = max(_for_no_list(layout) for _, fit, layout in scored if fit >= best_fit)
     return [
-        (max(score, best - max(best_fit - fit, 0)) if len(layout.columns) > 2 else score, layout)
+        (
+            max(score, best - max(best_fit - fit, 0)) + no_list
+            if len(layout.columns) > 2
+            else score,
+            layout,
+        )
         for score, fit, layout in scored
     ]
+
+
+def _for_no_list(layout: Layout) -> float:
+    """That three columns of integers, which is the shape of a list, hold no ends."""
+    entries = layout.entries
+    if len(layout.columns) != 3 or (entries.kinds == FRACTION).any():
+        return 0
+    return evidence.for_amounts_only(entries) * (evidence.for_one_unit(entries) > -4)
 
 
 def _named_alike(layout: Layout) -> float:
@@ -133,16 +147,18 @@ def _named_alike(layout: Layout) -> float:
     return layout.has_same_labels * (0.2 if doubtful else 1)
 
 
+def _bare_width(grid: Grid, square: int) -> int:
+    """The last column of a triangle is blank, and yet is no padding if a square needs it."""
+    if (grid.widths != grid.widths[0]).any():
+        return usual_width(grid.filled_widths)
+    return square if square == grid.widths[0] else int(grid.filled_widths.max())
+
+
 def _possible(grid: Grid, sample: Sample, settings: Settings) -> Iterator[Layout]:
     if not settings.header:
-        width = usual_width(grid.filled_widths)
-        if (grid.widths == grid.widths[0]).all():
-            # The last column of a triangle is blank, and yet is no padding.
-            square = len(grid) + bool(sample.share(0, WORD))
-            width = int(max(grid.filled_widths.max(), square * (square == grid.widths[0])))
         if sample.kinds[0, 0] != WORD or settings.header is False or len(grid) < 2:
-            yield Layout(grid, sample, False, None, width)
-        if width > 2 and sample.share(0, EMPTY) == 0:
+            yield Layout(grid, sample, False, None, _bare_width(grid, len(grid)))
+        if (width := _bare_width(grid, len(grid) + 1)) > 2 and sample.share(0, EMPTY) == 0:
             yield Layout(grid, sample, False, 0, width)
     if settings.header is False or len(grid) < 2:
         return
@@ -261,8 +277,6 @@ def _for_kind(layout: Layout, settings: Settings) -> float:
         if 1 < count < 4 and not (entries.kinds == FRACTION).any():
             length = math.log2(len(layout.body) / count)  # lists are long
             score -= max(length, 2 * length - 2, 0)
-            if count > 2 and alike > 0:
-                score += evidence.for_amounts_only(entries)
             score -= 2.5 * sum(evidence.holds_ids(entries, column) for column in (0, 1))
     if len(layout.body) == count > 2 and not labelled:
         readable = settings.bipartite or settings.directions or layout.mirror.mirrored

@@ -26,11 +26,12 @@ class Reading(Generic[T]):
     meaning: str  # as in "a matrix with labels on top"
     advice: str  # how to ask for it, as in "give --format matrix"
     build: Callable[[], T]  # raises InputError for a damaged row
+    ruled_out_by: float = CLEAR_LEAD  # the lead that another reading needs over this one
 
 
 def take_best(source: Source, readings: Iterable[Reading[T]]) -> T:
     best, *others = sorted(readings, key=lambda reading: -reading.score)
-    tied = [best, *(other for other in others if best.score - other.score < CLEAR_LEAD)][:3]
+    tied = [best, *(each for each in others if best.score - each.score < each.ruled_out_by)][:3]
     if len(tied) > 1:
         choices = "; or ".join(f"{reading.meaning}: {reading.advice}" for reading in tied)
         raise source.error(f"this can be read in more than one way. It may be {choices}")

@@ -156,12 +156,20 @@ def _for_labels(listing: _VertexList, degrees: bool) -> float:
     ]
     counts_rows = not key and column == 0 and sample.is_counter(0)
     if counts_rows and any(_names_vertices(listing, other) for other in others):
-        score -= min(2 * len(found), 10) + 4 * bool(table.keys)
+        score -= min(2 * len(found), 10) * (not _are_bounds(listing)) + 4 * bool(table.keys)
     first = column == 0 or (column == 1 and 0 not in listing.numbers)
     if not degrees and len(listing.numbers) == 1 and len(sample) == len(table.rows):
         with np.errstate(all="ignore"):
             score += 4 * bool(abs(sample.values[:, listing.numbers[0]].sum()) < 1e-9)
     return score - 4 * (not first) - 0.01 * column
+
+
+def _are_bounds(listing: _VertexList) -> bool:
+    """Whether the numbers are two unnamed columns, of which the first is never the greater."""
+    if listing.table.keys or len(listing.numbers) != 2:
+        return False
+    low, high = listing.table.sample.values[:, listing.numbers].T
+    return bool((low <= high).all())
 
 
 def _names_vertices(listing: _VertexList, column: int) -> bool:
