@@ -29,8 +29,9 @@ BIPARTITE_PASSES = 16
 # On larger graphs Python's overhead is lost in the solve, and pricing or the flow core may beat
 # the compiled loop of a batch (standard.BatchThreads).
 MOST_LOOP_EDGES = 2**14
-# Likewise for a flow (small_grids in field.flows). Its compiled job has room for no more.
-MOST_JOB_ARCS = 2**12
+# Likewise for a flow (small_grids in field.flows). Its compiled job has room for no more, and
+# gives the simplex so many steps for each.
+MOST_JOB_ARCS, JOB_WORK = 2**12, 2500
 
 # Repairs (field.Field: dropouts, struck_pairs and ranking)
 
@@ -51,10 +52,12 @@ MOST_RESTARTED_EDGES = 20_000
 # from so many vertices on cost scaling goes first, as it works on few of the arcs.
 DENSE_ARCS_PER_VERTEX, MOST_DENSE_VERTICES = 16, 4000
 SAMPLE_SURPLUS = 2.0
-# Budgets, in steps of about 2 ns for each arc and vertex. A simplex's are those at
-# CACHED_VERTICES, and shrink as the network grows.
-DUAL_WORK, PRIMAL_WORK, SCALING_WORK = 75, 2500, 6000
-CACHED_VERTICES = 2**16
+# Budgets of the first round, in steps for each arc and vertex (hunt.py flow, --scale 1 and 12).
+# A primal step takes about 2 ns and the others 8. Cost scaling's is for each phase, and the primal
+# method's is more below PRIMAL_VERTICES.
+DUAL_WORK, PRIMAL_WORK, SCALING_WORK = 200, 500, 1000
+PRIMAL_VERTICES, TURN_GROWTH = 2**17, 3
+DEEP_STEPS, DEEP_WORK = 25, 3500  # the primal method gets this much more on so deep a network
 # The dual simplex goes first on so many arcs, if this share of their capacities bind.
 FEWEST_DUAL_ARCS, BINDING_SHARE = 70_000, 0.25
 HUB_SHARE = 1 / 16  # of all supplies and demands, from which on a vertex is a hub

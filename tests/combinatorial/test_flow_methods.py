@@ -1,6 +1,6 @@
 """Each method for a cheapest flow alone, and taking over from the others."""
 
-from itertools import permutations
+from itertools import islice, permutations
 from math import inf
 
 import numpy as np
@@ -9,9 +9,10 @@ from support.flow_core import assert_cheapest, balances, banded_network, random_
 from support.soak import cases
 
 from fcore.combinatorial import thresholds
-from fcore.combinatorial.flow import core, turns
+from fcore.combinatorial.flow import core
 from fcore.combinatorial.flow.core import Start, ViolatedCut, min_cost_flow
 from fcore.combinatorial.flow.methods import Ending, cost_scaling, dual_simplex, primal_simplex
+from fcore.combinatorial.flow.turns import turns
 from fcore.structures.monitor import Monitor
 
 METHODS = dual_simplex, primal_simplex, cost_scaling
@@ -62,31 +63,29 @@ def test_any_method_goes_on_from_any_other(first, second):
     assert overruns
 
 
-def test_turns_that_are_too_short_grow(monkeypatch):
-    for name in ("DUAL_WORK", "PRIMAL_WORK", "SCALING_WORK", "FEWEST_DUAL_ARCS"):
-        monkeypatch.setattr(thresholds, name, 1)
+@pytest.mark.parametrize("deep_steps", [0, 1000])
+def test_turns_that_are_too_short_grow(monkeypatch, deep_steps):
+    for name in ("DUAL_WORK", "PRIMAL_WORK", "DEEP_WORK", "SCALING_WORK"):
+        monkeypatch.setattr(thresholds, name, 0.001)
+    monkeypatch.setattr(thresholds, "FEWEST_DUAL_ARCS", 1)
+    monkeypatch.setattr(thresholds, "DEEP_STEPS", deep_steps)
     for seed in cases(60):
         _, network = some_network(seed)
         assert_cheapest(*network, *min_cost_flow(*network, Monitor()))
 
 
-def test_a_hub_does_not_cost_scaling_its_feasible_flow(monkeypatch):
-    for name in ("PRIMAL_WORK", "SCALING_WORK"):
-        monkeypatch.setattr(thresholds, name, 0.01)
+@pytest.mark.parametrize(("width", "turns_in_a_row"), [(3, 2), (2000, 1)])
+def test_the_primal_method_gets_longer_on_a_deep_network(width, turns_in_a_row):
+    problem = core._problem(*banded_network(np.random.default_rng(0), 2000, width), 1)
+    methods = [method for method, _ in islice(turns(problem, warm=True), 3)]
+    assert methods.index(cost_scaling) == turns_in_a_row
 
-    def idle_scaling(problem, flows, prices, *_):
-        assert (balances(100, problem.tails, problem.heads, flows) == problem.supply).all()
-        return Ending.OVERRUN, prices
 
-    monkeypatch.setattr(turns, "cost_scaling", idle_scaling)
-    for seed in cases(10):
-        rng = np.random.default_rng(seed)
-        tails, heads = rng.integers(0, 100, (2, 250), dtype=np.int32)
-        supply = np.r_[20, np.zeros(98, np.int64), -20]
-        arcs = np.r_[tails, 0].astype(np.int32), np.r_[heads, 99].astype(np.int32)
-        capacity, cost = np.r_[rng.integers(1, 9, 250), 20], rng.integers(-900, 1000, 251)
-        network = *arcs, capacity, cost, supply
-        assert_cheapest(*network, *min_cost_flow(*network, Monitor()))
+def test_cost_scaling_keeps_its_budget_on_a_thin_network():
+    network = banded_network(np.random.default_rng(0), 3000, 2)
+    problem, flows = core._problem(*network, 1), np.zeros(len(network[0]), np.int64)
+    assert run(cost_scaling, problem, flows, None, 100).ending == Ending.OVERRUN
+    assert (balances(3000, problem.tails, problem.heads, flows) == problem.supply).all()
 
 
 def test_more_crosses_the_root_than_it_can_carry():

@@ -6,7 +6,6 @@ ordinary. Nothing here checks its answer; each comes with what a checker needs.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -14,10 +13,10 @@ import numpy as np
 
 from fcore.combinatorial import thresholds
 from fcore.combinatorial.flow.arcs import sample_arcs
-from fcore.combinatorial.flow.methods import Ending
+from fcore.combinatorial.flow.methods import Ending, cost_scaling
 from fcore.combinatorial.flow.preflow import Preflow
 from fcore.combinatorial.flow.problem import MAX_FLOW, Problem
-from fcore.combinatorial.flow.turns import Method, first_turns, later_turns
+from fcore.combinatorial.flow.turns import Method, turns
 from fcore.model.arrays import Bools, Int32s, Int64s, Integers, magnitude, narrowed
 from fcore.model.errors import LimitError
 from fcore.model.sums import total
@@ -187,29 +186,28 @@ def _feasible_flow(problem: Problem, monitor: Monitor) -> Int64s | ViolatedCut:
 def _cheapest(
     problem: Problem, start: Start, feasible: Int64s | None, monitor: Monitor
 ) -> CheapestFlow | ViolatedCut:
-    """Gives the methods their turns, each going on from where the last stopped."""
+    """Gives the methods their turns. Each goes on from where its own last turn stopped."""
     flows, prices = np.zeros(len(problem.tails), np.int64), start.potentials
     warm = start.flows is not None or prices is not None
     if start.flows is not None:
         np.clip(start.flows, 0, problem.capacities(), out=flows)
-    start.flows = flows
-    start.potentials = None if prices is None else np.ascontiguousarray(narrowed(prices))
-
-    def take(turns: Iterator[tuple[Method, float]]) -> CheapestFlow | None:
+    prices = given = None if prices is None else np.ascontiguousarray(narrowed(prices))
+    start.flows, start.potentials = flows, prices
+    reached: dict[Method, tuple[Int64s, Integers | None]] = {}
+    schedule = turns(problem, warm)
+    while True:
+        method, budget = next(schedule)
+        if method in reached:
+            flows, prices = reached[method]
+        elif method is cost_scaling:
+            found = _feasible_flow(problem, monitor) if feasible is None else feasible
+            if isinstance(found, ViolatedCut):
+                return found
+            flows, prices = found, given  # its guess is better than a simplex's unfinished prices
+        elif reached:  # the primal method takes over from the dual one
+            flows = flows.copy()
         monitor.begin("cheapest flow")
-        for method, budget in turns:
-            ending, start.potentials = method(problem, flows, start.potentials, budget, monitor)
-            if ending == Ending.OPTIMAL and start.potentials is not None:
-                return CheapestFlow(flows, start.potentials)
-        return None
-
-    if best := take(first_turns(problem, warm)):
-        return best
-    found = _feasible_flow(problem, monitor) if feasible is None else feasible
-    if isinstance(found, ViolatedCut):
-        return found
-    # Flow may cross the root to a pinned hub, and these turns must keep it feasible.
-    start.flows, flows, problem = found, found, problem._replace(hub=-1)
-    best = take(later_turns(problem))
-    assert best is not None
-    return best
+        ending, prices = method(problem, flows, prices, budget, monitor)
+        reached[method] = start.flows, start.potentials = flows, prices
+        if ending == Ending.OPTIMAL and prices is not None:
+            return CheapestFlow(flows, prices)

@@ -49,7 +49,7 @@ def dual_simplex(
 def primal_simplex(
     problem: Problem, flows: Int64s, prices: Integers | None, budget: float, monitor: Monitor
 ) -> Result:
-    """Gives up as soon as it expects to overrun. Without a hub, feasible flows stay so."""
+    """Leaves the flows unbalanced if it overruns."""
     # Its first tree grows from the demands, and does more of the work if they are few.
     if np.count_nonzero(problem.supply < 0) <= np.count_nonzero(problem.supply > 0):
         return _simplex(problem, flows, prices, budget, monitor, dual=False)
@@ -60,7 +60,7 @@ def primal_simplex(
 def cost_scaling(
     problem: Problem, flows: Int64s, prices: Integers | None, budget: float, monitor: Monitor
 ) -> Result:
-    """Needs feasible flows, and keeps them so."""
+    """Needs feasible flows, and keeps them so. The budget is for each phase."""
     unit_bits = len(problem.supply).bit_length()
     # No excess is greater than all the capacities together.
     if problem.cost_bits + unit_bits <= NARROW_COST_BITS and problem.total_capacity() <= MAX_FLOW:

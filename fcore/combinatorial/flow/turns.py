@@ -6,7 +6,6 @@ A wrong choice costs its budget, which is at most about what the next method usu
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from itertools import cycle
 from math import sqrt
 from typing import TypeAlias
 
@@ -21,27 +20,37 @@ from fcore.structures.monitor import Monitor
 Method: TypeAlias = Callable[[Problem, Int64s, Integers | None, float, Monitor], Result]
 
 
-def first_turns(problem: Problem, warm: bool) -> Iterator[tuple[Method, float]]:
-    """Those that need no feasible flow."""
+def turns(problem: Problem, warm: bool) -> Iterator[tuple[Method, float]]:
+    """Never end. The budgets grow, so the whole is within a factor of cost scaling's bound."""
     vertices, arcs = len(problem.supply), len(problem.tails)
-    # The larger the network, the sooner cost scaling is the better method.
-    size, cached = vertices + arcs, thresholds.CACHED_VERTICES / vertices
-    if not warm and arcs > thresholds.DENSE_ARCS_PER_VERTEX * vertices:
-        if vertices >= thresholds.MOST_DENSE_VERTICES:
-            return
-    elif not warm and _suits_dual(problem):
-        yield dual_simplex, thresholds.DUAL_WORK * size * min(2 * cached, 1)
-        if cached < 0.5:
-            return
-    yield primal_simplex, thresholds.PRIMAL_WORK * size * sqrt(cached)
+    dense = arcs > thresholds.DENSE_ARCS_PER_VERTEX * vertices
+    dual = not (warm or dense) and _suits_dual(problem)
+    # The primal method's subtrees grow with the network, and a phase of scaling hardly does.
+    primal = thresholds.PRIMAL_WORK * max(sqrt(thresholds.PRIMAL_VERTICES / vertices), 1)
+    size = float(vertices + arcs)
+    if dense and not warm and vertices >= thresholds.MOST_DENSE_VERTICES:
+        yield cost_scaling, thresholds.SCALING_WORK * size
+    while True:
+        if dual:
+            yield dual_simplex, thresholds.DUAL_WORK * size
+        yield primal_simplex, primal * size
+        if not dense and _is_deep(problem):  # where each phase of scaling moves flow far
+            yield primal_simplex, thresholds.DEEP_WORK * size
+        yield cost_scaling, thresholds.SCALING_WORK * size
+        size *= thresholds.TURN_GROWTH
 
 
-def later_turns(problem: Problem) -> Iterator[tuple[Method, float]]:
-    """Never end. The budgets double, so the whole is within a factor of cost scaling's bound."""
-    budget = float(thresholds.SCALING_WORK * (len(problem.supply) + len(problem.tails)))
-    for method in cycle([cost_scaling, primal_simplex]):
-        yield method, budget
-        budget *= 2
+def _is_deep(problem: Problem) -> bool:
+    """Whether some vertices are far more steps apart than in a random graph, as in a mesh."""
+    tails, heads = problem.tails, problem.heads
+    reached = np.zeros(len(problem.supply), bool)
+    reached[tails[len(tails) // 2]] = True
+    for _ in range(thresholds.DEEP_STEPS):
+        leaving = np.flatnonzero(reached.take(tails) != reached.take(heads))
+        if not len(leaving):
+            return False
+        reached[tails[leaving]] = reached[heads[leaving]] = True
+    return True
 
 
 def _suits_dual(problem: Problem) -> bool:

@@ -36,7 +36,7 @@ import_numpy()
 # Within these, no sum of amounts passes 53 bits, nor a total cost 128.
 cdef int64_t MAX_AMOUNT = <int64_t>1 << 38, MAX_COST = <int64_t>1 << 56
 cdef Py_ssize_t MOST_ARCS = min(thresholds.MOST_JOB_ARCS, 2**12)
-cdef double WORK_PER_ARC = thresholds.PRIMAL_WORK
+cdef double WORK_PER_ARC = thresholds.JOB_WORK
 cdef object ONE = Fraction(1)
 cdef tuple FLOW_FIELDS = (
     "value", "cost", "flows", "certificate", "method", "error_bound", "_problem"

@@ -44,7 +44,7 @@ cdef class Phases:
     cdef int unit_bits
     cdef double generosity  # scales how many arcs each vertex may admit at once
 
-    cdef int run(self, WorkingSet arcs, bint cold) except -1 nogil:
+    cdef int run(self, WorkingSet arcs, bint cold, double budget) except -1 nogil:
         """Returns how it ended."""
         cdef int32_t moved, missed, n = arcs.graph.n
         cdef int bits, ceiling, needed, keep = KEEP_BITS, setbacks = 0
@@ -56,7 +56,7 @@ cdef class Phases:
         arcs.price(ENDLESS)
         arcs.extend(self.generosity, -ENDLESS)
         arcs.load()
-        if self.finish_if_thin(arcs):
+        if self.finish_if_thin(arcs, budget):
             return OPTIMAL
         # The first epsilon trusts the guessed prices; the phase raises it if they prove poor.
         arcs.load()
@@ -64,6 +64,7 @@ cdef class Phases:
         ceiling -= 3
         bits = max(min(bits - 2, ceiling), 0)
         while True:
+            self.refiner.budget = budget
             bits = self.refiner.refine(bits, ceiling)
             if self.refiner.budget <= 0:
                 return OVERRUN
@@ -88,7 +89,7 @@ cdef class Phases:
                 self.generosity *= 1.5
             if bits == 0 and arcs.worst >= -1:
                 # No cycle is negative now, unless it has more than `unit` arcs.
-                sweeps = self.refiner.budget / sweep_work(&arcs.graph)
+                sweeps = budget / sweep_work(&arcs.graph)
                 return OPTIMAL if self.finish(arcs, sweeps) else OVERRUN
             if needed < bits and (bits <= self.unit_bits or moved <= n // 8):
                 if self.finish(arcs, FINISH_SWEEPS):
@@ -98,7 +99,7 @@ cdef class Phases:
             for _ in range(CENTRING_PASSES):
                 self.refiner.centre(bits + KEEP_BITS)
 
-    cdef int finish_if_thin(self, WorkingSet arcs) except -1 nogil:
+    cdef int finish_if_thin(self, WorkingSet arcs, double budget) except -1 nogil:
         """Tries cycle cancelling alone on a long, thin graph.
 
         There every phase would rebuild the flow from end to end, in about as many sweeps as the
@@ -110,7 +111,7 @@ cdef class Phases:
             return False
         height = depth(graph, &self.finisher.queue, arcs.monitor)
         sweeps = 4 * height * height / graph.n
-        return sweeps >= 8 and self.finish(arcs, sweeps)
+        return sweeps >= 8 and self.finish(arcs, min(sweeps, budget / sweep_work(graph)))
 
     cdef int finish(self, WorkingSet arcs, double sweeps) except -1 nogil:
         """Tries to make the flow and the prices exactly optimal on all arcs."""
@@ -150,7 +151,6 @@ def scale(problem, int64_t[::1] flows, prices, int unit_bits, double budget, Mon
     arcs.attach(network, monitor)
     phases.refiner.attach(&arcs.graph, 2 * network.m, monitor)
     phases.finisher.attach(&arcs.graph, monitor)
-    phases.refiner.budget = budget
     with nogil:
-        ending = phases.run(arcs, cold)
+        ending = phases.run(arcs, cold, budget)
     return ending, write_potentials(network.prices, network.n, unit_bits)

@@ -26,7 +26,7 @@ cdef class Refiner:
     cdef int bits
     cdef number epsilon  # 2**bits
     cdef int64_t work  # since the last price update began
-    cdef double budget  # the work that is left for all phases
+    cdef double budget  # the work that is left for this phase
     cdef Queue active  # holds every vertex with excess
     # The search of a price update.
     cdef Settled* order

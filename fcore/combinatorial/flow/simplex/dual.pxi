@@ -171,7 +171,7 @@ cdef class Dual:
         """Returns how it ended."""
         cdef int32_t v, waited = 0, were_waiting = INT32_MAX
         cdef int64_t before
-        cdef double idle = 0, patience = budget / 8
+        cdef double idle = 0, patience = budget / 20
         while self.waiting:
             v = self.queues[self.tree.root + self.top].after
             if v >= self.tree.root:

@@ -94,16 +94,13 @@ cdef class Primal:
         return 0
 
     cdef int run(self, double budget) except -1 nogil:
-        """Pivots on the best of each block of slots. Returns how it ended.
-
-        Expects to need another pivot for each vertex, at the cost of the last ones.
-        """
+        """Pivots on the best of each block of slots. Returns how it ended."""
         cdef int32_t count = self.slot_count, n = self.tree.root
         cdef int32_t best, stop, block = SHORTEST_BLOCK, position = 0, idle = 0
         cdef int64_t before, pivoted = 0, early = TOLL_PASSES * <int64_t>count
         cdef double lately = 0, longest = LONGEST_BLOCK * sqrt(count)
         cdef bint rising = True
-        while self.work + lately * n < budget:
+        while self.work < budget:
             stop, before = min(position + block, count), self.work
             best = best_slot(self.slots, self.price, position, stop)
             self.work += stop - position
