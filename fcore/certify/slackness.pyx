@@ -12,6 +12,7 @@ from fcore.structures.arena cimport Arena
 from fcore.structures.buffers cimport data_of
 from fcore.structures.integers cimport int128_t
 from fcore.structures.monitor cimport Monitor, poll
+from fcore.structures.prefetch cimport prefetch
 
 from operator import index
 
@@ -26,6 +27,7 @@ ctypedef fused value_t:
 
 cdef enum:
     EDGES_PER_BLOCK = 512
+    AHEAD = 16  # chosen edges between asking for their data and reading it
     # Weights, y and the sum of all z stay below 2**VALUE_BITS, so that a cover cannot overflow.
     VALUE_BITS = 120
 
@@ -162,6 +164,12 @@ cdef inline bint joins_vertices(const Claim* claim, int64_t edge) noexcept nogil
     )
 
 
+cdef inline int64_t edge_ahead(const Claim* claim, int64_t i) noexcept nogil:
+    """A chosen edge that comes soon, or 0 if what the claim has there is no edge."""
+    cdef int64_t edge = claim.edge_ids[min(i + AHEAD, claim.chosen_count - 1)]
+    return edge if 0 <= edge < claim.edge_count else 0
+
+
 cdef int check_choice(Checker self, const Claim* claim) except -1 nogil:
     """The chosen edges respect the capacities and meet the degrees."""
     cdef int64_t i, edge, count, end, vertex, previous = -1
@@ -169,6 +177,9 @@ cdef int check_choice(Checker self, const Claim* claim) except -1 nogil:
     for vertex in range(claim.vertex_count):
         missing[vertex] = claim.degree[vertex]
     for i in range(claim.chosen_count):
+        edge = edge_ahead(claim, i)
+        prefetch(claim.ends + 2 * edge)
+        prefetch(claim.capacity + edge * claim.capacity_step)
         edge, count = claim.edge_ids[i], claim.counts[i]
         if not previous < edge < claim.edge_count:
             return self.fail(EDGE_ORDER, i)
@@ -291,6 +302,9 @@ cdef int check_chosen_edges(
     cdef int64_t i, edge, next_flag = 0
     cdef int128_t cover
     for i in range(claim.chosen_count):
+        edge = edge_ahead(claim, i)
+        prefetch(claim.ends + 2 * edge)
+        prefetch(weights + edge)
         edge = claim.edge_ids[i]
         cover = <int128_t>y[claim.ends[2 * edge]] + y[claim.ends[2 * edge + 1]]
         cover += blossom_cover(self, claim, edge, claim.counts[i], &next_flag)

@@ -31,17 +31,18 @@ def degrees_of(Py_ssize_t vertex_count, const int32_t[:, :] ends, const int64_t[
 
 
 def offered_degrees(const int32_t[:, ::1] ends, const int64_t[:] capacity, const int64_t[:] high):
-    """A bound on each vertex's degree from its edges and its neighbours' upper bounds."""
-    result = np.zeros(high.shape[0], np.int64)
-    cdef int64_t[::1] offered = result
+    """The upper bounds, cut to what each vertex's edges and its neighbours' bounds offer."""
+    result = np.array(high)
+    cdef int64_t[::1] lacking = result
     cdef Py_ssize_t edge
     cdef int32_t first, second
     with nogil:
         for edge in range(ends.shape[0]):
             first, second = ends[edge, 0], ends[edge, 1]
-            offered[first] = saturating_sum(offered[first], min(capacity[edge], high[second]))
-            offered[second] = saturating_sum(offered[second], min(capacity[edge], high[first]))
-    return result
+            if lacking[first] | lacking[second]:
+                lacking[first] -= min(capacity[edge], high[second], lacking[first])
+                lacking[second] -= min(capacity[edge], high[first], lacking[second])
+    return np.subtract(high, result, out=result)
 
 
 def cut_capacities(const int32_t[:, ::1] ends, capacity, const int64_t[:] high):

@@ -6,6 +6,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from fcore.structures.arena cimport Arena
 from fcore.structures.integers cimport int128_t
 from fcore.structures.monitor cimport Monitor, poll
+from fcore.structures.prefetch cimport prefetch
 
 import numpy as np
 
@@ -21,6 +22,7 @@ include "../../structures/radix_heap.pxi"
 cdef enum:
     NONE = -1
     BLOCK = 1024
+    AHEAD = 16  # chosen pairs between asking for their data and reading it
     CAN_ADD = 1
     CAN_DROP = 2
     FLAG_BITS = 2
@@ -84,10 +86,14 @@ cdef class Neighbourhood:
         cdef const int64_t[:] weights = pairs.weights, capacity = pairs.capacity
         cdef int64_t[::1] counts = self.counts, missing = self.missing
         cdef uint8_t[::1] troubled = self.troubled.view(np.uint8)
-        cdef Py_ssize_t i
+        cdef Py_ssize_t i, soon
         cdef int32_t u, v
         with nogil:
             for i in range(ids.shape[0]):
+                soon = ids[min(i + AHEAD, ids.shape[0] - 1)]
+                prefetch(&ends[soon, 0])
+                prefetch(&weights[soon])
+                prefetch(&capacity[soon])
                 u, v = ends[ids[i], 0], ends[ids[i], 1]
                 counts[i] = min(counts[i], capacity[ids[i]])
                 if y[u] + y[v] > 4 * <int128_t>weights[ids[i]] or (

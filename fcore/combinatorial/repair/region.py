@@ -113,14 +113,17 @@ class Repair:
         for blossom, above in enumerate(home[self.n :].tolist()):
             sums[above] += sums[blossom]
         if len(broken := outermost[self.n :][np.array(sums[:-1]) > 1]):
-            troubled |= np.isin(outermost[: self.n], broken)
+            troubled |= self._marked(broken)[outermost[: self.n]]
+
+    def _marked(self, nodes: Int64s) -> Bools:
+        marks = np.zeros(len(self.duals.parent), bool)
+        marks[nodes] = True
+        return marks
 
     def _close(self, inside: Bools) -> None:
         """A blossom lies wholly inside the region or outside it."""
         if self.outermost is not None:
-            touched = np.zeros(len(self.outermost), bool)
-            touched[self.outermost[: self.n][inside]] = True
-            inside |= touched[self.outermost[: self.n]]
+            inside |= self._marked(self.outermost[: self.n][inside])[self.outermost[: self.n]]
 
     def _solve_on(self, links: Int64s | slice, inside: Bools) -> Optimum | Int64s | None:
         """The optimum, or the vertices of the rim that stand in its way, or None."""
@@ -185,7 +188,7 @@ class Repair:
         y[vertices] = new.y
         parent, z, flagged = old.parent.copy(), old.z, old.flagged_ends
         if self.outermost is not None:
-            kept = ~np.isin(self.outermost[n:], self.outermost[:n][inside])
+            kept = ~self._marked(self.outermost[:n][inside])[self.outermost[n:]]
             number = np.concatenate(
                 [np.full(n, -1), np.where(kept, n - 1 + kept.cumsum(), -1), [-1]]
             )
@@ -212,8 +215,9 @@ def _faulty(slack: Integers, counts: Int64s, capacity: Int64s) -> Bools:
 
 def _renumbered(flagged_ends: Int64s, edges: Int64s) -> Int64s:
     """The flagged ends that belong to these ascending edges, in a list of only those."""
-    flagged = flagged_ends[np.isin(flagged_ends >> 1, edges)]
-    return 2 * edges.searchsorted(flagged >> 1) + (flagged & 1)
+    at = edges.searchsorted(flagged_ends >> 1)
+    among = at < edges.searchsorted(flagged_ends >> 1, "right")
+    return 2 * at[among] + (flagged_ends[among] & 1)
 
 
 def _outermost(duals: Duals) -> Int64s:

@@ -76,7 +76,7 @@ class ListedReduction(Reduction):
         fewest, most = problem.size_range
 
         def reachable(capacity: Int64s) -> Int64s:
-            return np.maximum(low, np.minimum(high, offered_degrees(ends, capacity, high)))
+            return np.maximum(low, offered_degrees(ends, capacity, high))
 
         def lower(edges: Int64s) -> Int64s:
             self.lowered, cut = np.union1d(self.lowered, edges), capacity.copy()
