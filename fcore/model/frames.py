@@ -80,6 +80,16 @@ def edge_columns(frame: Any, ends: Any, **roles: Hashable) -> tuple[Any, dict[st
     return pairs, {role: c.array if is_series(c) else c for role, c in columns.items()}
 
 
+def columns_by_edge(table: Any, ends: Int32s, labels: Labels, name: str, turn: bool) -> Any:
+    """A frame with its columns in the order of the edges, if pairs of labels name them."""
+    if not _is_pandas_frame(table) or table.shape[1] != len(ends):
+        return table
+    import pandas
+
+    places = pandas.Series(range(len(ends)), table.columns)
+    return table.iloc[:, np.asarray(by_edge(places, None, ends, labels, name, turn))]
+
+
 def by_edge(values: Any, edges: Any, ends: Int32s, labels: Labels, name: str, turn: bool) -> Any:
     """A Series in the order of the edges; anything else as it is.
 

@@ -334,6 +334,9 @@ class Plan(Solution):
 
     potentials: tuple[Floats, Floats] = field(kw_only=True)
 
+    def _table(self, sided: bool, repeats: bool) -> dict[str, list[Any]]:
+        return Solution._table(self, sided, repeats=True)
+
     def __repr__(self) -> str:
         error = f", error_bound={self.error_bound:.2g}" if self.error_bound else ""
         edges = len(self.edge_ids)

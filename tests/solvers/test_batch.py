@@ -2,6 +2,7 @@ import copy
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 from support.problems import random_problem
 from support.soak import cases
@@ -136,3 +137,10 @@ def test_result_outlives_its_input_and_pickles():
 def test_time_limit():
     with pytest.raises(TimeLimitError):
         FFactorSolver(Graph(K6), 1).solve_batch(np.ones((5, len(K6))), time_limit=0)
+
+
+def test_columns_that_pairs_name_follow_their_edges():
+    solver = FFactorSolver(Graph([("a", "b"), ("b", "c"), ("c", "d")]), at_most(1))
+    named = pd.DataFrame([[9, 1, 2]], columns=[("c", "b"), ("c", "d"), ("a", "b")])
+    assert solver.solve_batch(named)[0].pairs == [("b", "c")]
+    assert solver.solve_batch(named.set_axis(list("xyz"), axis=1)).weights.tolist() == [11]

@@ -236,3 +236,8 @@ def test_bad_masses_are_named(supply, demand, message):
 
 def test_totals_that_nearly_agree_count_as_equal():
     assert optimal_transport([0.5, 0.5], [0.5, 0.5 + 1e-10], np.eye(2)).weight == 0
+
+
+def test_the_table_of_a_plan_has_its_masses_even_if_all_are_1():
+    plan = optimal_transport([1, 1], [1, 1], [[0, 1], [1, 0]])
+    assert plan.to_pandas()["count"].tolist() == [1, 1]

@@ -74,15 +74,15 @@ def corner(grid: Grid) -> list[list[str]]:
     return [corner.row(row) for row in range(len(corner))]
 
 
-def numeric_columns(rows: list[list[str]], share: float = 0.5) -> list[int]:
-    """The columns in which at least that share of the entries are numbers, and at least one."""
+def numeric_columns(rows: list[list[str]]) -> list[int]:
+    """The columns in which at least half of the entries are numbers, and at least one."""
     numbers: Counter[int] = Counter()
     entries: Counter[int] = Counter()
     for cells in rows:
         for column, text in enumerate(cells):
             numbers[column] += words.is_number(text)
             entries[column] += not words.is_missing(text)
-    return [column for column, count in numbers.items() if count >= max(1, share * entries[column])]
+    return [column for column, count in numbers.items() if count >= max(1, entries[column] / 2)]
 
 
 def quotes_names_only(grid: Grid) -> bool:

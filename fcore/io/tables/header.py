@@ -167,7 +167,8 @@ def _familiarity(names: list[str], below: list[list[str]], numeric: bool) -> flo
         return 0
     # With nothing but labels below, "u,v" or "player1,player2" may be labels like the others.
     name = names[ends[0] if ends else 0]
-    alike = any(label and label[:-1] == name[:-1] for row in below for label in row[:2])
+    labels = (label for row in below for label in row[:2] if label and label[-1].isascii())
+    alike = any(label[:-1] == name[:-1] for label in labels)
     return 1 if alike and not numeric else 10
 
 

@@ -22,6 +22,7 @@ from fcore.model.errors import (
     LimitError,
     UnboundedError,
 )
+from fcore.model.frames import columns_by_edge
 from fcore.model.graph import Graph
 from fcore.model.problem import FactorProblem
 from fcore.model.solution import Certificate, Solution
@@ -116,7 +117,9 @@ class Batch:
 
 
 def solve_rows(problem: FactorProblem, weights: Any, threads: int, monitor: Monitor) -> Batch:
-    rows = _as_rows(weights, problem.graph.edge_count)
+    graph = problem.graph
+    weights = columns_by_edge(weights, graph._ends, graph._labels, "weights", not graph.bipartite)
+    rows = _as_rows(weights, graph.edge_count)
     batch = Batch(problem, rows)
     # The graph's own weights play no part.
     blank = replace(_with_weights(problem, constant(0, rows.shape[1])), restriction=None)

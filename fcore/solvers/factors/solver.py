@@ -260,8 +260,8 @@ class DegreeSolver:
         Parameters
         ----------
         weights : array_like, shape (k, m)
-            One row for each problem and one column for each edge. The graph's own weights play no
-            part.
+            One row for each problem and one column for each edge; pairs of labels may name a
+            frame's columns. The graph's own weights play no part.
         threads : int, optional
             How many share the rows; by default one for each CPU.
         time_limit, progress
