@@ -57,7 +57,8 @@ SAMPLE_SURPLUS = 2.0
 # method's is more below PRIMAL_VERTICES.
 DUAL_WORK, PRIMAL_WORK, SCALING_WORK = 200, 500, 1000
 PRIMAL_VERTICES, TURN_GROWTH = 2**17, 3
-DEEP_STEPS, DEEP_WORK = 25, 3500  # the primal method gets this much more on so deep a network
+# On so deep a network the primal method gets this much more; on a large one after a short probe.
+DEEP_STEPS, DEEP_WORK, PROBE_WORK = 25, 3500, 200
 # The dual simplex goes first on so many arcs, if this share of their capacities bind.
 FEWEST_DUAL_ARCS, BINDING_SHARE = 70_000, 0.25
 HUB_SHARE = 1 / 16  # of all supplies and demands, from which on a vertex is a hub

@@ -65,9 +65,10 @@ def test_any_method_goes_on_from_any_other(first, second):
 
 @pytest.mark.parametrize("deep_steps", [0, 1000])
 def test_turns_that_are_too_short_grow(monkeypatch, deep_steps):
-    for name in ("DUAL_WORK", "PRIMAL_WORK", "DEEP_WORK", "SCALING_WORK"):
+    for name in ("DUAL_WORK", "PRIMAL_WORK", "DEEP_WORK", "PROBE_WORK", "SCALING_WORK"):
         monkeypatch.setattr(thresholds, name, 0.001)
     monkeypatch.setattr(thresholds, "FEWEST_DUAL_ARCS", 1)
+    monkeypatch.setattr(thresholds, "PRIMAL_VERTICES", 20)
     monkeypatch.setattr(thresholds, "DEEP_STEPS", deep_steps)
     for seed in cases(60):
         _, network = some_network(seed)

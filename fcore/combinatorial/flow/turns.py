@@ -34,7 +34,9 @@ def turns(problem: Problem, warm: bool) -> Iterator[tuple[Method, float]]:
         if dual:
             yield dual_simplex, thresholds.DUAL_WORK * size
         yield primal_simplex, primal * size
-        if not dense and _is_deep(problem):  # where each phase of scaling moves flow far
+        if not dense and _is_deep(problem):  # where scaling is slow, unless all flow stays near
+            if vertices > thresholds.PRIMAL_VERTICES:
+                yield cost_scaling, thresholds.PROBE_WORK * size
             yield primal_simplex, thresholds.DEEP_WORK * size
         yield cost_scaling, thresholds.SCALING_WORK * size
         size *= thresholds.TURN_GROWTH
