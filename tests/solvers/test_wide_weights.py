@@ -368,3 +368,26 @@ def test_an_exact_weight_is_never_a_neighbouring_total():
 def test_a_batch_ignores_the_weights_of_its_graph():
     solver = fcore.BMatchingSolver(Graph([(0, 1), (1, 2)], capacity=2**61), fcore.at_least(1))
     assert solver.solve_batch([[-1, -2]]).weights[0] == -3
+
+
+@pytest.mark.parametrize("objective", ["min", "max"])
+@pytest.mark.parametrize("listed", [False, True])
+def test_floats_of_all_sizes_start_on_short_integers(objective, listed):
+    costs = np.random.default_rng(0).lognormal(0, 8, (260, 260))
+    graph = Graph.from_biadjacency(costs)
+    if listed:
+        graph = Graph(graph.edges, costs.ravel(), bipartite=True)
+    solver = BipartiteSolver(graph, objective=objective)
+    best = solver.solve()
+    solver.verify(best)
+    assert best.certificate.grid.kind == "binary"
+    wanted = costs[linear_sum_assignment(costs, objective == "max")].sum()
+    assert abs(best.weight - wanted) <= best.error_bound <= 2**-40 * wanted
+
+
+def test_a_bonus_far_above_all_other_floats_does_not_hide_them():
+    costs = np.random.default_rng(0).lognormal(0, 4, (260, 260))
+    rest = costs[1:, 1:][linear_sum_assignment(costs[1:, 1:], True)].sum()
+    costs[0, 0] = 1e40
+    rows, columns = np.array(BipartiteSolver(costs).solve().pairs[1:]).T
+    assert costs[rows, columns].sum() == pytest.approx(rest, rel=1e-9)

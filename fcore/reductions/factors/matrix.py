@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fcore.model.arrays import Int64s, Integers, magnitude
 from fcore.model.edges.matrix import MatrixEdges
@@ -44,6 +46,10 @@ class MatrixReduction(ImplicitReduction):
         if self._scaled is None:
             self._scaled = self._scale(self.store.values)
         return self._scaled
+
+    @property
+    def _given_weights(self) -> NDArray[Any]:
+        return self.store.values
 
     def _sought(self) -> float:
         return self._best_of(self.store.values)

@@ -72,7 +72,7 @@ class PointReduction(ImplicitReduction):
         count, dimension = self.points.coordinates.shape
         crowded = dimension == 1 and count > NEGLIGIBLE * 2.0 ** (FLOAT_BITS - 1)
         if not (crowded and self.problem.sign < 0) or self.exact or self.grid or self.cap:
-            return super().first_try()
+            return self.without_fillers() or self
         return self.without_fillers() or self.on_grid(
             Grid("binary", math.frexp(self.points.longest)[1] - BINARY_BITS)
         )

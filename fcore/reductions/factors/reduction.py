@@ -23,6 +23,7 @@ from fcore.reductions.factors.intervals import Bounds
 from fcore.reductions.factors.remainder import remainder_of
 from fcore.reductions.refusals.blocking import Blocking
 from fcore.reductions.weights.refinement import (
+    coarse_grid,
     finer_grid,
     is_negligible,
     with_higher_cap,
@@ -133,7 +134,17 @@ class Reduction(ABC):
 
     def first_try(self) -> Reduction:
         """What a solve begins with."""
+        weights, problem = self._given_weights, self.problem
+        if not (self.grid or self.cap):
+            grid = coarse_grid(weights, len(problem.low), self.copies, problem.sign)
+            if grid is not None:
+                return self.on_grid(grid)
         return self.without_fillers() or self
+
+    @property
+    def _given_weights(self) -> NDArray[Any]:
+        """In the shape in which they are stored."""
+        return self.problem.graph._exact_weights
 
     def weighs_truly(self, edge_ids: Int64s) -> bool:
         if not self.cap:

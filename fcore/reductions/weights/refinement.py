@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from fcore.model.arrays import Floats, Int64s
 from fcore.model.grid import NEGLIGIBLE, Grid
+from fcore.reductions.weights.scaling import spreads_evenly_wide
 
 # A cap is 2**HEADROOM_BITS times the largest weight that is chosen or sought after, and grows by
 # as much when a choice runs into it.
@@ -25,6 +27,18 @@ def is_negligible(error_bound: float, weights: Floats, counts: ArrayLike = 1) ->
             not error_bound
             or error_bound <= NEGLIGIBLE * np.multiply(np.abs(weights), counts).sum()
         )
+
+
+def coarse_grid(weights: NDArray[Any], terms: int, copies: int, sign: int) -> Grid | None:
+    """A grid of short integers to begin with, for floats such as a kernel's.
+
+    It is fine enough if the largest weight is chosen, and otherwise shows where to put a cap.
+    """
+    if weights.dtype != np.float64 or not sign or copies > NEGLIGIBLE * 2.0 ** (BINARY_BITS - 2):
+        return None
+    if not spreads_evenly_wide(weights.reshape(-1), terms, copies, sign):
+        return None
+    return Grid("binary", math.frexp(max(weights.max(), -weights.min()))[1] - BINARY_BITS)
 
 
 def finer_grid(chosen: Floats, counts: Int64s, copies: int, sought: float) -> Grid:

@@ -14,6 +14,7 @@ import math
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -140,6 +141,24 @@ def scale_weights(
     return replace(scaled, integers=scaled.integers.reshape(weights.shape))
 
 
+def spreads_evenly_wide(values: Floats, terms: int, copies: int, sign: int) -> bool:
+    """Whether the first grid would need long integers, with no gap among the larger sizes that
+    would let it keep a tier of weights apart."""
+    if len(values) < MANY_WEIGHTS:
+        return False
+    sizes = np.sort(np.abs(values[:: len(values) // 512 | 1]))
+    sizes = sizes[sizes > 0]
+    if not len(sizes) or sizes[-1] * 2.0**-LENIENCY_BITS < sizes[len(sizes) // 16]:
+        return False  # the usual case, without a pass over all
+    values = np.ascontiguousarray(values)
+    scaler = _Scaler(terms // TERMS_PER_OUTLIER, copies)
+    top, needed, _ = scaler.range_of(values)
+    if top - needed <= NARROW_BITS + LENIENCY_BITS or _all_short(values):
+        return False
+    tier = any(above > top - FLOAT_BITS for _, above in scaler.gaps(values))
+    return not (tier or scaler.for_the_largest(values, sign))
+
+
 def are_decimals(weights: NDArray[Any]) -> bool:
     """Whether they are floats that stand for the short decimals they were written as."""
     return weights.dtype.kind == "f" and _all_short(weights.reshape(-1))
@@ -235,9 +254,13 @@ class _Scaler:
             return aligned
         return self.tiered(values, bits, self.decimal, _as_decimal) or _any_decimals(values, bits)
 
-    def binary(self, values: Floats, bits: int) -> ScaledWeights | None:
+    def range_of(self, values: Floats) -> tuple[int, int, int]:
+        """The exponents above all values, of the last bit that matters, and of the last of all."""
         top, small, smallest, finest = binary_range(values, self.outliers)
-        needed = max(finest, min(small - KEPT_BITS, smallest - OUTLIER_BITS))
+        return top, max(finest, min(small - KEPT_BITS, smallest - OUTLIER_BITS)), finest
+
+    def binary(self, values: Floats, bits: int) -> ScaledWeights | None:
+        top, needed, finest = self.range_of(values)
         if top - needed > bits + self.leniency:
             return self.tiered(values, bits, self.binary, Fraction)
         exponent = max(finest, top - bits, min(needed, top - FLOAT_BITS))
@@ -264,6 +287,18 @@ class _Scaler:
                 return tiered
         return _on_binary_grid(values, top, exponent, finest)
 
+    @property
+    def margin(self) -> int:
+        """A ratio that no sum of smaller weights makes up for."""
+        return 4 * ((self.copies or 0) + 1)
+
+    def gaps(self, values: Floats) -> list[tuple[int, int]]:
+        """The exponents on both sides of each gap wider than the margin, highest first."""
+        exponents = np.frexp(values[values != 0])[1]
+        occurring = np.flatnonzero(np.bincount(exponents - exponents.min())) + exponents.min()
+        widest = self.margin.bit_length()
+        return [gap for gap in pairwise(occurring.tolist()) if gap[1] - gap[0] > widest][::-1]
+
     def tiered(self, values: Floats, bits: int, scale: Any, read: Any) -> ScaledWeights | None:
         """Closes the highest gap above which all values are multiples of a dominant worth.
 
@@ -272,11 +307,8 @@ class _Scaler:
         """
         if self.copies is None:
             return None
-        margin = 4 * (self.copies + 1)
-        sizes = np.abs(values)
-        exponents = np.frexp(sizes[sizes > 0])[1]
-        occurring = np.flatnonzero(np.bincount(exponents - exponents.min())) + exponents.min()
-        for below in occurring[:-1][np.diff(occurring) > margin.bit_length()][::-1].tolist():
+        margin, sizes = self.margin, np.abs(values)
+        for below, _ in self.gaps(values):
             huge = sizes >= math.ldexp(1, below)
             distinct, inverse = np.unique(values[huge], return_inverse=True)
             least = max(margin * Fraction(2) ** below, Fraction(sizes.max()) / 2**bits)
