@@ -8,6 +8,7 @@
 # These were set with flow_core.FlowCore.
 cdef enum:
     SHORTEST_BLOCK = 32
+    DEALT_TOGETHER = 8  # arcs of a dense network, which share their cache lines; a power of two
     RENUMBERING = 12  # the tree gets so many times the work of a renumbering between two
     IDLE_BLOCKS = 4  # so many without a pivot raise the toll early,
     TOLL_PASSES = 6  # but only after the work of so many passes over the slots
@@ -66,16 +67,18 @@ cdef class Primal:
         cdef Network network = self.network
         cdef uint8_t* basic = <uint8_t*>self.arena.zeros(network.m, sizeof(uint8_t))
         cdef int32_t v, e, offset, count = 0, stride = max(network.m // network.n, 3)
+        cdef int32_t run = DEALT_TOGETHER if stride >= 8 * DEALT_TOGETHER else 1
         cdef int64_t flow, room
         cdef number cost
+        stride -= stride % run
         self.slots = <Slot*>self.arena.take(2 * network.m, sizeof(Slot))
         self.loads = <Load*>self.arena.take(2 * network.m, sizeof(Load))
         for v in range(network.n):
             if self.tree.at[v].direction >= 0:
                 basic[self.tree.at[v].direction >> 1] = True
-        for offset in range(stride):
-            poll(self.monitor, 4 * (network.m // stride))
-            e = offset
+        for offset in range(stride // run):
+            poll(self.monitor, 4 * run * (network.m // stride))
+            e = offset * run
             while e < network.m:
                 if not basic[e]:
                     flow, cost = network.flows[e], cost_of(&network, e)
@@ -88,7 +91,7 @@ cdef class Primal:
                         self.slots[count] = Slot(-cost, network.heads[e], network.tails[e])
                         self.loads[count] = Load(flow, 2 * e + 1)
                         count += 1
-                e += stride
+                e += 1 if (e + 1) & (run - 1) else stride - run + 1
         self.slot_count = count
         self.arena.release(basic)
         return 0
