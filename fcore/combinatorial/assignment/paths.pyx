@@ -20,6 +20,9 @@ import numpy as np
 
 MAX_WEIGHT, MAX_PRICE, NO_ENTRY = LARGEST_WEIGHT, HIGHEST_PRICE, FORBIDDEN
 
+cdef enum:
+    CROWDING = 2  # rows for each favoured column; it is 1.6 by chance (dense.Matrices)
+
 
 @cython.final
 cdef class PathSearch:
@@ -95,21 +98,27 @@ cdef class PathSearch:
         self.price[column], self.tolls[column] = price, 2 * price + (self.owner[column] >= 0)
 
     cdef void reduce_columns(self) noexcept nogil:
-        """First prices for a square matrix: each column's best weight, plus a constant."""
-        cdef int64_t* price = self.price
-        cdef const int64_t* weights
-        cdef Py_ssize_t row, column, columns = self.columns
-        cdef int64_t lowest = INT64_MAX
-        for column in range(columns):
-            price[column] = -LARGEST_WEIGHT
+        """First prices for a square matrix: each column's best weight, less its row's best.
+
+        That keeps a few huge weights from pricing free columns out of reach. But if all rows
+        favour the same columns, whose best entries lie in many rows, the plain weights do better.
+        """
+        cdef Py_ssize_t row, columns = self.columns, favoured = 0, leading = 0
+        cdef int64_t shift
+        cdef Nearest best
         for row in range(self.rows):
-            weights = self.weights + row * self.stride
-            for column in range(columns):
-                price[column] = max(price[column], weights[column])
-        for column in range(columns):
-            lowest = min(lowest, price[column])
-        for column in range(columns):
-            self.set_price(column, price[column] - lowest)
+            relax(self.weights + row * self.stride, self.tolls, NULL, 0, columns, &best)
+            self.steps[row].base = max(-(best.key >> 1), -LARGEST_WEIGHT)
+            favoured += self.price[best.column] == 0
+            self.price[best.column] = 1
+        if CROWDING * favoured < columns:
+            shift = price_columns(self, 0)
+            for row in range(self.rows):
+                relax(self.weights + row * self.stride, self.tolls, NULL, 0, columns, &best)
+                leading += best.key == 2 * shift
+            if leading > CROWDING * favoured:
+                return
+        price_columns(self, -1)
 
     cdef int resume(self) except -1 nogil:
         """Takes whatever stands in `price` and `column_of`, and keeps the pairs that are sound.
@@ -220,6 +229,26 @@ cdef class PathSearch:
         self.budget -= <int64_t>count * self.columns
         poll(self.monitor, <int64_t>count * (self.columns // 4 + 4))
         return ending
+
+
+cdef int64_t price_columns(PathSearch search, int64_t mask) noexcept nogil:
+    """By their best weights, each less `steps[row].base & mask`. Returns what is then added to all
+    so that the least is 0."""
+    cdef int64_t* price = search.price
+    cdef const int64_t* weights
+    cdef Py_ssize_t row, column, columns = search.columns
+    cdef int64_t base, lowest = INT64_MAX
+    for column in range(columns):
+        price[column] = -LARGEST_WEIGHT - (LARGEST_WEIGHT & mask)
+    for row in range(search.rows):
+        weights, base = search.weights + row * search.stride, search.steps[row].base & mask
+        for column in range(columns):
+            price[column] = max(price[column], weights[column] - base)
+    for column in range(columns):
+        lowest = min(lowest, price[column])
+    for column in range(columns):
+        search.set_price(column, price[column] - lowest)
+    return -lowest
 
 
 cdef void exchange(PathSearch search, int32_t count) noexcept nogil:
