@@ -373,7 +373,7 @@ def test_a_batch_ignores_the_weights_of_its_graph():
 @pytest.mark.parametrize("objective", ["min", "max"])
 @pytest.mark.parametrize("listed", [False, True])
 def test_floats_of_all_sizes_start_on_short_integers(objective, listed):
-    costs = np.random.default_rng(0).lognormal(0, 8, (260, 260))
+    costs = np.random.default_rng(0).lognormal(0, 4, (130, 130))
     graph = Graph.from_biadjacency(costs)
     if listed:
         graph = Graph(graph.edges, costs.ravel(), bipartite=True)
@@ -383,6 +383,13 @@ def test_floats_of_all_sizes_start_on_short_integers(objective, listed):
     assert best.certificate.grid.kind == "binary"
     wanted = costs[linear_sum_assignment(costs, objective == "max")].sum()
     assert abs(best.weight - wanted) <= best.error_bound <= 2**-40 * wanted
+
+
+def test_the_smallest_similarities_still_choose_their_partners():
+    rng = np.random.default_rng(0)
+    scores = rng.lognormal(0, 3, (130, 130)) * 2.0 ** -np.linspace(0, 66, 130)[:, None]
+    _, columns = linear_sum_assignment(scores, True)
+    assert BipartiteSolver(scores).solve().pairs == list(enumerate(columns))
 
 
 def test_a_bonus_far_above_all_other_floats_does_not_hide_them():

@@ -77,6 +77,10 @@ class PointReduction(ImplicitReduction):
             Grid("binary", math.frexp(self.points.longest)[1] - BINARY_BITS)
         )
 
+    def may_stand_in(self, found: Solution) -> bool:
+        """No grid that points start on is coarser than the first."""
+        return self.weighs_truly(found.edge_ids)
+
     def on_grid(self, grid: Grid | None) -> Reduction:
         if grid and (grid.kind == "exact" or self.store.points.whole):
             return ListedReduction(self.problem).on_grid(grid)

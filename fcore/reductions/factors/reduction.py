@@ -26,6 +26,7 @@ from fcore.reductions.weights.refinement import (
     coarse_grid,
     finer_grid,
     is_negligible,
+    tells_apart,
     with_higher_cap,
 )
 from fcore.reductions.weights.scaling import (
@@ -137,9 +138,16 @@ class Reduction(ABC):
         weights, problem = self._given_weights, self.problem
         if not (self.grid or self.cap):
             grid = coarse_grid(weights, len(problem.low), self.copies, problem.sign)
-            if grid is not None:
+            # With a free size, no answer would show that small weights had been rounded away.
+            if grid is not None and self.bounds.fewest_edges() >= self.bounds.most_edges():
                 return self.on_grid(grid)
         return self.without_fillers() or self
+
+    def may_stand_in(self, found: Solution) -> bool:
+        """Whether this `first_try` has served: its optimum is as good, or leads to a finer grid."""
+        if not self.grid or self._finer_grid(found):
+            return self.weighs_truly(found.edge_ids)
+        return tells_apart(self.grid, self.problem.graph._weights_of(found.edge_ids))
 
     @property
     def _given_weights(self) -> NDArray[Any]:

@@ -18,6 +18,8 @@ HEADROOM_BITS = 4
 # A binary grid has this many bits, the most that every 64-bit kernel takes. If they are too few,
 # long integers are needed anyway, and the exact grid costs little more.
 BINARY_BITS = 56
+# So many floats may start on a coarse grid, whose answer stands if the chosen keep so many bits.
+FEWEST_COARSE_WEIGHTS, CHOSEN_BITS = 2**14, 16
 
 
 def is_negligible(error_bound: float, weights: Floats, counts: ArrayLike = 1) -> bool:
@@ -34,11 +36,18 @@ def coarse_grid(weights: NDArray[Any], terms: int, copies: int, sign: int) -> Gr
 
     It is fine enough if the largest weight is chosen, and otherwise shows where to put a cap.
     """
-    if weights.dtype != np.float64 or not sign or copies > NEGLIGIBLE * 2.0 ** (BINARY_BITS - 2):
+    if weights.size < FEWEST_COARSE_WEIGHTS or weights.dtype != np.float64 or not sign:
+        return None
+    if copies > NEGLIGIBLE * 2.0 ** (BINARY_BITS - 2):
         return None
     if not spreads_evenly_wide(weights.reshape(-1), terms, copies, sign):
         return None
     return Grid("binary", math.frexp(max(weights.max(), -weights.min()))[1] - BINARY_BITS)
+
+
+def tells_apart(grid: Grid, chosen: Floats) -> bool:
+    """Whether even the smallest chosen weights were more than rounding."""
+    return bool((np.abs(chosen) >= math.ldexp(1, grid.exponent + CHOSEN_BITS)).all())
 
 
 def finer_grid(chosen: Floats, counts: Int64s, copies: int, sought: float) -> Grid:

@@ -144,8 +144,6 @@ def scale_weights(
 def spreads_evenly_wide(values: Floats, terms: int, copies: int, sign: int) -> bool:
     """Whether the first grid would need long integers, with no gap among the larger sizes that
     would let it keep a tier of weights apart."""
-    if len(values) < MANY_WEIGHTS:
-        return False
     sizes = np.sort(np.abs(values[:: len(values) // 512 | 1]))
     sizes = sizes[sizes > 0]
     if not len(sizes) or sizes[-1] * 2.0**-LENIENCY_BITS < sizes[len(sizes) // 16]:
@@ -153,10 +151,11 @@ def spreads_evenly_wide(values: Floats, terms: int, copies: int, sign: int) -> b
     values = np.ascontiguousarray(values)
     scaler = _Scaler(terms // TERMS_PER_OUTLIER, copies)
     top, needed, _ = scaler.range_of(values)
-    if top - needed <= NARROW_BITS + LENIENCY_BITS or _all_short(values):
+    many = len(values) >= MANY_WEIGHTS
+    if top - needed <= NARROW_BITS + many * LENIENCY_BITS or _all_short(values):
         return False
     tier = any(above > top - FLOAT_BITS for _, above in scaler.gaps(values))
-    return not (tier or scaler.for_the_largest(values, sign))
+    return not (tier or (many and scaler.for_the_largest(values, sign)))
 
 
 def are_decimals(weights: NDArray[Any]) -> bool:

@@ -49,7 +49,7 @@ class Pipeline:
         self.monitor.check()
         reduction = self.reduction.first_try()
         found = self._on(reduction)._solution_on_grid()
-        if reduction is not self.reduction and not reduction.weighs_truly(found.edge_ids):
+        if reduction is not self.reduction and not reduction.may_stand_in(found):
             reduction, found = self.reduction, self._solution_on_grid()
         while finer := reduction.refined(found):
             reduction, found = finer, self._on(finer)._solution_on_grid()
