@@ -96,7 +96,7 @@ def test_damaged_files():
             graph = read_graph(stream(content), **options, **rng.choice(GRAPH_OPTIONS))
             assert graph._ends.dtype == np.int32, seed
             assert ((graph._ends >= 0) & (graph._ends < graph.vertex_count)).all(), seed
-            assert np.isfinite(graph.weights).sum() == graph.edge_count, seed
+            assert (abs(graph.weights) < np.inf).sum() == graph.edge_count, seed  # may be long ints
             accepted += 1
         with contextlib.suppress(InputError, LimitError):
             read_network(stream(content), **options)

@@ -67,7 +67,8 @@ def test_networkx_own_tests_pass_with_fcore_answering(run, tmp_path):
     calls = json.loads(counts.read_text())
     print(calls)
     assert calls.keys() - {"declined"} == get_info()["functions"].keys()
-    assert sum(calls.values()) - calls["declined"] >= 300  # declined: with a cutoff, or the like
+    answered = sum(calls.values()) - calls["declined"]  # declined: with a cutoff, or the like
+    assert answered >= (290 if nx.__version__.startswith("3.4") else 300)  # it has fewer tests
 
 
 DISPATCH = """
