@@ -5,7 +5,7 @@ import os
 import re
 import subprocess
 import sys
-from importlib.metadata import entry_points
+from importlib.metadata import entry_points, version
 from pathlib import Path
 
 import pytest
@@ -68,7 +68,7 @@ def test_networkx_own_tests_pass_with_fcore_answering(run, tmp_path):
     print(calls)
     assert calls.keys() - {"declined"} == get_info()["functions"].keys()
     answered = sum(calls.values()) - calls["declined"]  # declined: with a cutoff, or the like
-    assert answered >= (290 if nx.__version__.startswith("3.4") else 300)  # it has fewer tests
+    assert answered >= (290 if version("networkx").startswith("3.4") else 300)  # fewer tests
 
 
 DISPATCH = """
