@@ -104,6 +104,12 @@ def test_large_numbers_that_would_make_no_two_edges_meet_are_a_matrix(height):
     assert (len(edges), edges[1]) == (3 * height, (0, 1, 4365))
 
 
+def test_a_tree_listed_by_its_children_has_no_index():
+    parents, weights = [1, 1, 2, 4, 3, 3, 7, 5, 2, 9], [8, 44, 13, 41, 41, 42, 30, 26, 15, 33]
+    rows = list(zip(range(2, 12), parents, weights, strict=True))
+    assert read("".join(f"{u},{v},{w}\n" for u, v, w in rows)) == rows
+
+
 def test_a_first_row_0_1_is_an_edge_with_a_note_if_the_list_is_long(caplog):
     rows = [f"{v},{v + 1}\n" for v in range(20)]
     assert len(read("".join(rows[:6]))) == 6

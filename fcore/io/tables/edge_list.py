@@ -131,9 +131,14 @@ def _reading(score: float, edges: EdgeList, build: Callable[[EdgeList], T]) -> R
         f"an edge list with the ends {first} and {second}",
         f"give --format edges --ends {shlex.join(titles)} (ends={titles} in Python)",
         lambda: build(edges),
-        # Named columns come in any order, and then only words in the first show where to start.
-        QUIET_LEAD if edges.table.names and edges.table.sample.numeric[0] else CLEAR_LEAD,
+        QUIET_LEAD if _may_be_in_any_order(edges.table) else CLEAR_LEAD,
     )
+
+
+def _may_be_in_any_order(table: Table) -> bool:
+    """Named columns may, unless the first has words or ids that could label a matrix's rows."""
+    sample = table.sample
+    return bool(table.names and sample.numeric[0] and (table.names[0] or sample.is_counter(0)))
 
 
 def _scored(table: Table, settings: Settings, roles: Roles) -> Iterator[tuple[float, EdgeList]]:
@@ -201,6 +206,7 @@ def _against_order(
     sample = table.sample
     counters = [sample.is_counter(column) for column in likely[:3]]
     counted = len(likely) > 2 and counters[0] and (counters[2] or not counters[1])
+    counted = counted and sample.values[:, likely[0]].min() <= 1  # as an index starts
     if counted and (len(likely) > 3 or sample.numeric[likely[1]] == sample.numeric[likely[2]]):
         if likely[0] in ends:
             return min(max(len(sample) - 5, 0) / 3, 1.5) + UNUSUAL_ORDER * (set(ends) != set(usual))
