@@ -297,6 +297,11 @@ def random_table(rng):
     return edges, text.getvalue().encode(rng.choice(["utf-8", "utf-8-sig", "utf-16"]))
 
 
+def test_marks_at_the_edge_of_labels_do_not_displace_tabs():
+    edges = [("a;", "b", 1), ("c", ",d;e;f", 2), ("g,", "h;i;j;k", 3), ("l", "m", 4)]
+    assert read("".join(f"{u}\t{v}\t{w}\n" for u, v, w in edges)) == edges
+
+
 def test_random_tables_in_random_dialects():
     for seed in cases(200):
         edges, content = random_table(random.Random(seed))

@@ -69,11 +69,18 @@ def test_cheapest_maximum_flows(kind):
     for seed in cases(30):
         graph = random_graph(seed, kind)
         ours = outcome(nx_backend.max_flow_min_cost, graph, "a", 7, "room", "w")
+        arcs = graph.to_directed()
+        if ours is nx.NetworkXUnbounded:  # where networkx's simplex may never end
+            free = nx.DiGraph()
+            free.add_nodes_from(arcs)
+            unlimited = (arc for arc in arcs.edges(data=True) if "room" not in arc[2])
+            free.add_weighted_edges_from((u, v, data.get("w", 0)) for u, v, data in unlimited)
+            assert nx.has_path(free, "a", 7) or nx.negative_edge_cycle(free), seed
+            continue
         theirs = outcome(nx.max_flow_min_cost, graph, "a", 7, "room", "w")
         if isinstance(theirs, type):
             assert ours is theirs, seed
             continue
-        arcs = graph.to_directed()
         assert nx.cost_of_flow(arcs, ours, "w") == nx.cost_of_flow(arcs, theirs, "w"), seed
 
 

@@ -124,7 +124,8 @@ def _find_delimiter(source: Source) -> str:
     votes = {mark: int(np.bincount(grid.widths)[2:].max(initial=0)) for mark, grid in grids.items()}
     split = {mark: int((grids[mark].widths > 1).sum()) for mark in DELIMITERS}
     tabbed = corner(grids["\t"])
-    if 2 * sum(bool(re.search(r"[,;]\t|\t[,;]", "\t".join(row))) for row in tabbed) > len(tabbed):
+    beside_marks = sum(bool(re.search(r"[,;]\t|\t[,;]", "\t".join(row))) for row in tabbed)
+    if 2 * beside_marks > len(tabbed) and 3 * max(votes[","], votes[";"]) > 2 * votes["\t"]:
         split["\t"] = 0  # the tabs only line the columns up
     for mark in DELIMITERS:
         if 2 * grids[mark].cells.stray_quotes > len(grids[mark].cells.lines) and any(

@@ -92,6 +92,8 @@ def edge_readings(
         table, others = others[0], []
         scored = _ranked(table, settings, roles)
     readings = [_reading(score, edges, build) for score, edges in scored[:3]]
+    if scored[0][1].ends == (0, 1):  # the usual order needs no more than the usual lead
+        readings[1:] = [replace(each, ruled_out_by=CLEAR_LEAD) for each in readings[1:]]
     for other in (other for other in others if other.doubt < QUIET_LEAD):
         with suppress(InputError):
             headed = len(other.rows) < len(table.rows)

@@ -22,6 +22,7 @@ def for_ends(sample: Sample, first: int, second: int, two_sided: bool) -> float:
     one, other = (sample.ids[:, column].tolist() for column in (first, second))
     score = sum(_against_labels(sample, column) for column in (first, second))
     score += _for_distinct_pairs(one, other)
+    score -= 3 * (second > 2 and len(set(other)) == 1 < len(other))  # the same remark in each row
     runs = 1 + sum(u != v for u, v in pairwise(one))
     score += min(0.7 * (len(one) - runs), 3) * (runs == len(set(one)) > 1)  # listed by first end
     apart = [pair for pair in zip(one, other, strict=True) if pair[0] != pair[1]]
