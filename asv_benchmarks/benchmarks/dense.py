@@ -74,6 +74,8 @@ MATRICES = {
     "rank one": lambda rng, n: np.outer(np.arange(n // 2), np.arange(n // 2)),
     "wide": lambda rng, n: rng.integers(0, 10**9, (n // 2, 2 * n)),
     "fillers": with_fillers,
+    "overlaps": lambda rng, n: 1 - rng.random((n, n)) * (rng.random((n, n)) < 2 / n),
+    "heavy tails": lambda rng, n: -rng.lognormal(0, 3, (n, n)),
 }
 
 

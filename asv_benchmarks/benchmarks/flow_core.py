@@ -9,6 +9,7 @@ from fcore.combinatorial.flow import core, methods
 from fcore.structures.monitor import Monitor
 
 from . import peers
+from .field import crossed
 from .field.flows import grid_arcs, line_of_scores
 from .sizes import size
 
@@ -46,6 +47,20 @@ class FlowCore:
             return float("nan")
         assert value == self.solver.solve().cost
         return min(repeat(self.solver.solve, number=1, repeat=3)) / seconds
+
+
+class LargeAndDeep:
+    """Where the simplex needs a long turn, and cost scaling would take ten times as long."""
+
+    params = ("roads", "layers", "strip")
+    param_names = ("topology",)
+
+    def setup(self, topology):
+        rng, count = np.random.default_rng(0), size(80_000, 200)
+        self.race = crossed.flow(rng, getattr(crossed, topology), "uniform", "depots", count)
+
+    def time_solve(self, topology):
+        self.race.ours()
 
 
 class ScalingAlone:

@@ -1,7 +1,7 @@
 """What real programs write is read rightly or refused. FCORE_SOAK=25 makes it 10,000 cases.
 
-A soak can still fail, on integers that look just like a typed list: chiefly pandas' header 0,1,
-which is read as an edge, and tiny lists in another column order.
+From other first seeds about 4 cases in 10,000 fail, on small integers that fit two readings:
+chiefly bare matrices of three columns, which are read as the lists of edges that they also are.
 """
 
 from support.files import listed, stream
