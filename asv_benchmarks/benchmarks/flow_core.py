@@ -50,7 +50,7 @@ class FlowCore:
 
 
 class LargeAndDeep:
-    """Where the simplex needs a long turn, and cost scaling would take ten times as long."""
+    """Where the simplex needs a long turn, and cost scaling would take far longer."""
 
     params = ("roads", "layers", "strip")
     param_names = ("topology",)

@@ -26,7 +26,7 @@ ax.barh(range(len(ratios)), [ratio - 1 for ratio in ratios], left=1, color=colou
 for row, (ratio, peer) in enumerate(zip(ratios, peers, strict=True)):
     ax.text(max(ratio, 1) * 1.12, row, f"{ratio:g}  {peer}", va="center", fontsize=8)
 ax.set_yticks(range(len(ratios)), problems, fontsize=8.5)
-ax.set(xscale="log", xlim=(min(ratios) / 2, max(ratios) * 40), ylim=(-0.8, len(ratios) - 0.2))
+ax.set(xscale="log", xlim=(min(ratios) / 2, max(ratios) * 60), ylim=(-0.8, len(ratios) - 0.2))
 ax.set_xticks([0.1, 1, 10, 100], ["0.1", "1", "10", "100"])
 ax.set_xlabel("Times faster than the peer; below 1, fcore loses")
 ax.axvline(1, color="black", linewidth=0.8)
