@@ -1,7 +1,7 @@
 """What real programs write is read rightly or refused. FCORE_SOAK=25 makes it 10,000 cases.
 
-From other first seeds about 4 cases in 10,000 fail, on small integers that fit two readings:
-chiefly bare matrices of three columns, which are read as the lists of edges that they also are.
+From other first seeds 2 to 5 cases in 10,000 fail, on small integers that fit two readings: bare
+matrices of three columns, and lists under pandas' header 0,1,2.
 """
 
 from support.files import listed, stream
